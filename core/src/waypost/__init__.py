@@ -1,0 +1,44 @@
+"""Waypost, a routing engine with a compiled search and pluggable strategies.
+
+Start with `load` or `from_arrays`, ask the network for a `router()`, and query that.
+Plugins build on `waypost.contracts` and `waypost.plugin`.
+"""
+
+from waypost._engine import Engine, from_arrays, load
+from waypost._errors import (
+    InputError,
+    NoRoute,
+    PluginError,
+    QueryStopped,
+    StrategyError,
+    UnknownPlace,
+    WaypostError,
+    WaypostWarning,
+)
+from waypost._network import Network
+from waypost._places import Point
+from waypost._results import Nearby, Route, Stats, Tree
+from waypost._router import Router
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Engine",
+    "InputError",
+    "Nearby",
+    "Network",
+    "NoRoute",
+    "PluginError",
+    "Point",
+    "QueryStopped",
+    "Route",
+    "Router",
+    "Stats",
+    "StrategyError",
+    "Tree",
+    "UnknownPlace",
+    "WaypostError",
+    "WaypostWarning",
+    "from_arrays",
+    "load",
+]

@@ -1,0 +1,3 @@
+from waypost._cli import main
+
+main()

@@ -1,0 +1,55 @@
+"""What core offers, through the same hooks as any plugin."""
+
+from __future__ import annotations
+
+from waypost._hookspecs import hookimpl
+from waypost._offers import Command, Reader, Strategy
+from waypost._readers import dimacs, edge_list
+
+
+@hookimpl
+def waypost_strategies() -> list[Strategy]:
+    return [
+        Strategy(
+            role="solver",
+            name="labeling",
+            summary="One search, composed of the chosen strategies",
+            make="waypost._labeling:LabelingSolver",
+            uses=("model", "queue", "tie-breaker", "heuristic", "pruner"),
+            prefer=lambda network: (0, "it needs no preparation"),
+        ),
+        Strategy(
+            role="model",
+            name="static",
+            summary="The graph as given",
+            make="waypost._static:StaticModel",
+            needs=("static-graph",),
+            provides=("fixed-costs", "reversible"),
+            prefer=lambda network: (0, "the network is a plain graph"),
+        ),
+        Strategy(
+            role="queue",
+            name="heap",
+            summary="A 4-ary heap that suits any weights",
+            make="waypost._kernels.heap:Heap",
+            provides=("exact-order",),
+            prefer=lambda network: (0, "no installed queue suits these weights better"),
+        ),
+    ]
+
+
+@hookimpl
+def waypost_readers() -> list[Reader]:
+    return [dimacs.READER, edge_list.READER]
+
+
+@hookimpl
+def waypost_commands() -> list[Command]:
+    commands = {
+        "route": ("queries", "Find the best route or journey between two places."),
+        "plugins": ("listing", "List the installed plugins and what they offer."),
+    }
+    return [
+        Command(name=name, summary=summary, command=f"waypost._cli.{module}:{name}")
+        for name, (module, summary) in commands.items()
+    ]

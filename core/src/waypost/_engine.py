@@ -1,0 +1,161 @@
+"""The engine: one set of plugins, and the way from a source to a network."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+from functools import partial
+from pathlib import PurePosixPath
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from waypost._catalogue import packages_for
+from waypost._errors import InputError, PluginError, WaypostWarning
+from waypost._network import Network
+from waypost._offers import Option, Reader, check_options, resolve
+from waypost._readers.arrays import read_arrays
+from waypost._registry import PluginInfo, Registry
+from waypost._report import LoadReport
+from waypost._source import Source
+from waypost._static import StaticNetwork
+
+Location = str | os.PathLike[str]
+
+LOAD_OPTIONS = {
+    "format": Option(str, "the reader to use, if the content does not tell"),
+    "strict": Option(bool, "make every repair an error"),
+    "encoding": Option(str, "the code page of text that is not Unicode"),
+    "max_size": Option(int, "the most bytes that a source may unpack to", minimum=1),
+}
+
+
+class Engine:
+    """A set of plugins. Engines share nothing, so one process can hold several.
+
+    `allow` and `block` name installed plugins, by plugin or package name. `plugins` adds
+    modules or objects that implement hooks without being installed.
+    """
+
+    def __init__(
+        self,
+        *,
+        allow: Iterable[str] | None = None,
+        block: Iterable[str] = (),
+        plugins: Iterable[object] = (),
+    ) -> None:
+        self._allow = None if allow is None else _names(allow)
+        self._block = _names(block)
+        self._extra = list(plugins)
+        self._registry = Registry(self._allow, self._block)
+        for plugin in self._extra:
+            name = getattr(plugin, "__name__", type(plugin).__name__)
+            self._registry.add(partial(_same, plugin), name, name)
+            if error := self.plugins[-1].error:
+                raise PluginError(f"The plugin {name} failed to load: {error}.")
+
+    @property
+    def plugins(self) -> list[PluginInfo]:
+        """Each plugin with its `name`, `package`, `version`, `compiled`, `offers` and `error`."""
+        return list(self._registry.plugins)
+
+    def strategies(self, role: str) -> list[str]:
+        """The names on offer for a role, such as "queue"."""
+        return self._registry.names(role)
+
+    def load(self, source: Location | Sequence[Location], **options: Any) -> Any:
+        """Read a file, a zip or a folder with the reader that recognises its content.
+
+        Every reader takes `format`, `strict`, `encoding` and `max_size`; docs/formats.md lists
+        the other options. Repairs are kept in `network.report` and raise one warning.
+        """
+        common = {name: options.pop(name, None) for name in LOAD_OPTIONS}
+        common = check_options("load", common, LOAD_OPTIONS)
+        locations = source if isinstance(source, list | tuple) else [source]
+        if not locations:
+            raise InputError("The list of sources is empty. Name at least one file.")
+        sources = [
+            Source(location, encoding=common.get("encoding"), max_size=common.get("max_size"))
+            for location in locations
+        ]
+        reader = self._choose_reader(sources, common.get("format"))
+        owner = f"The {reader.name} reader"
+        options = check_options(owner, options, {**reader.options, **LOAD_OPTIONS})
+        report = LoadReport()
+        read = resolve(reader.read, owner)
+        network: Network = read(sources if reader.joins else sources[0], report, **options)
+        network.engine, network.report = self, report
+        if report:
+            names = ", ".join(each.name for each in sources)
+            summary = f"{names} needs repairs:\n  " + str(report).replace("\n", "\n  ")
+            if common.get("strict"):
+                raise InputError(f"{summary}\nMend the file, or load it without strict.")
+            warnings.warn(summary.replace("needs", "needed", 1), WaypostWarning, stacklevel=2)
+        return network
+
+    def from_arrays(
+        self,
+        tail: ArrayLike,
+        head: ArrayLike,
+        weight: ArrayLike,
+        *,
+        directed: bool = True,
+        ids: ArrayLike | None = None,
+        lat: ArrayLike | None = None,
+        lon: ArrayLike | None = None,
+    ) -> StaticNetwork:
+        """A network with an arc from each `tail` to its `head`, which are ints or strings.
+
+        `ids` fixes the order of the nodes and may add some that have no arc; `lat` and `lon`
+        follow that order. Without it the ids are sorted.
+        """
+        network = read_arrays(tail, head, weight, directed=directed, ids=ids, lat=lat, lon=lon)
+        network.engine = self
+        return network
+
+    def _choose_reader(self, sources: list[Source], name: str | None) -> Reader:
+        names = {name or self._recognise(source) for source in sources}
+        reader: Reader = self._registry.find("reader", min(names))[0]
+        if len(sources) > 1 and (len(names) > 1 or not reader.joins):
+            raise InputError(
+                f"These sources ({', '.join(sorted(names))}) cannot be joined. Load one at a time."
+            )
+        return reader
+
+    def _recognise(self, source: Source) -> str:
+        readers = [reader for reader, _ in self._registry.offers("reader")]
+        confidence, name = max((int(reader.recognise(source)), reader.name) for reader in readers)
+        if confidence < 2:
+            files = [PurePosixPath(each).name.lower() for each in (source.name, *source.members)]
+            self._registry.raise_if_missing(f"Reading {source.name}", packages_for("files", files))
+        if confidence < 1:
+            raise InputError(
+                f"{source.name} is in no format that an installed reader knows "
+                f"({', '.join(self.strategies('reader'))}). Check the file, or name its reader "
+                f"with the option format.{self._registry.failures()}"
+            )
+        return str(name)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(Engine, allow=self._allow, block=self._block, plugins=self._extra), ()
+
+
+def _names(names: Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+def _same(plugin: object) -> object:
+    return plugin
+
+
+def load(source: Location | Sequence[Location], **options: Any) -> Any:
+    """Read a network with every installed plugin: short for `Engine().load(...)`."""
+    return Engine().load(source, **options)
+
+
+def from_arrays(
+    tail: ArrayLike, head: ArrayLike, weight: ArrayLike, **options: Any
+) -> StaticNetwork:
+    """Make a network from three columns: short for `Engine().from_arrays(...)`."""
+    return Engine().from_arrays(tail, head, weight, **options)

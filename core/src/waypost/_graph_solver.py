@@ -1,0 +1,179 @@
+"""The part of a solver that talks to a model, leaving three kinds of graph search to fill in."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from waypost._errors import StrategyError
+from waypost._model import Labels, Path, Terminal, View
+from waypost._results import Stats, Tree
+from waypost._solver import Query, Setup, Solver
+from waypost.contracts import INFINITY
+
+Access = list[tuple[int, int]]
+
+
+class GraphSolver(Solver):
+    """A solver that searches whatever graph the model gives it."""
+
+    uses: ClassVar[tuple[str, ...]] = ("model",)
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        assert setup.model is not None
+        self.model = setup.model
+
+    def find_path(
+        self, view: View, sources: Access, exits: Access, limit: int, query: Query
+    ) -> Path:
+        """The cheapest path that costs at most `limit`; one of cost INFINITY if there is none."""
+        raise NotImplementedError
+
+    def find_costs(
+        self, view: View, sources: Access, goals: list[Access], k: int, inbound: bool, query: Query
+    ) -> NDArray[np.float64]:
+        """The cost of each goal in the user's unit. Only the `k` lowest need be right."""
+        raise NotImplementedError
+
+    def find_labels(self, view: View, sources: Access, inbound: bool, query: Query) -> Labels:
+        """The cost of every node within `self.limit(view, query)`."""
+        raise NotImplementedError
+
+    def limit(self, view: View, query: Query) -> int:
+        """The query's limit in the graph's integer units."""
+        units = query.limit * view.graph.scale
+        if units >= view.limit:
+            return view.limit
+        # Rounded weights may add up to a little more than the true ones. Results are cut later.
+        slack = 0 if view.true_weights is None else view.graph.node_count + int(units * 1e-12)
+        nearest = round(units)
+        return min(view.limit, slack + nearest - (nearest / view.graph.scale > query.limit))
+
+    def route(self, origins: Sequence[Any], destinations: Sequence[Any], query: Query) -> Any:
+        view = self.model.view(**query.options)
+        starts = [view.origin(place) for place in origins]
+        ends = [view.destination(place) for place in destinations]
+        limit = self.limit(view, query)
+        direct, start, end = _best_direct(view, starts, ends)
+        path = self.find_path(view, _joined(starts), _joined(ends), min(limit, direct - 1), query)
+        if path.nodes:
+            site = view.graph.site[path.nodes[-1]] if len(view.graph.site) else path.nodes[-1]
+            start, end = _owner(starts, path.nodes[0]), _owner(ends, int(site))
+        elif direct <= limit:
+            path = Path(direct, [], [], path.stats)
+        if path.cost < INFINITY:
+            result = view.route(start, end, path, self.setup)
+            if view.true_weights is None or result.cost <= query.limit:
+                return result
+        raise view.no_route(_named(starts), _named(ends), query.limit)
+
+    def tree(self, sources: Sequence[Any], inbound: bool, query: Query) -> Tree:
+        if inbound and not self._reversible:
+            raise StrategyError(
+                "This router's model cannot be searched backwards, so it has no inbound trees. "
+                "Ask for a matrix with one destination."
+            )
+        view = self.model.view(**query.options)
+        roots = [view.destination(place) if inbound else view.origin(place) for place in sources]
+        limit = min(query.limit, view.limit / view.graph.scale)
+        return view.tree(
+            roots, self.find_labels(view, _joined(roots), inbound, query), limit, self.setup
+        )
+
+    def matrix(
+        self, origins: Sequence[Any], destinations: Sequence[Any], query: Query
+    ) -> NDArray[np.float64]:
+        inbound = self._reversible and 2 * len(destinations) < len(origins)
+        return self._table(origins, destinations, None, inbound, query)
+
+    def nearest(
+        self, place: Any, candidates: Sequence[Any], k: int, inbound: bool, query: Query
+    ) -> NDArray[np.float64]:
+        if not inbound:
+            return self._table([place], candidates, k, False, query).ravel()
+        backwards = self._reversible
+        return self._table(candidates, [place], k if backwards else None, backwards, query).ravel()
+
+    def find_table(
+        self,
+        view: View,
+        origins: list[Access],
+        destinations: list[Access],
+        k: int | None,
+        inbound: bool,
+        query: Query,
+    ) -> NDArray[np.float64]:
+        """The cost of every pair, by one `find_costs` per origin, or per destination if inbound."""
+        costs = np.empty((len(origins), len(destinations)))
+        roots, goals, lines = (
+            (destinations, origins, costs.T) if inbound else (origins, destinations, costs)
+        )
+        for root, line in zip(roots, lines, strict=True):
+            query.check()
+            line[:] = self.find_costs(view, root, goals, k or len(goals), inbound, query)
+        return costs
+
+    def _table(
+        self,
+        origins: Sequence[Any],
+        destinations: Sequence[Any],
+        k: int | None,
+        inbound: bool,
+        query: Query,
+    ) -> NDArray[np.float64]:
+        view = self.model.view(**query.options)
+        starts = [view.origin(place) for place in origins]
+        ends = [view.destination(place) for place in destinations]
+        if not starts or not ends:
+            return np.empty((len(starts), len(ends)))
+        accesses = [start.access for start in starts], [end.access for end in ends]
+        costs = self.find_table(view, *accesses, k, inbound, query)
+        for start, row in zip(starts, costs, strict=True):
+            if (direct := view.direct(start, ends)) is not None:
+                units = np.array(direct)
+                np.minimum(row, units / view.graph.scale, out=row, where=units <= view.limit)
+        if query.limit < math.inf:
+            costs[costs > query.limit] = math.inf
+        return costs
+
+    @property
+    def _reversible(self) -> bool:
+        return "reversible" in self.setup.features
+
+
+def no_path(stats: Stats) -> Path:
+    return Path(INFINITY, [], [], stats)
+
+
+def _joined(terminals: Sequence[Terminal]) -> Access:
+    return [entry for terminal in terminals for entry in terminal.access]
+
+
+def _owner(terminals: Sequence[Terminal], index: int) -> Terminal:
+    """The terminal with the cheapest access at a node or a site."""
+    if len(terminals) == 1:
+        return terminals[0]
+    options = [(cost, end) for end in terminals for at, cost in end.access if at == index]
+    return min(options, key=lambda option: option[0])[1]
+
+
+def _best_direct(
+    view: View, starts: Sequence[Terminal], ends: Sequence[Terminal]
+) -> tuple[int, Terminal, Terminal]:
+    best = INFINITY, starts[0], ends[0]
+    for start in starts:
+        for cost, end in zip(view.direct(start, ends) or (), ends, strict=False):
+            if cost < best[0]:
+                best = cost, start, end
+    return best
+
+
+def _named(terminals: Sequence[Terminal]) -> str:
+    if len(terminals) > 3:
+        return f"any of {len(terminals):,} places"
+    return " or ".join(str(terminal.place) for terminal in terminals)

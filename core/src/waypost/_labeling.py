@@ -1,0 +1,90 @@
+"""The `labeling` solver: the compiled search, on whatever graph the model gives."""
+
+from __future__ import annotations
+
+import math
+from typing import ClassVar
+
+import numpy as np
+from librt.vecs import vec
+from numpy.typing import NDArray
+
+from waypost._forward_star import int32s, reverse, tails, to_numpy
+from waypost._graph_solver import Access, GraphSolver, no_path
+from waypost._kernels.paths import PathSums, trace
+from waypost._model import MAX_COST, Labels, Path, View
+from waypost._searcher import Searcher
+from waypost._solver import Query
+from waypost.contracts import INFINITY, NONE
+
+
+class LabelingSolver(GraphSolver):
+    """Heuristics and pruners aim at one destination, so only `route` uses them."""
+
+    uses: ClassVar[tuple[str, ...]] = ("model", "queue", "tie-breaker", "heuristic", "pruner")
+
+    def find_path(
+        self, view: View, sources: Access, exits: Access, limit: int, query: Query
+    ) -> Path:
+        searcher = self.searcher(view, inbound=False)
+        roles = ("tie-breaker", "heuristic", "pruner")
+        search = searcher.run(roles, sources, [exits], 1, limit, view.clock, query)
+        node = search.goals.best_node[0]
+        if node == NONE:
+            return no_path(searcher.stats())
+        nodes, arcs = trace(view.graph, search.parents, int(node))
+        return Path(search.goals.best_cost[0], nodes, arcs, searcher.stats())
+
+    def find_costs(
+        self, view: View, sources: Access, goals: list[Access], k: int, inbound: bool, query: Query
+    ) -> NDArray[np.float64]:
+        searcher = self.searcher(view, inbound)
+        search = searcher.run((), sources, goals, k, self.limit(view, query), view.clock, query)
+        units = to_numpy(search.goals.best_cost)
+        reached = units < INFINITY
+        costs = np.where(reached, units / view.graph.scale, math.inf)
+        if view.true_weights is not None:
+            nodes = to_numpy(search.goals.best_node)[reached]
+            costs[reached] = self._true_costs(view, inbound, nodes)
+        return costs
+
+    def find_labels(self, view: View, sources: Access, inbound: bool, query: Query) -> Labels:
+        searcher = self.searcher(view, inbound)
+        limit = self.limit(view, query)
+        search = searcher.run(("tie-breaker",), sources, [], 0, limit, view.clock, query)
+        units = to_numpy(search.labels) - search.stamp
+        unreached = units.view(np.uint64) > MAX_COST
+        costs = units / view.graph.scale
+        if view.true_weights is not None:
+            costs[~unreached] = self._true_costs(view, inbound, np.flatnonzero(~unreached))
+            unreached |= costs > query.limit
+        parents = to_numpy(search.parents).copy()
+        costs[unreached] = math.inf
+        parents[unreached] = NONE
+        forward = view.cache["forward_arcs"] if inbound else None
+        return Labels(search.graph, costs, parents, searcher.stats(), forward)
+
+    def searcher(self, view: View, inbound: bool) -> Searcher:
+        key = "searcher", inbound
+        if key not in view.cache:
+            graph = view.graph
+            if inbound:
+                graph, view.cache["forward_arcs"] = reverse(graph)
+            view.cache[key] = Searcher(graph, self.setup._choice)
+        searcher: Searcher = view.cache[key]
+        return searcher
+
+    def _true_costs(
+        self, view: View, inbound: bool, nodes: NDArray[np.integer]
+    ) -> NDArray[np.float64]:
+        """Add up the user's own weights along the paths that the last search found."""
+        assert view.true_weights is not None
+        search = self.searcher(view, inbound).search
+        key = "sums", inbound
+        if key not in view.cache:
+            weights = (
+                view.true_weights[view.cache["forward_arcs"]] if inbound else view.true_weights
+            )
+            graph = search.graph
+            view.cache[key] = PathSums(int32s(tails(graph)), vec[float](weights), graph.node_count)
+        return to_numpy(view.cache[key].at(search.parents, int32s(nodes)))

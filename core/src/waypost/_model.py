@@ -1,0 +1,122 @@
+"""The contract for models, which stand between a network and a search."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from attrs import frozen
+from numpy.typing import NDArray
+
+from waypost._errors import NoRoute
+from waypost._forward_star import int32s
+from waypost._kernels.paths import trace
+from waypost._offers import Option
+from waypost._results import Stats, Tree
+from waypost.contracts import Graph
+
+if TYPE_CHECKING:
+    from waypost._network import Network
+    from waypost._solver import Setup
+
+# No path may cost more than this many of the graph's integer units.
+MAX_COST = 1 << 60
+
+
+@frozen
+class Terminal:
+    """A place as a search sees it.
+
+    `access` holds (node, cost to start there) for an origin, and (site, cost to end there)
+    for a destination. `detail` is the model's own.
+    """
+
+    place: Any
+    access: list[tuple[int, int]]
+    detail: Any = None
+
+
+@frozen
+class Path:
+    """A path in the model's graph. It has no nodes if the answer is `View.direct`."""
+
+    cost: int
+    nodes: list[int]
+    arcs: list[int]
+    stats: Stats
+
+
+@frozen(eq=False, slots=False)
+class Labels:
+    """The result of a search to every node: costs in the user's unit, inf where unreached.
+
+    `graph` is the one searched. For an inbound search that is the reverse of the model's, and
+    `forward_arcs` maps its arcs back.
+    """
+
+    graph: Graph
+    costs: NDArray[np.float64]
+    parent_arcs: NDArray[np.int32]
+    stats: Stats
+    forward_arcs: NDArray[np.int32] | None = None
+
+    def path(self, node: int) -> Path:
+        """The path between a reached node and its source, in the direction of travel."""
+        if "_parents" not in vars(self):
+            vars(self)["_parents"] = int32s(self.parent_arcs)
+        nodes, arcs = trace(self.graph, vars(self)["_parents"], node)
+        if self.forward_arcs is not None:
+            nodes, arcs = nodes[::-1], self.forward_arcs[arcs[::-1]].tolist()
+        return Path(round(self.costs[node] * self.graph.scale), nodes, arcs, self.stats)
+
+
+class View:
+    """A model as one query sees it: a graph, and the ways into and out of it."""
+
+    graph: Graph
+    # Solvers keep their working memory here. The model keeps it for as long as the graph.
+    cache: dict[Any, Any]
+    # The most that an answer may cost, and the time at cost 0 for `ArcCosts`, in graph units.
+    limit: int = MAX_COST
+    clock: int = 0
+    # The user's weights, if the graph's integers only approximate them.
+    true_weights: NDArray[np.float64] | None = None
+
+    def origin(self, place: Any) -> Terminal:
+        raise NotImplementedError
+
+    def destination(self, place: Any) -> Terminal:
+        raise NotImplementedError
+
+    def direct(self, origin: Terminal, destinations: Sequence[Terminal]) -> list[int] | None:
+        """The cost to each destination without the graph, such as on foot, or INFINITY."""
+        return None
+
+    def route(self, origin: Terminal, destination: Terminal, path: Path, setup: Setup) -> Any:
+        """The user's result for a path."""
+        raise NotImplementedError
+
+    def tree(self, sources: Sequence[Terminal], labels: Labels, limit: float, setup: Setup) -> Tree:
+        """The user's result for a search to every node."""
+        raise NotImplementedError
+
+    def no_route(self, origin: str, destination: str, limit: float) -> NoRoute:
+        within = f" within a cost of {limit:g}" if limit < np.inf else ""
+        return NoRoute(f"There is no route from {origin} to {destination}{within}.")
+
+
+class Model:
+    """Builds graphs from a network. Each router has its own model."""
+
+    needs: ClassVar[tuple[str, ...]] = ()
+    provides: ClassVar[tuple[str, ...]] = ()
+    exact: ClassVar[bool] = True
+    # What queries may pass on to `view`, such as a departure time.
+    query_options: ClassVar[Mapping[str, Option]] = {}
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+
+    def view(self, **options: Any) -> View:
+        raise NotImplementedError

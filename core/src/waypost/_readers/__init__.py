@@ -1,0 +1,1 @@
+"""The formats that core reads by itself."""

@@ -1,0 +1,35 @@
+"""The one record of what a reader repaired or dropped."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import islice
+
+from attrs import define, field
+
+_EXAMPLES = 3
+
+
+@define
+class LoadReport:
+    """`counts` says how often each thing happened, and `examples` where it first did."""
+
+    counts: dict[str, int] = field(factory=dict)
+    examples: dict[str, list[str]] = field(factory=dict)
+
+    def add(self, what: str, places: Iterable[str], count: int = 1) -> None:
+        """Record `count` cases. Only the first few `places` are read, so a generator is cheap."""
+        if count:
+            self.counts[what] = self.counts.get(what, 0) + int(count)
+            examples = self.examples.setdefault(what, [])
+            examples += islice(places, _EXAMPLES - len(examples))
+
+    def __bool__(self) -> bool:
+        return bool(self.counts)
+
+    def __str__(self) -> str:
+        lines = [
+            f"{count:,} x {what} ({'; '.join(self.examples[what])})"
+            for what, count in self.counts.items()
+        ]
+        return "\n".join(lines) or "nothing was repaired or dropped"

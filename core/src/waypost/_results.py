@@ -1,0 +1,69 @@
+"""What queries return."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from attrs import asdict, field, frozen
+from numpy.typing import NDArray
+
+
+@frozen
+class Stats:
+    """The work that a query took. A node that is scanned twice counts twice."""
+
+    settled: int = 0
+    relaxed: int = 0
+    pushes: int = 0
+    pops: int = 0
+
+
+@frozen(kw_only=True)
+class Route:
+    """A cheapest path. `arcs` are positions in the input, and tell parallel arcs apart."""
+
+    cost: float
+    nodes: list[Any]
+    arcs: list[int]
+    stats: Stats
+    exact: bool = True
+
+    def to_dict(self) -> dict[str, Any]:
+        """The attributes as plain data, ready for `json.dumps`."""
+        return asdict(self)
+
+    def __str__(self) -> str:
+        names = [str(node) for node in self.nodes]
+        shown = names if len(names) <= 12 else [*names[:5], "...", *names[-5:]]
+        arcs = f"{len(self.arcs):,} arc{'' if len(self.arcs) == 1 else 's'}"
+        warning = "" if self.exact else " (not exact)"
+        return (
+            f"{names[0]} to {names[-1]}: cost {self.cost:,.12g} over {arcs}{warning}\n"
+            f"  {' > '.join(shown)}"
+        )
+
+
+@frozen(kw_only=True, eq=False, slots=False)
+class Tree:
+    """The cost of every place: `costs[i]` belongs to `ids[i]`, and is inf if out of reach."""
+
+    ids: NDArray[Any] = field(repr=False)
+    costs: NDArray[np.float64]
+    stats: Stats
+
+    def cost(self, place: Any) -> float:
+        """The cost of one place."""
+        raise NotImplementedError
+
+    def route(self, place: Any) -> Any:
+        """The route between the tree's nearest source and a place, with no new search."""
+        raise NotImplementedError
+
+
+@frozen
+class Nearby:
+    """One of the candidates that `Router.nearest` ranked."""
+
+    place: Any
+    cost: float

@@ -1,0 +1,147 @@
+"""The router: checks a query's arguments and hands it to the solver."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from waypost._choice import Choice, choose
+from waypost._errors import InputError
+from waypost._offers import Option, check_options
+from waypost._results import Nearby, Tree
+from waypost._solver import Query, Setup, Solver
+
+if TYPE_CHECKING:
+    from waypost._network import Network
+
+_QUERY_OPTIONS = {
+    "limit": Option(float, "the most that an answer may cost", maximum=math.inf),
+    "timeout": Option(float, "seconds after which to raise QueryStopped", maximum=math.inf),
+    "cancel": Option(threading.Event, "set it to make the query raise QueryStopped"),
+}
+_COUNT = Option(int, "how many", minimum=1)
+_WAIT_SECONDS = 0.02
+
+
+class Router:
+    """A network with one checked choice of strategies. Get one from `Network.router`.
+
+    Every query takes `limit` (the most that an answer may cost), `timeout` (seconds), `cancel`
+    (a `threading.Event`) and the options of its model, such as `depart`. Threads may share a
+    router; their queries take turns.
+    """
+
+    def __init__(self, network: Network, choice: Choice) -> None:
+        self.network = network
+        self._choice = choice
+        model = choice.one("model")
+        self._pick = choice.picks[0]
+        self._solver: Solver = self._pick.make(
+            Setup(network, model.make(network) if model else None, choice)
+        )
+        self._options = {**self._solver.query_options, **_QUERY_OPTIONS}
+        self._lock = threading.RLock()
+
+    @property
+    def strategies(self) -> dict[str, str]:
+        """The name in use for each role. Several pruners are joined by "+"."""
+        roles = dict.fromkeys(pick.strategy.role for pick in self._choice.picks)
+        return {
+            role: "+".join(pick.strategy.name for pick in self._choice.all(role)) for role in roles
+        }
+
+    @property
+    def exact(self) -> bool:
+        """Whether every strategy promises a cheapest route."""
+        return self._choice.exact
+
+    def explain(self) -> str:
+        """What was picked for each role, and why."""
+        return "\n".join(
+            f"{pick.strategy.role}: {pick.strategy.name}, because {pick.reason}"
+            for pick in self._choice.picks
+        )
+
+    def route(self, origin: Any, destination: Any, **options: Any) -> Any:
+        """The cheapest `Route`, or on a timetable the earliest journey. Raises `NoRoute`.
+
+        Either end may be a list of places, of which the best is taken.
+        """
+        ends = _some(origin, "origin"), _some(destination, "destination")
+        return self._ask(self._solver.route, ends, options)
+
+    def tree(self, sources: Any, *, inbound: bool = False, **options: Any) -> Tree:
+        """The cost from the nearest source to every place, or with `inbound` the other way."""
+        tree: Tree = self._ask(self._solver.tree, (_some(sources, "source"), inbound), options)
+        return tree
+
+    def matrix(self, origins: Any, destinations: Any = None, **options: Any) -> NDArray[np.float64]:
+        """Costs with a row per origin and a column per destination; inf where there is no route.
+
+        Without `destinations`, the origins serve as both.
+        """
+        rows = _places(origins)
+        columns = rows if destinations is None else _places(destinations)
+        costs: NDArray[np.float64] = self._ask(self._solver.matrix, (rows, columns), options)
+        return costs
+
+    def nearest(
+        self, origin: Any, candidates: Any, k: int = 1, *, inbound: bool = False, **options: Any
+    ) -> list[Nearby]:
+        """The `k` cheapest candidates to reach, or with `inbound` to come from, cheapest first.
+
+        Those out of reach are left out, and equals keep the order given.
+        """
+        places = _places(candidates)
+        k = min(_COUNT.check("k", k), len(places))
+        costs = self._ask(self._solver.nearest, (origin, places, k, inbound), options)
+        best = np.argsort(costs, kind="stable")[:k]
+        return [Nearby(places[i], float(costs[i])) for i in best if costs[i] < math.inf]
+
+    def _ask(
+        self, method: Callable[..., Any], arguments: tuple[Any, ...], options: dict[str, Any]
+    ) -> Any:
+        query = Query()
+        if options:
+            options = check_options("A query on this router", options, self._options)
+            limit, cancel = options.pop("limit", math.inf), options.pop("cancel", None)
+            deadline = time.monotonic() + options.pop("timeout", math.inf)
+            query = Query(options, limit, deadline, cancel)
+        while not self._lock.acquire(timeout=_WAIT_SECONDS):
+            query.check()
+        try:
+            query.check()
+            return self._pick.guard(lambda: method(*arguments, query))
+        finally:
+            self._lock.release()
+
+    def __repr__(self) -> str:
+        return f"<Router {', '.join(f'{role}={name}' for role, name in self.strategies.items())}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _remake, (self.network, self._choice.specs)
+
+
+def _remake(network: Network, specs: Mapping[str, Any]) -> Router:
+    return Router(network, choose(network, specs))
+
+
+def _places(given: Any) -> list[Any]:
+    if isinstance(given, str | bytes | int) or not isinstance(given, Iterable):
+        return [given]
+    if isinstance(given, Mapping):
+        raise InputError("Give places as a list, not as a mapping.")
+    return list(np.atleast_1d(given).tolist() if isinstance(given, np.ndarray) else given)
+
+
+def _some(given: Any, noun: str) -> list[Any]:
+    places = _places(given)
+    if not places:
+        raise InputError(f"The query needs at least one {noun}.")
+    return places

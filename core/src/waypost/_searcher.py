@@ -1,0 +1,137 @@
+"""Runs the compiled search with a router's strategies, and names the one that fails."""
+
+from __future__ import annotations
+
+import threading
+import traceback
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from attrs import define, field
+
+from waypost._choice import Choice, Pick
+from waypost._errors import PluginError, WaypostError
+from waypost._graph_solver import Access
+from waypost._kernels.search import QueueFault, Search
+from waypost._results import Stats
+from waypost._solver import Query
+from waypost.contracts import Graph
+
+# A few milliseconds of compiled work between two looks at the clock and at Ctrl-C.
+POPS_PER_SLICE = 1 << 15
+_INTERPRETED_POPS_PER_SLICE = 1 << 8
+
+_ROLE_OF_METHOD = {
+    **dict.fromkeys(("push", "pop", "push_many", "pop_many", "lower_bound"), "queue"),
+    **dict.fromkeys(("decide_same_key", "accept", "label"), "tie-breaker"),
+    "estimate": "heuristic",
+    "skip": "pruner",
+    "cost": "model",
+}
+
+
+@define
+class _Lease:
+    """Which searcher a user's own object was last prepared for. Routers may share the object."""
+
+    holder: object = None
+    lock: Any = field(factory=threading.RLock)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Lease, ()
+
+
+class Searcher:
+    """The search and the strategies for one graph. Each strategy is made when first used."""
+
+    def __init__(self, graph: Graph, choice: Choice) -> None:
+        self._graph = graph
+        self._choice = choice
+        self._made: dict[str, list[Any]] = {}
+        self._own = [pick for pick in choice.picks[2:] if pick.given is not None]
+        for pick in self._own:
+            pick.given._lease = pick.given._lease or _Lease()
+        self._own.sort(key=lambda pick: id(pick.given))
+        self._token = object()
+        (queue,) = self.strategies("queue")
+        self.search = Search(graph, queue, bool(queue.exact_order))
+
+    def strategies(self, role: str) -> list[Any]:
+        if role not in self._made:
+            self._made[role] = [self._make(pick) for pick in self._choice.all(role)]
+        return self._made[role]
+
+    def _make(self, pick: Pick) -> Any:
+        made = pick.make()
+        if pick.given is None:
+            pick.guard(lambda: made.prepare(self._graph))
+        return made
+
+    def run(
+        self,
+        roles: Sequence[str],
+        sources: Access,
+        goals: list[Access],
+        wanted: int,
+        limit: int,
+        clock: int,
+        query: Query,
+    ) -> Search:
+        """Answer one query with the queue and the given other roles."""
+        used = {role: self.strategies(role) for role in roles}
+        tie_breaker, heuristic = (
+            next(iter(used.get(role, ())), None) for role in ("tie-breaker", "heuristic")
+        )
+        search = self.search
+        search.compose(tie_breaker, heuristic, used.get("pruner", []))
+        with self.running():
+            search.begin(sources, goals, wanted, limit, clock)
+            pops = _INTERPRETED_POPS_PER_SLICE
+            while not search.advance(pops):
+                query.check()
+                pops = min(2 * pops, _INTERPRETED_POPS_PER_SLICE if self._own else POPS_PER_SLICE)
+        return search
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        with ExitStack() as stack:
+            for pick in self._own:
+                self._borrow(pick, stack)
+            try:
+                yield
+            except QueueFault as fault:
+                raise PluginError(f"The {self._choice.one('queue')} is faulty: {fault}.") from None
+            except (WaypostError, MemoryError):
+                raise
+            except Exception as error:
+                suspects = " or the ".join(map(str, self._suspects(error)))
+                raise PluginError(
+                    f"The {suspects} failed: {type(error).__name__}: {error}"
+                ) from error
+
+    def _borrow(self, pick: Pick, stack: ExitStack) -> None:
+        lease = pick.given._lease
+        stack.enter_context(lease.lock)
+        if lease.holder is not self._token:
+            lease.holder = None
+            pick.guard(lambda: pick.given.prepare(self._graph))
+            lease.holder = self._token
+
+    def _suspects(self, error: Exception) -> list[Pick]:
+        for frame, _ in traceback.walk_tb(error.__traceback__):
+            owner = frame.f_locals.get("self")
+            for role, made in self._made.items():
+                for pick, strategy in zip(self._choice.all(role), made, strict=True):
+                    if strategy is owner:
+                        return [pick]
+            # Compiled frames have no locals, but each role has its own method names.
+            role = _ROLE_OF_METHOD.get(frame.f_code.co_name, "")
+            if owner is None and "waypost/_kernels" not in frame.f_code.co_filename and role:
+                return self._choice.all(role)
+        in_search = self._choice.picks[2:]
+        return [pick for pick in in_search if pick.package != "waypost-core"] or list(in_search)
+
+    def stats(self) -> Stats:
+        search = self.search
+        return Stats(search.settled, search.relaxed, search.pushes, search.pops)

@@ -1,0 +1,91 @@
+"""The contract for solvers, which answer whole queries."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from attrs import define, field, frozen
+from numpy.typing import NDArray
+
+from waypost._errors import QueryStopped
+from waypost._offers import Option
+from waypost._results import Tree
+
+if TYPE_CHECKING:
+    from threading import Event
+
+    from waypost._choice import Choice
+    from waypost._model import Model
+    from waypost._network import Network
+
+
+@define
+class Query:
+    """One query's checked options, and its limit in the user's unit."""
+
+    options: Mapping[str, Any] = field(factory=dict)
+    limit: float = math.inf
+    _deadline: float = math.inf
+    _cancel: Event | None = None
+
+    def check(self) -> None:
+        """Raise if the query should stop. A solver calls this every few milliseconds."""
+        if self._cancel is not None and self._cancel.is_set():
+            raise QueryStopped("The query was cancelled.")
+        if self._deadline < math.inf and time.monotonic() >= self._deadline:
+            raise QueryStopped("The query ran out of time. Raise its timeout, or ask for less.")
+
+
+@frozen
+class Setup:
+    """What a solver is made from. `model` is None unless the solver uses one."""
+
+    network: Network
+    model: Model | None
+    _choice: Choice
+
+    @property
+    def features(self) -> frozenset[str]:
+        """What the network and the chosen strategies provide."""
+        return self._choice.features
+
+    @property
+    def exact(self) -> bool:
+        """Whether every chosen strategy is exact."""
+        return self._choice.exact
+
+
+class Solver:
+    """Answers a router's queries, one at a time. Places arrive as the user gave them."""
+
+    needs: ClassVar[tuple[str, ...]] = ()
+    uses: ClassVar[tuple[str, ...]] = ()
+    exact: ClassVar[bool] = True
+
+    def __init__(self, setup: Setup) -> None:
+        self.setup = setup
+        self.query_options: Mapping[str, Option] = setup.model.query_options if setup.model else {}
+
+    def route(self, origins: Sequence[Any], destinations: Sequence[Any], query: Query) -> Any:
+        """The best route from any origin to any destination, or raise NoRoute."""
+        raise NotImplementedError
+
+    def tree(self, sources: Sequence[Any], inbound: bool, query: Query) -> Tree:
+        raise NotImplementedError
+
+    def matrix(
+        self, origins: Sequence[Any], destinations: Sequence[Any], query: Query
+    ) -> NDArray[np.float64]:
+        raise NotImplementedError
+
+    def nearest(
+        self, place: Any, candidates: Sequence[Any], k: int, inbound: bool, query: Query
+    ) -> NDArray[np.float64]:
+        """The cost of each candidate. Only the `k` lowest need be right, and none too low."""
+        if inbound:
+            return self.matrix(candidates, [place], query)[:, 0]
+        return np.asarray(self.matrix([place], candidates, query)[0])

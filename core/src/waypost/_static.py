@@ -1,0 +1,194 @@
+"""Plain weighted graphs: the network, its model and its trees."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import warnings
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from attrs import field, frozen
+from numpy.typing import NDArray
+
+from waypost._errors import NoRoute, UnknownPlace, WaypostWarning
+from waypost._fixed_point import to_fixed_point
+from waypost._forward_star import forward_star, tails
+from waypost._model import Labels, Model, Path, Terminal, View
+from waypost._network import Network
+from waypost._places import Point, position_columns, suggest
+from waypost._results import Route, Tree
+from waypost._solver import Setup
+from waypost.contracts import NONE, Graph
+
+_NOTABLE_ERROR = 1e-4
+_MOST_IDS_TO_SUGGEST_FROM = 50_000
+
+
+class StaticNetwork(Network):
+    """Arc `i` leads from `ids[tail[i]]` to `ids[head[i]]` and costs `weight[i]`.
+
+    `coordinates` is None, or a (lat, lon) row per id. If the network is not `directed`, each
+    arc can also be used the other way.
+    """
+
+    def __init__(
+        self,
+        ids: NDArray[Any],
+        tail: NDArray[np.int32],
+        head: NDArray[np.int32],
+        weight: NDArray[np.float64],
+        directed: bool = True,
+        coordinates: NDArray[np.float64] | None = None,
+    ) -> None:
+        self.ids, self.tail, self.head, self.weight = ids, tail, head, weight
+        self.directed = directed
+        self.coordinates = coordinates
+        for array in (ids, tail, head, weight, coordinates):
+            if array is not None:
+                array.flags.writeable = False
+        self.features = frozenset(
+            ["static-graph", *(() if coordinates is None else ["coordinates"])]
+        )
+        numbered = ids.dtype.kind == "i" and len(ids) > 0 and bool((np.diff(ids) == 1).all())
+        self._first_id = int(ids[0]) if numbered else None
+
+    def index(self, place: Any) -> int:
+        """The position of a node in `ids`. A number and its digits as text are the same id."""
+        for spelling in _spellings(place):
+            if self._first_id is None:
+                if (found := self._positions.get(spelling)) is not None:
+                    return found
+            elif isinstance(spelling, int) and 0 <= spelling - self._first_id < len(self.ids):
+                return spelling - self._first_id
+        raise UnknownPlace(f"There is no node {place!r} in this network.{self._hint(place)}")
+
+    def describe(self) -> dict[str, Any]:
+        weight = self.weight if len(self.weight) else np.zeros(1)
+        return {
+            "kind": "graph",
+            "nodes": len(self.ids),
+            "arcs": len(self.tail),
+            "directed": self.directed,
+            "coordinates": self.coordinates is not None,
+            "min_weight": float(weight.min()),
+            "median_weight": float(np.median(weight)),
+            "max_weight": float(weight.max()),
+        }
+
+    def sample_weights(self) -> NDArray[np.float64]:
+        return self.weight[:: (len(self.weight) >> 12) | 1]
+
+    def __repr__(self) -> str:
+        return f"<StaticNetwork of {len(self.ids):,} nodes and {len(self.tail):,} arcs>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {k: v for k, v in vars(self).items() if k not in ("_positions", "_compiled")}
+
+    @cached_property
+    def _positions(self) -> dict[Any, int]:
+        return {node: position for position, node in enumerate(self.ids.tolist())}
+
+    def _hint(self, place: Any) -> str:
+        if isinstance(place, Point):
+            return " A plain graph takes node ids, not points."
+        if len(self.ids) == 0:
+            return " It has no nodes."
+        if self.ids.dtype.kind == "i":
+            return f" Its ids run from {self.ids.min()} to {self.ids.max()}."
+        known = [str(node) for node in self.ids[:_MOST_IDS_TO_SUGGEST_FROM]]
+        return suggest(place, known) or f" Its ids look like {known[0]!r}."
+
+    @cached_property
+    def _compiled(self) -> tuple[Graph, NDArray[np.int32], NDArray[np.float64] | None]:
+        """The graph, the input row of each arc, and the true weights if the graph's are rounded."""
+        fixed = to_fixed_point(self.weight, len(self.ids))
+        if fixed.error > _NOTABLE_ERROR:
+            warnings.warn(
+                f"The weights span so wide a range that routes are compared in steps of "
+                f"{1 / fixed.scale:.2g}, which changes the smallest by up to {fixed.error:.2%}. "
+                "If huge weights stand for closed roads, leave those arcs out.",
+                WaypostWarning,
+                stacklevel=2,
+            )
+        tail, head, units = self.tail, self.head, fixed.units
+        if not self.directed:
+            tail, head, units = np.r_[tail, head], np.r_[head, tail], np.r_[units, units]
+        columns = {} if self.coordinates is None else position_columns(self.coordinates)
+        graph, order = forward_star(
+            len(self.ids), tail, head, units, scale=fixed.scale, columns=columns
+        )
+        rows = order % max(len(self.tail), 1)
+        ids = self.ids
+        graph.columns.update(ids=lambda: ids, arc_row=lambda: rows)
+        return graph, rows, self.weight[rows] if fixed.error else None
+
+
+def _spellings(place: Any) -> list[Any]:
+    if isinstance(place, str):
+        digits = place.removeprefix("-")
+        plain = digits.isascii() and digits.isdigit() and len(digits) < 40
+        return [place, int(place)] if plain and str(int(place)) == place else [place]
+    if isinstance(place, numbers.Real) and not isinstance(place, bool) and place % 1 == 0:
+        number = int(place)  # type: ignore[call-overload]
+        return [number, str(number)]
+    return []
+
+
+class StaticModel(Model, View):
+    """Every query sees the same graph, so the model is its own view."""
+
+    network: StaticNetwork
+
+    def __init__(self, network: StaticNetwork) -> None:
+        super().__init__(network)
+        self.graph, self._rows, self.true_weights = network._compiled
+        self.cache = {}
+
+    def view(self, **options: Any) -> View:
+        return self
+
+    def origin(self, place: Any) -> Terminal:
+        return Terminal(place, [(self.network.index(place), 0)])
+
+    destination = origin
+
+    def route(self, origin: Terminal, destination: Terminal, path: Path, setup: Setup) -> Route:
+        cost = path.cost / self.graph.scale
+        if self.true_weights is not None and path.arcs:
+            cost = float(np.cumsum(self.true_weights[path.arcs])[-1])
+        return _route(self.network, path, cost, setup.exact)
+
+    def tree(self, sources: Sequence[Terminal], labels: Labels, limit: float, setup: Setup) -> Tree:
+        network = self.network
+        return StaticTree(
+            ids=network.ids, costs=labels.costs, stats=labels.stats, network=network, labels=labels
+        )
+
+
+def _route(network: StaticNetwork, path: Path, cost: float, exact: bool) -> Route:
+    nodes, arcs = network.ids[path.nodes].tolist(), network._compiled[1][path.arcs].tolist()
+    return Route(cost=cost, nodes=nodes, arcs=arcs, stats=path.stats, exact=exact)
+
+
+@frozen(kw_only=True, eq=False, slots=False)
+class StaticTree(Tree):
+    _network: StaticNetwork = field(repr=False)
+    _labels: Labels = field(repr=False)
+
+    @property
+    def parents(self) -> NDArray[np.int32]:
+        """For each node, the position in `ids` of the next one towards its source, or -1."""
+        tail = np.append(tails(self._labels.graph), np.int32(NONE))
+        return tail[self._labels.parent_arcs]
+
+    def cost(self, place: Any) -> float:
+        return float(self.costs[self._network.index(place)])
+
+    def route(self, place: Any) -> Route:
+        if self.cost(place) == math.inf:
+            raise NoRoute(f"The tree does not reach {place}.")
+        path = self._labels.path(self._network.index(place))
+        return _route(self._network, path, self.cost(place), True)

@@ -1,0 +1,47 @@
+"""What a plugin builds on, besides `waypost.contracts`. docs/plugins.md is the guide."""
+
+from waypost._forward_star import forward_star, int32s, int64s, tails, to_numpy
+from waypost._graph_solver import GraphSolver
+from waypost._hookspecs import hookimpl
+from waypost._kernels.heap import Heap
+from waypost._link import link
+from waypost._model import MAX_COST, Labels, Model, Path, Terminal, View
+from waypost._offers import Command, Option, Reader, Strategy
+from waypost._places import great_circle, in_space, position_columns, suggest
+from waypost._report import LoadReport
+from waypost._solver import Query, Setup, Solver
+from waypost._source import Source
+from waypost._table import Table, read_table
+
+__all__ = [
+    "MAX_COST",
+    "Command",
+    "GraphSolver",
+    "Heap",
+    "Labels",
+    "LoadReport",
+    "Model",
+    "Option",
+    "Path",
+    "Query",
+    "Reader",
+    "Setup",
+    "Solver",
+    "Source",
+    "Strategy",
+    "Table",
+    "Terminal",
+    "View",
+    "forward_star",
+    "great_circle",
+    "hookimpl",
+    "in_space",
+    "int32s",
+    "int64s",
+    "link",
+    "position_columns",
+    "read_table",
+    "suggest",
+    "tails",
+    "to_numpy",
+]
