@@ -1,0 +1,5 @@
+"""Bucket queues for Waypost."""
+
+from waypost.plugin import link
+
+link(__name__)

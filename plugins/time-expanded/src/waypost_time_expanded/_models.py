@@ -1,0 +1,132 @@
+"""The realistic and the simple time-expanded model."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from waypost import InputError
+from waypost.contracts import NONE, Graph
+from waypost.plugin import Path, int32s, position_columns, to_numpy
+from waypost_time_expanded._kernels.events import Boards, lay_arcs
+from waypost_timetable import Schedule, Stage, Timetable, TimetableModel
+
+_MOST_ARCS = 400_000_000
+
+
+def realistic(network: Timetable, **options: Any) -> TimetableModel:
+    return TimetableModel(network, EventStage, **options)
+
+
+def simple(network: Timetable, **options: Any) -> TimetableModel:
+    return TimetableModel(network, TrainStage, ignore_change_times=True, **options)
+
+
+class EventStage(Stage):
+    """Nodes are numbered in order of departure, so a search stays in a small part of memory."""
+
+    keeps_all_ties: ClassVar[bool] = True
+    stride: ClassVar[int] = 3
+
+    def __init__(self, schedule: Schedule) -> None:
+        super().__init__(schedule)
+        order = self._order = np.argsort(schedule.departure, kind="stable").astype(np.int32)
+        self._departure = schedule.departure[order]
+        self._boards, next_at_port = _boards(schedule, order)
+        alight_port, changes = schedule.alight_port[order], schedule.changes.between_ports
+        first_stay, stay = _stays(schedule, order)
+        most_arcs = 3 * len(order) + len(stay) + int(np.diff(changes.first)[alight_port].sum())
+        if most_arcs > _MOST_ARCS:
+            raise InputError(
+                f"The time-expanded graph would have {most_arcs:,} arcs. Use a shorter horizon, "
+                "a smaller walk_radius or another model."
+            )
+        columns = (
+            self._departure,
+            schedule.arrival[order],
+            alight_port,
+            next_at_port,
+            first_stay,
+            stay,
+            changes.first,
+            changes.to,
+            changes.seconds,
+        )
+        star = lay_arcs(self.stride, *map(int32s, columns), self._boards, most_arcs)  # type: ignore[call-arg, arg-type]
+        site = np.full((len(order), self.stride), NONE, np.int32)
+        site[:, -1] = np.where(alight_port == NONE, NONE, schedule.to_stop[order])
+        self.graph = Graph(*star, site=int32s(site), site_count=schedule.stop_count)
+        # No column refers back to the stage, so a dropped graph is freed at once.
+        self.graph.columns = {
+            **position_columns(schedule.coordinates),
+            "location": partial(
+                _per_node, order, self.stride, lambda: (schedule.from_stop, schedule.to_stop)
+            ),
+            "time": partial(
+                _per_node, order, self.stride, lambda: (schedule.departure, schedule.arrival)
+            ),
+            "arc_boards": partial(_boarding_arcs, to_numpy(star[0]), self.stride),
+        }
+
+    def enter(self, port: int, time: int) -> tuple[int, int] | None:
+        connection = int(self._boards.next_after(port, time))
+        return (
+            None
+            if connection == NONE
+            else (self.stride * connection, self._departure.item(connection))
+        )
+
+    def rides(self, path: Path, time: int) -> Iterator[tuple[int, int]]:
+        for node in path.nodes:
+            if node % self.stride == self.stride - 1:
+                connection = self._order.item(node // self.stride)
+                yield connection, connection
+
+
+class TrainStage(EventStage):
+    """Riders wait at the departure nodes themselves, as in Schulz, Wagner and Weihe (1999)."""
+
+    keeps_all_ties: ClassVar[bool] = False
+    stride: ClassVar[int] = 2
+
+
+def _boards(schedule: Schedule, order: NDArray[np.int32]) -> tuple[Boards, NDArray[np.int32]]:
+    """The boards, and for each connection the next one on its board."""
+    port = schedule.board_port[order]
+    listed = np.argsort(port, kind="stable")
+    first = np.searchsorted(port[listed], np.arange(len(schedule.changes.stop_of_board_port) + 1))
+    following = np.full(len(order), NONE, np.int32)
+    same_board = (np.diff(port[listed]) == 0) & (port[listed[1:]] != NONE)
+    following[listed[:-1][same_board]] = listed[1:][same_board]
+    return Boards(
+        int32s(first), int32s(listed), int32s(schedule.departure[order[listed]])
+    ), following
+
+
+def _stays(schedule: Schedule, order: NDArray[np.int32]) -> tuple[NDArray[Any], NDArray[Any]]:
+    """For each connection, those that follow it for a rider who stays on board."""
+    rank = np.empty_like(order)
+    rank[order] = np.arange(len(order))
+    through = np.flatnonzero(schedule.continues)
+    before, after = (
+        rank[np.r_[through, schedule.seated[:, 0]]],
+        rank[np.r_[through + 1, schedule.seated[:, 1]]],
+    )
+    return np.r_[0, np.cumsum(np.bincount(before, minlength=len(order)))], after[np.argsort(before)]
+
+
+def _per_node(
+    order: NDArray[np.int32], stride: int, ends: Callable[[], tuple[Any, Any]]
+) -> NDArray[np.int32]:
+    leaving, arriving = ends()
+    return np.column_stack([leaving[order]] * (stride - 1) + [arriving[order]]).ravel()
+
+
+def _boarding_arcs(first_out: NDArray[np.int32], stride: int) -> NDArray[np.uint8]:
+    boards = np.zeros(first_out[-1], np.uint8)
+    boards[first_out[:-1:stride]] = 1
+    return boards

@@ -1,0 +1,33 @@
+"""Offers the time-expanded models."""
+
+from __future__ import annotations
+
+from waypost.plugin import Option, Strategy, hookimpl
+
+_OPTIONS = {"cache_mb": Option(int, "megabytes of graphs to keep for other dates (512)")}
+
+
+@hookimpl
+def waypost_strategies() -> list[Strategy]:
+    return [
+        Strategy(
+            role="model",
+            name="time-expanded",
+            summary="A node for each arrival, departure and chance to board",
+            make="waypost_time_expanded._models:realistic",
+            options=_OPTIONS,
+            needs=("timetable",),
+            provides=("fixed-costs", "boardings", "timed-nodes"),
+            prefer=lambda network: (10, "it keeps every rule, and can find the fewest rides"),
+        ),
+        Strategy(
+            role="model",
+            name="time-expanded-simple",
+            summary="The train graph; ignores change times",
+            make="waypost_time_expanded._models:simple",
+            options=_OPTIONS,
+            needs=("timetable",),
+            provides=("fixed-costs", "timed-nodes"),
+            exact=False,
+        ),
+    ]

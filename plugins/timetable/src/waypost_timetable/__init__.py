@@ -1,0 +1,38 @@
+"""Timetables for Waypost: their readers, the rules of changing, and journeys.
+
+`Timetable`, `Journey`, `Leg`, `Call` and `Stop` are what users meet. The other names are for
+plugins that add a timetable model or solver.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from waypost_timetable._changes import Changes
+    from waypost_timetable._journey import Call, Journey, Leg, Stop
+    from waypost_timetable._model import Stage, TimetableModel
+    from waypost_timetable._schedule import Schedule
+    from waypost_timetable._timetable import Timetable
+
+__all__ = [
+    "Call",
+    "Changes",
+    "Journey",
+    "Leg",
+    "Schedule",
+    "Stage",
+    "Stop",
+    "Timetable",
+    "TimetableModel",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Every engine imports this package, and most never read a timetable.
+    if name in __all__:
+        for module in ("_journey", "_changes", "_schedule", "_timetable", "_model"):
+            if found := vars(importlib.import_module(f"{__name__}.{module}")).get(name):
+                return found
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,210 @@
+"""A timetable as tables of numpy columns, whatever format it came in.
+
+Rows refer to one another by position, and -1 means none. Times are seconds from the start of
+the service day, and days are `date.toordinal()`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, Self
+
+import numpy as np
+from attrs import field, fields, frozen
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+# GTFS's numbers for transfer types, and for what is not accessible.
+USUAL, TIMED, MINIMUM, FORBIDDEN = 0, 1, 2, 3
+NOT_ACCESSIBLE = 2
+
+
+def _column(dtype: Any, default: Any = None, *, refers_to: str = "") -> Any:
+    return field(metadata={"dtype": dtype, "default": default, "refers_to": refers_to})
+
+
+def _text() -> Any:
+    return _column(object, "")
+
+
+def _reference(table: str) -> Any:
+    return _column(np.int32, -1, refers_to=table)
+
+
+@frozen(eq=False)
+class Rows:
+    @classmethod
+    def of(cls, **given: Iterable[Any]) -> Self:
+        """A table of the given columns, with the others at their defaults."""
+        count = len(next(iter(given.values()), ()))  # type: ignore[arg-type]
+        columns = {}
+        for column in fields(cls):
+            dtype, default = column.metadata["dtype"], column.metadata["default"]
+            if column.name in given:
+                columns[column.name] = np.asarray(given[column.name], dtype)
+            else:
+                columns[column.name] = np.full(count, default or 0 if default != "" else "", dtype)
+        return cls(**columns)
+
+    @classmethod
+    def from_rows(cls, rows: list[dict[str, Any]]) -> Self:
+        return cls.of(**{name: [row[name] for row in rows] for name in (rows[0] if rows else ())})
+
+    def columns(self) -> dict[str, Array]:
+        return {column.name: getattr(self, column.name) for column in fields(type(self))}
+
+    def take(self, rows: Array) -> Self:
+        return type(self)(**{name: column[rows] for name, column in self.columns().items()})
+
+    def __len__(self) -> int:
+        return len(getattr(self, fields(type(self))[0].name))
+
+
+@frozen(eq=False)
+class Stops(Rows):
+    id: Array = _text()
+    name: Array = _text()
+    platform: Array = _text()
+    zone: Array = _text()
+    lat: Array = _column(np.float64, np.nan)
+    lon: Array = _column(np.float64, np.nan)
+    # GTFS's location_type: 0 where vehicles stop, 1 a station, and above that a part of either.
+    kind: Array = _column(np.int8)
+    parent: Array = _reference("stops")
+    wheelchair: Array = _column(np.int8)
+    feed: Array = _text()
+
+
+@frozen(eq=False)
+class Routes(Rows):
+    id: Array = _text()
+    name: Array = _text()
+    mode: Array = _text()
+    feed: Array = _text()
+
+
+@frozen(eq=False)
+class Trips(Rows):
+    id: Array = _text()
+    route: Array = _reference("routes")
+    service: Array = _reference("services")
+    headsign: Array = _text()
+    wheelchair: Array = _column(np.int8)
+    shape: Array = _reference("shapes")
+    feed: Array = _text()
+
+
+@frozen(eq=False)
+class Calls(Rows):
+    """Sorted by trip, then along it. A trip has at least two calls or none, and no time falls."""
+
+    trip: Array = _reference("trips")
+    stop: Array = _reference("stops")
+    arrival: Array = _column(np.int32)
+    departure: Array = _column(np.int32)
+    sequence: Array = _column(np.int64)
+    no_pickup: Array = _column(bool)
+    no_drop_off: Array = _column(bool)
+    headsign: Array = _reference("headsigns")
+
+
+@frozen(eq=False)
+class Headsigns(Rows):
+    text: Array = _text()
+
+
+@frozen(eq=False)
+class Frequencies(Rows):
+    """Departures from the first stop. A trip that has any runs only at these."""
+
+    trip: Array = _reference("trips")
+    start: Array = _column(np.int32)
+    end: Array = _column(np.int32)
+    headway: Array = _column(np.int32)
+
+
+@frozen(eq=False)
+class Services(Rows):
+    zone: Array = _text()
+
+
+@frozen(eq=False)
+class Periods(Rows):
+    service: Array = _reference("services")
+    first_day: Array = _column(np.int32)
+    last_day: Array = _column(np.int32)
+    # Bit 0 is Monday.
+    weekdays: Array = _column(np.uint8, 127)
+
+
+@frozen(eq=False)
+class Exceptions(Rows):
+    service: Array = _reference("services")
+    day: Array = _column(np.int32)
+    runs: Array = _column(bool, True)
+
+
+@frozen(eq=False)
+class Transfers(Rows):
+    from_stop: Array = _reference("stops")
+    to_stop: Array = _reference("stops")
+    kind: Array = _column(np.int8, MINIMUM)
+    seconds: Array = _column(np.int32, -1)
+    from_route: Array = _reference("routes")
+    to_route: Array = _reference("routes")
+    from_trip: Array = _reference("trips")
+    to_trip: Array = _reference("trips")
+
+
+@frozen(eq=False)
+class Links(Rows):
+    """The rider may stay seated from the end of one trip to the start of another."""
+
+    from_trip: Array = _reference("trips")
+    to_trip: Array = _reference("trips")
+    # The days on which the link holds; none for every day.
+    service: Array = _reference("services")
+
+
+@frozen(eq=False)
+class Shapes(Rows):
+    id: Array = _text()
+
+
+@frozen(eq=False)
+class ShapePoints(Rows):
+    """Sorted by shape, then along it."""
+
+    shape: Array = _reference("shapes")
+    lat: Array = _column(np.float64)
+    lon: Array = _column(np.float64)
+
+
+@frozen(eq=False, kw_only=True)
+class Feed:
+    stops: Stops
+    routes: Routes
+    trips: Trips
+    calls: Calls
+    services: Services
+    periods: Periods = field(factory=Periods.of)
+    exceptions: Exceptions = field(factory=Exceptions.of)
+    frequencies: Frequencies = field(factory=Frequencies.of)
+    transfers: Transfers = field(factory=Transfers.of)
+    links: Links = field(factory=Links.of)
+    headsigns: Headsigns = field(factory=Headsigns.of)
+    shapes: Shapes = field(factory=Shapes.of)
+    shape_points: ShapePoints = field(factory=ShapePoints.of)
+
+
+def ranges(starts: Array, counts: Array) -> Array:
+    """`range(start, start + count)` for each pair, one after another."""
+    ends = np.cumsum(counts, dtype=np.int64)
+    total = int(ends[-1]) if len(ends) else 0
+    return np.arange(total) + np.repeat(starts - (ends - counts), counts)
+
+
+def firsts(groups: Array, count: int) -> Array:
+    """Where each of `count` groups starts in a sorted column, and where the last one ends."""
+    return np.searchsorted(groups, np.arange(count + 1)).astype(np.int32)

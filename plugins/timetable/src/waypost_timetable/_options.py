@@ -1,0 +1,22 @@
+"""The options of timetable readers, models and queries."""
+
+from waypost.plugin import Option
+
+_DAY = 86_400
+
+LOAD = {
+    "change_time": Option(int, "the least seconds between two vehicles (120)", maximum=_DAY),
+    "walk_radius": Option(float, "the longest walk in metres (400)", maximum=100_000),
+    "walk_speed": Option(float, "metres per second (1.2)", minimum=0.01, maximum=100),
+    "periodic": Option(object, "repeat the trips of this date for ever"),
+}
+
+QUERY = {
+    "depart": Option(object, "when the rider is at the origin, like 2026-05-04T08:00"),
+    "horizon": Option(int, "seconds within which to arrive", maximum=366 * _DAY),
+    "exclude_routes": Option(list, "a route to leave out, by id or line name"),
+    "exclude_trips": Option(list, "a trip to leave out"),
+    "exclude_stops": Option(list, "a stop at which not to board or alight"),
+    "exclude_modes": Option(list, "a mode to leave out, such as bus"),
+    "wheelchair": Option(bool, "leave out trips and stops that are marked as not accessible"),
+}
