@@ -4,6 +4,8 @@ Start with `load` or `from_arrays`, ask the network for a `router()`, and query 
 Plugins build on `waypost.contracts` and `waypost.plugin`.
 """
 
+from waypost._compare import compare
+from waypost._comparison import Comparison
 from waypost._engine import Engine, from_arrays, load
 from waypost._errors import (
     InputError,
@@ -23,6 +25,7 @@ from waypost._router import Router
 __version__ = "0.1.0"
 
 __all__ = [
+    "Comparison",
     "Engine",
     "InputError",
     "Nearby",
@@ -39,6 +42,7 @@ __all__ = [
     "UnknownPlace",
     "WaypostError",
     "WaypostWarning",
+    "compare",
     "from_arrays",
     "load",
 ]

@@ -19,6 +19,14 @@ def waypost_strategies() -> list[Strategy]:
             prefer=lambda network: (0, "it needs no preparation"),
         ),
         Strategy(
+            role="solver",
+            name="bidirectional",
+            summary="Two searches that meet in the middle",
+            make="waypost._bidirectional:BidirectionalSolver",
+            needs=("reversible", "exact-order"),
+            uses=("model", "queue"),
+        ),
+        Strategy(
             role="model",
             name="static",
             summary="The graph as given",
@@ -33,7 +41,7 @@ def waypost_strategies() -> list[Strategy]:
             summary="A 4-ary heap that suits any weights",
             make="waypost._kernels.heap:Heap",
             provides=("exact-order",),
-            prefer=lambda network: (0, "no installed queue suits these weights better"),
+            prefer=lambda network: (0, "no installed queue is faster on such weights"),
         ),
     ]
 
@@ -47,6 +55,11 @@ def waypost_readers() -> list[Reader]:
 def waypost_commands() -> list[Command]:
     commands = {
         "route": ("queries", "Find the best route or journey between two places."),
+        "tree": ("queries", "Find the cost of every place from one or several."),
+        "matrix": ("queries", "Find the costs between many places."),
+        "nearest": ("queries", "Rank candidates by their cost."),
+        "compare": ("race", "Race strategies on seeded queries and check their costs."),
+        "info": ("listing", "Describe a source, and the router that it would get."),
         "plugins": ("listing", "List the installed plugins and what they offer."),
     }
     return [

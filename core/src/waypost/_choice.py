@@ -112,7 +112,8 @@ def choose(network: Network, specs: Mapping[str, Any]) -> Choice:
     for role in ROLES:
         if role in solver.strategy.uses:
             wanted = named.get(role) or (role in named and role not in ("model", "queue"))
-            chosen = named[role] if wanted else _default(network, role, features, set())
+            supply = {"exact-order"}.intersection(solver.strategy.needs if role == "queue" else ())
+            chosen = named[role] if wanted else _default(network, role, features, supply)
             picks += chosen
             features.update(feature for pick in chosen for feature in pick.strategy.provides)
     for pick in picks:
@@ -170,11 +171,12 @@ def parse_options(pairs: list[str]) -> dict[str, str]:
     return {name.strip().replace("-", "_"): value for name, value in split}
 
 
-def _default(network: Network, role: str, features: set[str], uses: set[str]) -> list[Pick]:
+def _default(network: Network, role: str, features: set[str], musts: set[str]) -> list[Pick]:
+    """The preferred strategy among those that take or provide everything in `musts`."""
     registry = network.engine._registry
     ranked = []
     for strategy, plugin in registry.offers(role):
-        fits = features.issuperset(strategy.needs) and uses.issubset(strategy.uses)
+        fits = features.issuperset(strategy.needs) and musts <= {*strategy.uses, *strategy.provides}
         if fits and strategy.exact and strategy.prefer:
             pick = Pick(strategy, package=plugin.package)
             if preference := pick.guard(lambda: strategy.prefer(network)):  # noqa: B023

@@ -71,3 +71,8 @@ class Network:
     def sample_weights(self) -> NDArray[np.float64]:
         """Some typical arc costs, by which a default queue is chosen."""
         return np.ones(1)
+
+    def sample_query(self, rng: np.random.Generator) -> tuple[Any, Any, dict[str, Any]]:
+        """A random origin, destination and query options, for `compare`."""
+        origin, destination = self.ids[rng.integers(0, len(self.ids), 2)].tolist()
+        return origin, destination, {}

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import threading
+import time
 import traceback
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
@@ -18,9 +19,8 @@ from waypost._results import Stats
 from waypost._solver import Query
 from waypost.contracts import Graph
 
-# A few milliseconds of compiled work between two looks at the clock and at Ctrl-C.
-POPS_PER_SLICE = 1 << 15
-_INTERPRETED_POPS_PER_SLICE = 1 << 8
+_FIRST_SLICE = 256
+_SLICE_SECONDS = 0.002
 
 _ROLE_OF_METHOD = {
     **dict.fromkeys(("push", "pop", "push_many", "pop_many", "lower_bound"), "queue"),
@@ -87,11 +87,17 @@ class Searcher:
         search.compose(tie_breaker, heuristic, used.get("pruner", []))
         with self.running():
             search.begin(sources, goals, wanted, limit, clock)
-            pops = _INTERPRETED_POPS_PER_SLICE
-            while not search.advance(pops):
-                query.check()
-                pops = min(2 * pops, _INTERPRETED_POPS_PER_SLICE if self._own else POPS_PER_SLICE)
+            self.finish(search.advance, query)
         return search
+
+    def finish(self, advance: Callable[[int], bool], query: Query) -> None:
+        """Run a search in slices, sized so that each takes a few milliseconds."""
+        pops, started = _FIRST_SLICE, time.perf_counter()
+        while not advance(pops):
+            query.check()
+            now = time.perf_counter()
+            pops = 4 * pops if now - started < _SLICE_SECONDS else pops
+            started = now
 
     @contextmanager
     def running(self) -> Iterator[None]:

@@ -7,8 +7,41 @@ from typing import Any
 import click
 
 from waypost._cli import engine_of
-from waypost._cli.sources import json_flag, print_json
+from waypost._cli.output import json_flag, print_json
+from waypost._cli.sources import Request, network_command
+from waypost._errors import WaypostError
 from waypost._offers import Offer
+
+
+@network_command(query=False)
+@json_flag
+def info(request: Request, as_json: bool) -> None:
+    """Describe SOURCE, what was repaired in it, and the router that it would get."""
+    network = request.network
+    facts = network.describe()
+    try:
+        router = request.router()
+        strategies, reasons = router.strategies, router.explain()
+    except WaypostError as error:
+        if request.strategies:
+            raise
+        strategies, reasons = {}, f"none: {error}"
+    if as_json:
+        print_json({**facts, "repairs": network.report.counts, "router": strategies})
+        return
+    for name, value in facts.items():
+        if value is not None:
+            click.echo(f"{name.replace('_', ' '):<15}{_readable(value)}")
+    for name, text in ("repairs", str(network.report)), ("router", reasons):
+        click.echo(f"{name:<15}" + text.replace("\n", "\n" + " " * 15))
+
+
+def _readable(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        return f"{value:,.10g}"
+    return ", ".join(value) if isinstance(value, list) else str(value)
 
 
 @click.command()

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import json
+import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -14,20 +14,32 @@ from waypost._cli import engine_of
 from waypost._engine import LOAD_OPTIONS, Engine
 from waypost._offers import Option
 from waypost._places import Point
+from waypost._report import LoadReport
 from waypost._router import Router
+from waypost._source import Source
 
-STRATEGY_FLAGS = ("solver", "model", "queue", "tie_break", "heuristic", "prune")
+STRATEGY_FLAGS = {
+    "solver": "solver",
+    "model": "model",
+    "queue": "queue",
+    "tie_break": "tie-breaker",
+    "heuristic": "heuristic",
+    "prune": "pruner",
+}
 _POINT = re.compile(r"\s*(-?\d{1,3}\.\d+)\s*,\s*(-?\d{1,3}\.\d+)\s*")
 
 
-def place(text: str) -> str | Point:
-    """A place on the command line: "LAT,LON" with decimals, or else an id or a name."""
-    point = _POINT.fullmatch(text)
-    return Point(lat=point[1], lon=point[2]) if point else text
-
-
-def print_json(data: Any) -> None:
-    click.echo(json.dumps(data, ensure_ascii=True, allow_nan=False))
+def places(texts: Iterable[str]) -> list[str | Point]:
+    """Each is "LAT,LON" with decimals, "@FILE" with a place on each line, an id or a name."""
+    found: list[str | Point] = []
+    for text in texts:
+        lines = [text]
+        if text.startswith("@") and os.path.exists(text[1:]):
+            lines = Source(text[1:]).read_utf8(LoadReport()).decode().split("\n")
+        for line in filter(None, map(str.strip, lines)):
+            point = _POINT.fullmatch(line)
+            found.append(Point(lat=point[1], lon=point[2]) if point else line)
+    return found
 
 
 class Request:
@@ -45,11 +57,15 @@ class Request:
     def network(self) -> Any:
         return self.engine.load(self._sources, **self._load)
 
+    def check_names(self, flag: str, specs: Iterable[str]) -> None:
+        """A misspelt name should not wait for a long load."""
+        for spec in specs:
+            if spec != "none":
+                self.engine._registry.find(STRATEGY_FLAGS[flag], spec.partition(":")[0])
+
     def router(self) -> Router:
-        # A misspelt name should not wait for a long load.
-        for flag, role in ("solver", "solver"), ("model", "model"), ("queue", "queue"):
-            if flag in self.strategies:
-                self.engine._registry.find(role, self.strategies[flag].partition(":")[0])
+        for flag, specs in self.strategies.items():
+            self.check_names(flag, [specs] if isinstance(specs, str) else specs)
         router: Router = self.network.router(**self.strategies)
         return router
 
@@ -127,6 +143,3 @@ def network_command(
         return command
 
     return decorate
-
-
-json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")

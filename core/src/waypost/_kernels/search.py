@@ -127,16 +127,9 @@ class Search(SearchState):
             return self._advance_plain(self.pops + pops)
         first_out = self.graph.first_out
         for _ in range(pops):
-            if self.waiting == 0:
+            node = self.take()
+            if node == NONE:
                 return True
-            node = self.queue.pop()
-            if node < 0 or node >= len(self.labels) or self.cost(node) == INFINITY:
-                raise QueueFault(self._describe_bad_pop(node))
-            self.pops += 1
-            if self.labels[node] >= 0:
-                continue
-            self.labels[node] &= _COST_BITS
-            self.waiting -= 1
             if self._key(node) > self.cutoff:
                 if self.exact_order or self.queue.lower_bound() > self.cutoff:
                     return True
@@ -147,6 +140,19 @@ class Search(SearchState):
             for arc in range(i64(first_out[node]), i64(first_out[node + 1])):
                 self.relax(node, arc)
         return False
+
+    def take(self) -> i64:
+        """The next waiting node, which then no longer waits, or NONE."""
+        while self.waiting > 0:
+            node = self.queue.pop()
+            if node < 0 or node >= len(self.labels) or self.cost(node) == INFINITY:
+                raise QueueFault(self._describe_bad_pop(node))
+            self.pops += 1
+            if self.labels[node] < 0:
+                self.labels[node] &= _COST_BITS
+                self.waiting -= 1
+                return node
+        return NONE
 
     def _advance_plain(self, last_pop: i64) -> bool:
         """The same loop for a queue alone, a batch of nodes at a time.

@@ -32,13 +32,7 @@ def _prefer_approximate(network: Network) -> tuple[int, str] | None:
     return 10, f"most weights lie between {light:.4g} and {heavy:.4g}, so one bucket width suits"
 
 
-def _prefer_dial(network: Network) -> tuple[int, str] | None:
-    return (10, "costs are whole seconds") if "timetable" in network.features else None
-
-
-def _exact(
-    name: str, kernel: str, summary: str, option: str, meaning: str, **more: Any
-) -> Strategy:
+def _exact(name: str, kernel: str, summary: str, option: str, meaning: str) -> Strategy:
     return Strategy(
         role="queue",
         name=name,
@@ -46,7 +40,6 @@ def _exact(
         make=partial(_make, kernel, 2),
         options={option: Option(int, meaning, minimum=1, maximum=_MOST_BUCKETS)},
         provides=("exact-order",),
-        **more,
     )
 
 
@@ -59,7 +52,6 @@ def waypost_strategies() -> list[Strategy]:
             "A ring with a bucket per key",
             "buckets",
             "the length of the ring",
-            prefer=_prefer_dial,
         ),
         _exact(
             "overflow-bag",

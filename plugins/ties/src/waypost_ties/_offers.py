@@ -20,7 +20,7 @@ def waypost_strategies() -> list[Strategy]:
             make=f"{_KERNELS}:Transfers",
             needs=("boardings",),
             provides=("fewest-boardings",),
-            prefer=lambda network: (0, "of equally early journeys, riders want the fewest changes"),
+            prefer=lambda network: (0, "riders want the fewest changes"),
         ),
         Strategy(
             role="tie-breaker",

@@ -97,6 +97,14 @@ class Timetable(Network):
             "last_date": dates and dates[1].isoformat(),
         }
 
+    def sample_query(self, rng: np.random.Generator) -> tuple[Any, Any, dict[str, Any]]:
+        """Two stops and a time between 06:00 and 20:00 of one busy day."""
+        day, stops = self._busy_day
+        origin, destination = self.ids[rng.choice(stops, 2)].tolist()
+        minutes = int(rng.integers(6 * 60, 20 * 60))
+        depart = f"{date.fromordinal(day)}T{minutes // 60:02}:{minutes % 60:02}"
+        return origin, destination, {"depart": depart}
+
     def __repr__(self) -> str:
         facts = self.describe()
         days = "periodic" if facts["periodic"] else f"{facts['first_date']} to {facts['last_date']}"
@@ -190,6 +198,16 @@ class Timetable(Network):
             calls.departure[first[trip]] + shift,
             calls.arrival[first[trip + 1] - 1] + shift,
         )
+
+    @cached_property
+    def _busy_day(self) -> tuple[int, Array]:
+        """The day of the last year with the most runs, and the stops that they serve."""
+        feed, (first, last) = self._feed, self._days
+        runs = np.bincount(feed.trips.service[self._runs[0]], minlength=len(feed.services))
+        days = [self._usual_day] if self._usual_day else range(max(first, last - 365), last + 1)
+        day = max(days, key=lambda day: runs[self._services_on(day)].sum())
+        running = self._services_on(day)[feed.trips.service[feed.calls.trip]]
+        return day, np.unique(feed.calls.stop[running] if running.any() else feed.calls.stop)
 
     @cached_property
     def _latest_time(self) -> int:

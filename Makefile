@@ -1,0 +1,71 @@
+# Every target does its own set-up in .venv. The machine needs Python 3.11+, gcc and make.
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
+WHEELS := build/wheels
+PACKAGES := core $(patsubst %/pyproject.toml,%,$(wildcard plugins/*/pyproject.toml contrib/*/pyproject.toml))
+SOURCES := src $(addsuffix /src,$(PACKAGES))
+SOURCE_PATH := $(subst $(eval) ,:,$(abspath $(SOURCES)))
+LINKED_TO := core/src/waypost/contracts.py core/src/waypost/build.py
+MAKEFLAGS += --jobs=2 --no-print-directory
+
+files = $(shell find $(1) -type f ! -path '*.egg-info/*' ! -name '*.pyc')
+
+.PHONY: demo test lint bench wheels install clean
+.SECONDEXPANSION:
+
+demo: install
+	@$(BIN)/waypost demo
+
+test: lint install
+	WAYPOST_EXPECT=compiled $(BIN)/pytest -n 2 --dist worksteal
+	WAYPOST_EXPECT=interpreted PYTHONPATH=$(SOURCE_PATH) $(BIN)/pytest -n 2 -m 'not (data or install or slow)'
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	MYPYPATH=$(SOURCE_PATH) $(BIN)/mypy $(patsubst %/py.typed,%,$(wildcard $(addsuffix /*/py.typed,$(SOURCES))))
+
+bench: .venv/bench
+	$(BIN)/pytest bench $(ARGS)
+
+install: .venv/installed
+
+wheels: $(PACKAGES:%=build/built/%) build/bundle
+
+clean:
+	rm -rf .venv build $(PACKAGES:%=%/build)
+
+.venv/build: pyproject.toml
+	@echo "Setting up .venv"
+	@test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	@$(PIP) install 'pip>=25.1'
+	@$(PIP) install --group build
+	@touch $@
+
+build/built/%: .venv/build %/pyproject.toml $(LINKED_TO) $$(call files,$$*/src)
+	@echo "Building $*"
+	@rm -rf $*/build $(WHEELS)/waypost_$(subst -,_,$(notdir $*))-*.whl
+	@$(PIP) wheel --no-deps --no-build-isolation --wheel-dir $(WHEELS) ./$*
+	@mkdir -p $(@D) && touch $@
+
+# Built from its sdist, the bundle pins its parts instead of naming this checkout's folders.
+build/bundle: .venv/build setup.py $(call files,src)
+	@rm -rf build/sdist $(WHEELS)/waypost-*.whl && mkdir -p $(WHEELS)
+	@$(BIN)/python -m build --no-isolation --outdir build/sdist . > $@.log 2>&1 || (cat $@.log; false)
+	@mv build/sdist/*.whl $(WHEELS) && touch $@
+
+.venv/installed: $(PACKAGES:%=build/built/%) build/bundle
+	@echo "Installing"
+	@$(PIP) install --force-reinstall --no-deps $(WHEELS)/*.whl
+	@$(PIP) install $(WHEELS)/*.whl
+	@touch $@
+
+.venv/dev: .venv/installed
+	@$(PIP) install --group dev
+	@touch $@
+
+# edsger's wheel needs processor features that many machines lack, so it is built here.
+.venv/bench: .venv/dev
+	@$(PIP) install --no-binary edsger --group bench
+	@touch $@

@@ -1,0 +1,40 @@
+"""How commands print."""
+
+from __future__ import annotations
+
+import json
+import math
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+from waypost import _output
+
+json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+csv_flag = click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
+
+
+def print_json(data: Any) -> None:
+    click.echo(json.dumps(data, allow_nan=False))
+
+
+def or_null(costs: Sequence[float]) -> list[float | None]:
+    """JSON has no infinity."""
+    return [None if cost == math.inf else cost for cost in costs]
+
+
+def print_table(header: Sequence[Any], rows: Sequence[Sequence[Any]], as_csv: bool) -> None:
+    click.echo(
+        _output.as_csv([header, *rows]) if as_csv else _output.as_text(header, rows), nl=not as_csv
+    )
+
+
+def show_progress(task: str, done: int, total: int) -> None:
+    """A line that rewrites itself on a terminal, and elsewhere one line per finished task."""
+    line = f"{task}: {done:,} of {total:,}"
+    if sys.stderr.isatty():
+        click.echo(f"\r\x1b[K{'' if done >= total else line[:79]}", nl=False, err=True)
+    elif done >= total:
+        click.echo(line, err=True)

@@ -1,0 +1,44 @@
+"""Rows of results as aligned text or as CSV."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+
+def as_text(header: Sequence[Any], rows: Sequence[Sequence[Any]]) -> str:
+    """Text is set to the left of its column, and numbers to the right."""
+    cells = [[str(name) for name in header], *([_shown(value) for value in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    is_text = [any(isinstance(row[i], str) for row in rows) for i in range(len(header))]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if left else cell.rjust(width)
+            for cell, width, left in zip(line, widths, is_text, strict=True)
+        ).rstrip()
+        for line in cells
+    )
+
+
+def _shown(value: Any) -> str:
+    if value is None or value == math.inf:
+        return "-"
+    return f"{value:,.10g}" if isinstance(value, float) else str(value)
+
+
+def as_csv(rows: Iterable[Sequence[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([csv_cell(v) for v in row] for row in rows)
+    return text.getvalue()
+
+
+def csv_cell(value: Any) -> Any:
+    """An infinite cost is left empty, and text is kept from running as a spreadsheet formula."""
+    if isinstance(value, str):
+        return f"'{value}" if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
+    if isinstance(value, float):
+        return "" if value == math.inf else repr(value).removesuffix(".0")
+    return value

@@ -1,0 +1,5 @@
+"""Heap queues for Waypost."""
+
+from waypost.plugin import link
+
+link(__name__)

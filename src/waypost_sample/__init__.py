@@ -1,0 +1,11 @@
+"""Wickmere, an invented town to try Waypost on. Each name is a path for `waypost.load`."""
+
+from pathlib import Path
+
+_TOWN = Path(__file__).with_name("town")
+
+ROADS = _TOWN / "roads.csv"
+JUNCTIONS = _TOWN / "junctions.csv"
+TIMETABLE = _TOWN / "gtfs"
+
+__all__ = ["JUNCTIONS", "ROADS", "TIMETABLE"]

@@ -1,0 +1,9 @@
+"""Offers the `demo` command."""
+
+from waypost.plugin import Command, hookimpl
+
+
+@hookimpl
+def waypost_commands() -> list[Command]:
+    summary = "Show a journey and a road route in the sample town."
+    return [Command(name="demo", summary=summary, command="waypost_sample._demo:demo")]

@@ -1,0 +1,151 @@
+"""Writes Wickmere, the invented town in src/waypost_sample/town.
+
+It is a bent grid of streets, cut by a river with three bridges, with a tram and two bus lines.
+"""
+
+import csv
+import math
+from itertools import pairwise, product
+from pathlib import Path
+
+TOWN = Path(__file__).parent.parent / "src" / "waypost_sample" / "town"
+COLUMNS, ROWS, BLOCK_METRES = 14, 9, 300
+RIVER_EAST_OF = 6
+BRIDGES = {1: "South Bridge", 4: "Market Bridge", 8: "North Bridge"}
+PLACES = {
+    (0, 1): "Harbour",
+    (2, 1): "Fish Market",
+    (3, 4): "Station",
+    (1, 4): "Gasworks",
+    (3, 7): "Hospital",
+    (5, 4): "Market",
+    (8, 4): "Town Hall",
+    (10, 4): "Library",
+    (13, 4): "Stadium",
+    (11, 4): "Museum",
+    (11, 6): "College",
+    (12, 8): "Observatory",
+    (11, 1): "Orchard",
+}
+# Mode, minutes between trips, and each stop with its minutes from the start.
+LINES = {
+    "T": (
+        0,
+        15,
+        {"Gasworks": 0, "Station": 2, "Market": 4, "Town Hall": 7, "Library": 9, "Stadium": 12},
+    ),
+    "1": (3, 20, {"Harbour": 0, "Fish Market": 3, "Station": 8, "Hospital": 12}),
+    "2": (3, 30, {"Orchard": 0, "Museum": 4, "College": 7, "Observatory": 11}),
+}
+
+
+def position(junction):
+    column, row = junction
+    east = BLOCK_METRES * (column + 0.22 * math.sin(row * 0.8) + 0.4 * (column > RIVER_EAST_OF))
+    north = BLOCK_METRES * (row + 0.2 * math.sin(column * 0.55))
+    return round(52.1 + north / 111_195, 6), round(1.2 + east / 68_300, 6)
+
+
+def metres(a, b):
+    (lat, lon), (other_lat, other_lon) = position(a), position(b)
+    return math.hypot((lat - other_lat) * 111_195, (lon - other_lon) * 68_300)
+
+
+def name(junction):
+    return PLACES.get(junction, f"{chr(ord('A') + junction[0])}{junction[1] + 1}")
+
+
+def streets():
+    """(junctions, lanes, name) of each street, or of each part of one."""
+    avenues = [
+        "Quay",
+        "Rope",
+        "Salt",
+        "Station",
+        "Mill",
+        "Market",
+        "West Bank",
+        "East Bank",
+        "Guild",
+        "Elm",
+        "Chapel",
+        "College",
+        "Quarry",
+        "Heath",
+    ]
+    roads = ["Marsh", "Harbour", "Net", "Brewery", "High", "Church", "School", "Infirmary", "Ridge"]
+    for column, title in enumerate(avenues):
+        yield (
+            [(column, row) for row in range(ROWS)],
+            2 if column in (3, 8, 11) else 1,
+            f"{title} Street",
+        )
+    for row, title in enumerate(roads):
+        lanes = 4 if row == 4 else 2 if row in BRIDGES else 1
+        junctions = [(column, row) for column in range(COLUMNS)]
+        yield junctions[: RIVER_EAST_OF + 1], lanes, f"{title} Road"
+        yield junctions[RIVER_EAST_OF + 1 :], lanes, f"{title} Road"
+        if row in BRIDGES:
+            yield junctions[RIVER_EAST_OF : RIVER_EAST_OF + 2], lanes, BRIDGES[row]
+
+
+def write(file, header, rows):
+    (TOWN / file).parent.mkdir(parents=True, exist_ok=True)
+    with (TOWN / file).open("w", newline="") as stream:
+        csv.writer(stream, lineterminator="\n").writerows([header.split(), *rows])
+
+
+def write_roads():
+    arcs = []
+    for junctions, lanes, _ in streets():
+        for a, b in pairwise(junctions):
+            seconds = round(metres(a, b) / ({1: 30, 2: 45, 4: 60}[lanes] / 3.6))
+            arcs += [(name(a), name(b), seconds), (name(b), name(a), seconds)]
+    write("roads.csv", "from to seconds", arcs)
+    junctions = product(range(COLUMNS), range(ROWS))
+    write("junctions.csv", "id lat lon", [(name(at), *position(at)) for at in junctions])
+
+
+def write_timetable():
+    def stop_id(place):
+        return place.lower().replace(" ", "-")
+
+    def clock(minutes):
+        return f"{minutes // 60:02}:{minutes % 60:02}:00"
+
+    stops = [(stop_id(place), place, *position(at)) for at, place in PLACES.items()]
+    trips, calls, frequencies = [], [], []
+    for line, (_, headway, outward) in LINES.items():
+        back = {place: max(outward.values()) - outward[place] for place in reversed(outward)}
+        for way, times in (("out", outward), ("back", back)):
+            trip = f"{line}-{way}"
+            trips.append((line, "daily", trip, list(times)[-1]))
+            for number, (place, minutes) in enumerate(times.items(), 1):
+                calls.append(
+                    (trip, clock(360 + minutes), clock(360 + minutes), stop_id(place), number)
+                )
+            frequencies.append((trip, "06:00:00", "24:30:00", 60 * headway, 1))
+    agency = [("Wickmere Transit", "https://example.org", "Europe/London")]
+    week = "monday tuesday wednesday thursday friday saturday sunday"
+    write("gtfs/agency.txt", "agency_name agency_url agency_timezone", agency)
+    write("gtfs/stops.txt", "stop_id stop_name stop_lat stop_lon", stops)
+    write(
+        "gtfs/routes.txt",
+        "route_id route_short_name route_type",
+        [(n, n, v[0]) for n, v in LINES.items()],
+    )
+    write("gtfs/trips.txt", "route_id service_id trip_id trip_headsign", trips)
+    write("gtfs/stop_times.txt", "trip_id arrival_time departure_time stop_id stop_sequence", calls)
+    write(
+        "gtfs/frequencies.txt", "trip_id start_time end_time headway_secs exact_times", frequencies
+    )
+    write(
+        "gtfs/calendar.txt",
+        f"service_id {week} start_date end_date",
+        [("daily", *[1] * 7, 20260101, 20361231)],
+    )
+
+
+if __name__ == "__main__":
+    write_roads()
+    write_timetable()
