@@ -6,7 +6,15 @@ from setuptools import setup
 
 ROOT = Path(__file__).resolve().parent
 VERSION = "0.1.0"
-PLUGINS = ["buckets", "heaps", "label-correcting", "ties", "time-expanded", "timetable"]
+PLUGINS = [
+    "buckets",
+    "heaps",
+    "label-correcting",
+    "ties",
+    "time-dependent",
+    "time-expanded",
+    "timetable",
+]
 CONTRIB = []
 
 

@@ -133,7 +133,9 @@ def _has_options(spec: Any) -> bool:
 
 
 def _interpret(network: Network, role: str, spec: Any) -> Pick:
-    spec, options = spec if _has_options(spec) else (spec, {})
+    options: dict[str, Any] = {}
+    if _has_options(spec):
+        spec, options = spec
     if isinstance(spec, str):
         name, _, text = spec.partition(":")
         strategy, plugin = network.engine._registry.find(role, name)

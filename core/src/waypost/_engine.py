@@ -84,7 +84,13 @@ class Engine:
         options = check_options(owner, options, {**reader.options, **LOAD_OPTIONS})
         report = LoadReport()
         read = resolve(reader.read, owner)
-        network: Network = read(sources if reader.joins else sources[0], report, **options)
+        try:
+            network: Network = read(sources if reader.joins else sources[0], report, **options)
+        except InputError as error:
+            # What was dropped on the way is often why the rest is of no use.
+            if report:
+                error.args = (f"{error} Found on the way:\n{report}",)
+            raise
         network.engine, network.report = self, report
         if report:
             names = ", ".join(each.name for each in sources)

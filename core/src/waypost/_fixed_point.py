@@ -16,11 +16,13 @@ _SAMPLE = 1000
 
 @frozen(eq=False)
 class FixedPoint:
-    """`units` is `weight * scale`, rounded. `error` is the worst relative change to a weight."""
+    """`units` is `weight * scale`, rounded. `error` is the worst relative change to a weight,
+    or None if all are decimals that add up without rounding.
+    """
 
     units: NDArray[np.int64]
     scale: float
-    error: float
+    error: float | None
 
 
 def to_fixed_point(weight: NDArray[np.float64], node_count: int) -> FixedPoint:
@@ -30,7 +32,7 @@ def to_fixed_point(weight: NDArray[np.float64], node_count: int) -> FixedPoint:
     """
     largest = float(weight.max(initial=0.0))
     if largest == 0:
-        return FixedPoint(np.zeros(len(weight), np.int64), 1.0, 0.0)
+        return FixedPoint(np.zeros(len(weight), np.int64), 1.0, None)
     # Worked out relative to the largest weight, since the plain sum may overflow a float.
     longest = min(float(node_count), float((weight / largest).sum()))
     room_bits = math.log2(MAX_COST / 2) - math.log2(longest) - math.log2(largest)
@@ -39,8 +41,8 @@ def to_fixed_point(weight: NDArray[np.float64], node_count: int) -> FixedPoint:
         if math.log2(scale) > room_bits:
             break
         if _holds(weight[:_SAMPLE], scale) and _holds(weight, scale):
-            return FixedPoint(np.rint(weight * scale).astype(np.int64), scale, 0.0)
-    scale = 2.0 ** min(math.floor(room_bits), 1000)
+            return FixedPoint(np.rint(weight * scale).astype(np.int64), scale, None)
+    scale = 2.0 ** min(math.floor(room_bits), 1023)
     units = np.rint(weight * scale)
     positive = weight > 0
     error = np.abs(units[positive] / scale / weight[positive] - 1).max()

@@ -32,7 +32,7 @@ def to_numpy(vector: Any) -> NDArray[Any]:
 def tails(graph: Graph) -> NDArray[np.int32]:
     """The tail of every arc."""
     degrees = np.diff(to_numpy(graph.first_out))
-    return np.repeat(np.arange(graph.node_count, dtype=np.int32), degrees)
+    return np.repeat(np.arange(int(graph.node_count), dtype=np.int32), degrees)
 
 
 def forward_star(

@@ -54,9 +54,8 @@ def in_space(coordinates: ArrayLike) -> NDArray[np.float64]:
     """(x, y, z) in metres from the Earth's centre, for rows of (lat, lon)."""
     lat, lon = np.radians(coordinates).T
     ring = np.cos(lat)
-    return _EARTH_RADIUS_M * np.stack(
-        [ring * np.cos(lon), ring * np.sin(lon), np.sin(lat)], axis=-1
-    )
+    axes = ring * np.cos(lon), ring * np.sin(lon), np.sin(lat)
+    return np.asarray(_EARTH_RADIUS_M * np.stack(axes, axis=-1))
 
 
 def position_columns(coordinates: NDArray[np.float64]) -> dict[str, Callable[[], Any]]:

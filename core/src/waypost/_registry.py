@@ -16,7 +16,11 @@ from waypost._link import runs_compiled
 from waypost._offers import Command, Offer, Reader, Strategy
 from waypost._places import suggest
 
-_HOOKS = {"waypost_strategies": Strategy, "waypost_readers": Reader, "waypost_commands": Command}
+_HOOKS: dict[str, type[Offer]] = {
+    "waypost_strategies": Strategy,
+    "waypost_readers": Reader,
+    "waypost_commands": Command,
+}
 
 
 @frozen(kw_only=True)

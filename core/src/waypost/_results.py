@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from attrs import asdict, field, frozen
 from numpy.typing import NDArray
+
+from waypost._errors import NoRoute
 
 
 @frozen
@@ -51,14 +55,18 @@ class Tree:
     ids: NDArray[Any] = field(repr=False)
     costs: NDArray[np.float64]
     stats: Stats
+    _route: Callable[[Any], Any] = field(repr=False)
 
     def cost(self, place: Any) -> float:
         """The cost of one place."""
-        raise NotImplementedError
+        try:
+            return float(self._route(place).cost)
+        except NoRoute:
+            return math.inf
 
     def route(self, place: Any) -> Any:
         """The route between the tree's nearest source and a place, with no new search."""
-        raise NotImplementedError
+        return self._route(place)
 
 
 @frozen

@@ -38,6 +38,10 @@ _CHUNK = 1 << 22
 _PREVIEW = 1 << 14
 
 
+def with_unix_line_ends(data: bytes) -> bytes:
+    return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
+
+
 class Source:
     """A file or a folder that the user named. Nothing is ever unpacked to disk."""
 
@@ -110,7 +114,7 @@ class Source:
         return b"".join(chunks)
 
     def read_utf8(self, report: LoadReport, member: str | None = None) -> bytes:
-        """The content as UTF-8 with Unix line ends and no byte-order mark."""
+        """The content as UTF-8 with no byte-order mark. Line ends are as they came."""
         data = self.read_bytes(member)
         if encoding := self._marked_encoding(data):
             data = self._recode(data, encoding, member)
@@ -127,8 +131,11 @@ class Source:
                     )
                 else:
                     data = self._recode(data, self._encoding, member)
-        data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
-        return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
+        return data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
+
+    def read_lines(self, report: LoadReport, member: str | None = None) -> list[str]:
+        """The lines of the content, whichever way they end."""
+        return with_unix_line_ends(self.read_utf8(report, member)).decode().split("\n")
 
     def _recode(self, data: bytes, encoding: str, member: str | None) -> bytes:
         try:

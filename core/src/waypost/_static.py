@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 import numbers
+import unicodedata
 import warnings
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ from waypost._solver import Setup
 from waypost.contracts import NONE, Graph
 
 _NOTABLE_ERROR = 1e-4
+_ACCENT_FORMS: tuple[Any, ...] = ("NFC", "NFD")
 _MOST_IDS_TO_SUGGEST_FROM = 50_000
 
 
@@ -105,7 +107,7 @@ class StaticNetwork(Network):
     def _compiled(self) -> tuple[Graph, NDArray[np.int32], NDArray[np.float64] | None]:
         """The graph, the input row of each arc, and the true weights if the graph's are rounded."""
         fixed = to_fixed_point(self.weight, len(self.ids))
-        if fixed.error > _NOTABLE_ERROR:
+        if fixed.error and fixed.error > _NOTABLE_ERROR:
             warnings.warn(
                 f"The weights span so wide a range that routes are compared in steps of "
                 f"{1 / fixed.scale:.2g}, which changes the smallest by up to {fixed.error:.2%}. "
@@ -123,14 +125,16 @@ class StaticNetwork(Network):
         rows = order % max(len(self.tail), 1)
         ids = self.ids
         graph.columns.update(ids=lambda: ids, arc_row=lambda: rows)
-        return graph, rows, self.weight[rows] if fixed.error else None
+        return graph, rows, None if fixed.error is None else self.weight[rows]
 
 
 def _spellings(place: Any) -> list[Any]:
     if isinstance(place, str):
         digits = place.removeprefix("-")
         plain = digits.isascii() and digits.isdigit() and len(digits) < 40
-        return [place, int(place)] if plain and str(int(place)) == place else [place]
+        if plain and str(int(place)) == place:
+            return [place, int(place)]
+        return [place, *(unicodedata.normalize(form, place) for form in _ACCENT_FORMS)]
     if isinstance(place, numbers.Real) and not isinstance(place, bool) and place % 1 == 0:
         number = int(place)  # type: ignore[call-overload]
         return [number, str(number)]
@@ -164,8 +168,20 @@ class StaticModel(Model, View):
     def tree(self, sources: Sequence[Terminal], labels: Labels, limit: float, setup: Setup) -> Tree:
         network = self.network
         return StaticTree(
-            ids=network.ids, costs=labels.costs, stats=labels.stats, network=network, labels=labels
+            ids=network.ids,
+            costs=labels.costs,
+            stats=labels.stats,
+            route=partial(_tree_route, network, labels),
+            network=network,
+            labels=labels,
         )
+
+
+def _tree_route(network: StaticNetwork, labels: Labels, place: Any) -> Route:
+    node = network.index(place)
+    if labels.costs[node] == math.inf:
+        raise NoRoute(f"The tree does not reach {place}.")
+    return _route(network, labels.path(node), float(labels.costs[node]), True)
 
 
 def _route(network: StaticNetwork, path: Path, cost: float, exact: bool) -> Route:
@@ -186,9 +202,3 @@ class StaticTree(Tree):
 
     def cost(self, place: Any) -> float:
         return float(self.costs[self._network.index(place)])
-
-    def route(self, place: Any) -> Route:
-        if self.cost(place) == math.inf:
-            raise NoRoute(f"The tree does not reach {place}.")
-        path = self._labels.path(self._network.index(place))
-        return _route(self._network, path, self.cost(place), True)

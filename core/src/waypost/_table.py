@@ -16,8 +16,9 @@ from waypost._errors import InputError
 from waypost._numbers import NumberError, parse_numbers
 from waypost._places import suggest
 from waypost._report import LoadReport
-from waypost._source import Source
+from waypost._source import Source, with_unix_line_ends
 
+LATITUDE, LONGITUDE = "lat|latitude", "lon|lng|long|longitude"
 _DELIMITERS = ",;\t| "
 _LINES_ABOVE_HEADER = 40
 _MOST_LINES_PER_ROW = 20
@@ -88,6 +89,20 @@ class Table:
             place = f"{self.place(error.row)}, column {self.header[column]!r}"
             raise InputError(f"{place}: {error}") from None
 
+    def coordinates(self, *, required: bool = True) -> NDArray[np.float64]:
+        """(lat, lon) for each row; NaN if they are not required and not given."""
+        if not required and self.find("lat", None, [LATITUDE]) is None:
+            return np.full((len(self.rows), 2), np.nan)
+        columns = self.need("lat", None, [LATITUDE]), self.need("lon", None, [LONGITUDE])
+        # Degrees have no thousands, so any comma in them is a decimal sign.
+        decimal = "," if any("," in row[i] for row in self.rows for i in columns) else "."
+        pairs = np.column_stack([self.numbers(i, decimal, required=required) for i in columns])
+        for row in np.flatnonzero((np.abs(pairs) > (90, 180)).any(axis=1))[:1]:
+            raise InputError(
+                f"{self.place(row)}: {pairs[row].tolist()} is not on the globe. Give WGS 84 degrees."
+            )
+        return pairs
+
 
 def fold(name: str) -> str:
     """A column name without case, spaces or punctuation."""
@@ -100,7 +115,7 @@ def read_table(
     is_header: Callable[[list[str]], bool],
     *,
     member: str | None = None,
-    text: str | None = None,
+    data: bytes | None = None,
     unnamed: Callable[[list[str]], list[str] | None] = lambda row: None,
     ragged: bool = False,
 ) -> Table:
@@ -108,10 +123,11 @@ def read_table(
 
     `is_header` sees folded names. If it accepts none, `unnamed` may name the columns of a first
     row that is data; otherwise that row is the header. A row with too many values is an error,
-    or with `ragged` a repair. `text` is the content, if the caller has read it already.
+    or with `ragged` a repair. `data` is the content as UTF-8, if the caller has read it already.
     """
     name = source.label(member)
-    lines = (source.read_utf8(report, member).decode() if text is None else text).split("\n")
+    data = source.read_utf8(report, member) if data is None else data
+    lines = with_unix_line_ends(data).decode().split("\n")
     delimiter, header_line = _find_header(lines, is_header)
     records = (r for r in _records(lines, delimiter, name, report) if r[0] >= header_line)
     first = next((r for r in records if header_line or not r[1][0].startswith("#")), None)
@@ -183,11 +199,14 @@ def _records(
 
 def _quoted_record(lines: list[str], delimiter: str) -> tuple[list[str], int]:
     """The cells of the first row and how many lines it takes, or 0 if a quote is left open."""
-    reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
-    with suppress(csv.Error):
-        cells = next(reader)
-        later_lines = (part for cell in cells for part in cell.split("\n")[1:])
-        swallowed = any(part.count(delimiter) >= max(len(cells) - 1, 2) for part in later_lines)
-        if not swallowed and not (cells and cells[-1].endswith("\n")):
-            return cells, reader.line_num
+    # A row may only go on into further lines if its quotes are all in order.
+    for text, strict in (lines[:1], False), (lines, True):
+        ended = (f"{line}\n" for line in text)
+        reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True, strict=strict)
+        with suppress(csv.Error):
+            cells = next(reader)
+            later_lines = (part for cell in cells for part in cell.split("\n")[1:])
+            swallowed = any(part.count(delimiter) >= max(len(cells) - 1, 2) for part in later_lines)
+            if not swallowed and not (cells and cells[-1].endswith("\n")):
+                return cells, reader.line_num
     return lines[0].replace('"', "").split(delimiter), 0

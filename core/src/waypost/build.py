@@ -55,7 +55,9 @@ def compiled(package: str, kernels: Sequence[str], *, source: str = "src") -> di
     for extension in shipped:
         _rebase(extension)
     for generated in _STAGE.glob("c/**/__native*.c"):
-        _expect_indexes_in_range(generated)
+        generated.write_text(
+            _release_vector_arguments(_expect_indexes_in_range(generated.read_text()))
+        )
     return {"ext_modules": shipped, "cmdclass": {"build_ext": _recording_build(package)}}
 
 
@@ -89,13 +91,24 @@ def _rebase(extension: Any) -> None:
         ]
 
 
-def _expect_indexes_in_range(generated: Path) -> None:
+def _expect_indexes_in_range(code: str) -> str:
     """Tell the C compiler that a bounds check usually passes. The check itself stays.
 
     Without the hint, gcc lays the code out for negative indexes and jumps at every access.
     """
     check = r"(\n +(\w+) = \(uint64_t\)[^;]+ < \(uint64_t\)[^;]+;\n +if \()\2\)"
-    generated.write_text(re.sub(check, r"\1likely(\2))", generated.read_text()))
+    return re.sub(check, r"\1likely(\2))", code)
+
+
+def _release_vector_arguments(code: str) -> str:
+    """Mend a leak in mypyc 2.5.0, which never frees a vector that Python passes to compiled code.
+
+    The caller keeps the vector alive for the call, so the extra reference can go at once.
+    """
+    if version("mypy") != "2.5.0":
+        return code
+    taking = r"\n +(arg_\w+|tmp) = Vec(I64|I32|I16|U8|Float)Api\.unbox\(\w+\);\n.*\n.*\n +\}"
+    return re.sub(taking, lambda m: f"{m[0]}\n    VEC_{m[2].upper()}_DECREF({m[1]});", code)
 
 
 def _recording_build(package: str) -> type:

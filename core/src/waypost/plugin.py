@@ -11,7 +11,7 @@ from waypost._places import great_circle, in_space, position_columns, suggest
 from waypost._report import LoadReport
 from waypost._solver import Query, Setup, Solver
 from waypost._source import Source
-from waypost._table import Table, read_table
+from waypost._table import Table, fold, read_table
 
 __all__ = [
     "MAX_COST",
@@ -32,6 +32,7 @@ __all__ = [
     "Table",
     "Terminal",
     "View",
+    "fold",
     "forward_star",
     "great_circle",
     "hookimpl",

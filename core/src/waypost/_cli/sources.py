@@ -35,7 +35,7 @@ def places(texts: Iterable[str]) -> list[str | Point]:
     for text in texts:
         lines = [text]
         if text.startswith("@") and os.path.exists(text[1:]):
-            lines = Source(text[1:]).read_utf8(LoadReport()).decode().split("\n")
+            lines = Source(text[1:]).read_lines(LoadReport())
         for line in filter(None, map(str.strip, lines)):
             point = _POINT.fullmatch(line)
             found.append(Point(lat=point[1], lon=point[2]) if point else line)

@@ -26,6 +26,7 @@ from waypost.contracts import (
 
 _WAITING: Final = -(1 << 63)
 _COST_BITS: Final = (1 << 63) - 1
+_HEAD_BITS: Final = (1 << 32) - 1
 _LAST_STAMP: Final = 1 << 61
 _BATCH: Final = 512
 
@@ -54,6 +55,8 @@ class Search(SearchState):
         self.parents = vec[i32]([0] * graph.node_count)
         self.estimates = vec[i64]()
         self.goals = Goals(graph.site_count)
+        self.packed = vec[i64]()
+        self.packed_shift: i64 = 0
         self.batch = vec[i32]([0] * _BATCH)
         self.offered = vec[i32]()
         self.offers = vec[i64]()
@@ -162,8 +165,10 @@ class Search(SearchState):
         """
         queue = self.queue
         first_out = self.graph.first_out
-        heads = self.graph.head
-        weights = self.graph.weight
+        if len(self.packed) < self.graph.arc_count:
+            self._pack()
+        packed = self.packed
+        shift = self.packed_shift
         labels = self.labels
         parents = self.parents
         batch = self.batch
@@ -203,18 +208,21 @@ class Search(SearchState):
                     self.offers = offers = extend(offers, vec[i64]([0] * relaxed))
                     self.offered = offered = extend(offered, vec[i32]([0] * relaxed))
                 for arc in range(first, end):
-                    offer = cost + weights[arc]
+                    both = packed[arc]
+                    offer = cost + ((both >> 32) << shift)
                     offers[listed] = offer
                     offered[listed] = i32(arc)
-                    listed -= (offer - ((labels[i64(heads[arc])] - stamp) & _COST_BITS)) >> 63
+                    listed -= (offer - ((labels[both & _HEAD_BITS] - stamp) & _COST_BITS)) >> 63
             cutoff = self.cutoff
             highest = self.highest_cost
             waiting = self.waiting - settled - beyond
             pushes: i64 = 0
             for index in range(listed):
                 arc = i64(offered[index])
-                head = i64(heads[arc])
+                head = packed[arc] & _HEAD_BITS
                 offer = offers[index]
+                if shift > 0:
+                    offer += self.graph.weight[arc] & ((1 << shift) - 1)
                 held = (labels[head] - stamp) & _COST_BITS
                 if offer < held and offer <= cutoff:
                     waiting += 1 + ((labels[head] & (held - INFINITY)) >> 63)
@@ -234,18 +242,37 @@ class Search(SearchState):
                 return True
         return self.waiting == 0
 
+    def _pack(self) -> None:
+        """Put each arc's head and the top 31 bits of its weight in one word.
+
+        A search mostly waits for memory, and this halves the cache lines that a scan reads.
+        A closed arc becomes a loop, which improves nothing.
+        """
+        graph = self.graph
+        while graph.max_weight >> self.packed_shift >= 1 << 31:
+            self.packed_shift += 1
+        shift = self.packed_shift
+        first_out = graph.first_out
+        heads = graph.head
+        weights = graph.weight
+        self.packed = packed = vec[i64]([0] * graph.arc_count)
+        for node in range(graph.node_count):
+            for arc in range(i64(first_out[node]), i64(first_out[node + 1])):
+                if weights[arc] < INFINITY:
+                    packed[arc] = ((weights[arc] >> shift) << 32) | i64(heads[arc])
+                else:
+                    packed[arc] = node
+
     def _prefetch(self, count: i64) -> None:
         """Touch the batch's arcs in one short loop, so that their cache misses overlap."""
         batch = self.batch
         first_out = self.graph.first_out
-        heads = self.graph.head
-        weights = self.graph.weight
+        packed = self.packed
         seen: i64 = 0
         for index in range(count):
             node = i64(batch[index])
-            if 0 <= node < len(first_out) and i64(first_out[node]) < len(heads):
-                arc = i64(first_out[node])
-                seen ^= i64(heads[arc]) ^ weights[arc]
+            if 0 <= node < len(first_out) and i64(first_out[node]) < len(packed):
+                seen ^= packed[i64(first_out[node])]
         self.prefetched = seen
 
     def relax(self, tail: i64, arc: i64) -> None:

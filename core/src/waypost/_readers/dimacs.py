@@ -17,7 +17,7 @@ from waypost._errors import InputError
 from waypost._offers import Option, Reader
 from waypost._readers.arrays import check_weights
 from waypost._report import LoadReport
-from waypost._source import Source
+from waypost._source import Source, with_unix_line_ends
 from waypost._static import StaticNetwork
 
 _COMMENT = re.compile(rb"^[ \t]*c.*", re.MULTILINE)
@@ -52,7 +52,7 @@ class _File:
 
     def __init__(self, source: Source, report: LoadReport, layout: _Layout) -> None:
         self._name, self._layout = source.name, layout
-        data = source.read_utf8(report)
+        data = with_unix_line_ends(source.read_utf8(report))
         problem = re.search(rb"(?m)^[ \t]*p[ \t]+" + layout.problem + rb"[ \t]*$", data)
         if problem is None:
             raise InputError(

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+import unicodedata
+from itertools import islice
 from typing import Any
 
 from waypost._errors import InputError
@@ -11,7 +13,7 @@ from waypost._readers.arrays import read_arrays
 from waypost._report import LoadReport
 from waypost._source import Source
 from waypost._static import StaticNetwork
-from waypost._table import fold, read_table
+from waypost._table import LATITUDE, LONGITUDE, Table, fold, read_table
 
 _NODE = "(node|vertex|junction)?(id)?"
 _TAIL = [f"{_NODE}(tail|from|source|src|origin|u|node1|von){_NODE}", f"start{_NODE}"]
@@ -59,6 +61,7 @@ def _read(
         listed, extras["lat"], extras["lon"] = _read_nodes(source.sibling(nodes), report)
         columns.append(listed)
     ids = _typed(columns)
+    _report_lookalikes(table, columns[:2], report)
     return read_arrays(
         ids[0],
         ids[1],
@@ -91,14 +94,21 @@ def _typed(columns: list[list[str]]) -> list[list[Any]]:
     return [[numbers[cell] for cell in column] for column in columns]
 
 
+def _report_lookalikes(table: Table, columns: list[list[str]], report: LoadReport) -> None:
+    """A name typed in two ways splits a node in two, and silently cuts routes."""
+    spellings: dict[str, str] = {}
+    for name in dict.fromkeys(cell for row in zip(*columns, strict=True) for cell in row):
+        plain = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+        if len(plain) > 3 and (other := spellings.setdefault(plain, name)) != name:
+            rows = (row for row, ends in enumerate(zip(*columns, strict=True)) if name in ends)
+            places = (f"{table.place(row)}: {name!r} and {other!r}" for row in islice(rows, 1))
+            report.add("id that looks like another, kept as a node of its own", places)
+
+
 def _read_nodes(source: Source, report: LoadReport) -> tuple[list[str], Any, Any]:
-    lat, lon = "lat|latitude", "lon|lng|long|longitude"
-    table = read_table(source, report, lambda row: _has_all(row, [lat, lon]))
-    ids = table.texts(table.need("id", None, ["(node)?id|node", "name"]))
-    # Degrees have no thousands, so any comma in them is a decimal sign.
-    columns = table.need("lat", None, [lat]), table.need("lon", None, [lon])
-    decimal = "," if any("," in row[column] for row in table.rows for column in columns) else "."
-    return ids, table.numbers(columns[0], decimal), table.numbers(columns[1], decimal)
+    table = read_table(source, report, lambda row: _has_all(row, [LATITUDE, LONGITUDE]))
+    lat, lon = table.coordinates().T
+    return table.texts(table.need("id", None, ["(node)?id|node", "name"])), lat, lon
 
 
 READER = Reader(

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from waypost.plugin import Option, Strategy, hookimpl
-
-_OPTIONS = {"cache_mb": Option(int, "megabytes of graphs to keep for other dates (512)")}
+from waypost.plugin import Strategy, hookimpl
+from waypost_timetable import MODEL_OPTIONS
 
 
 @hookimpl
@@ -15,7 +14,7 @@ def waypost_strategies() -> list[Strategy]:
             name="time-expanded",
             summary="A node for each arrival, departure and chance to board",
             make="waypost_time_expanded._models:realistic",
-            options=_OPTIONS,
+            options=MODEL_OPTIONS,
             needs=("timetable",),
             provides=("fixed-costs", "boardings", "timed-nodes"),
             prefer=lambda network: (10, "it keeps every rule, and can find the fewest rides"),
@@ -25,7 +24,7 @@ def waypost_strategies() -> list[Strategy]:
             name="time-expanded-simple",
             summary="The train graph; ignores change times",
             make="waypost_time_expanded._models:simple",
-            options=_OPTIONS,
+            options=MODEL_OPTIONS,
             needs=("timetable",),
             provides=("fixed-costs", "timed-nodes"),
             exact=False,

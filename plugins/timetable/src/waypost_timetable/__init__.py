@@ -9,6 +9,8 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from waypost_timetable._options import MODEL_OPTIONS
+
 if TYPE_CHECKING:
     from waypost_timetable._changes import Changes
     from waypost_timetable._journey import Call, Journey, Leg, Stop
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
     from waypost_timetable._timetable import Timetable
 
 __all__ = [
+    "MODEL_OPTIONS",
     "Call",
     "Changes",
     "Journey",

@@ -13,6 +13,8 @@ from waypost import InputError
 DAY = 86_400
 # Dates are kept well inside what datetime and every platform's clock can hold.
 FIRST_DAY, LAST_DAY = date(1900, 1, 1).toordinal(), date(9000, 1, 1).toordinal()
+# The date of a time without one, on a periodic timetable that was never tied to a date.
+NOMINAL_DAY = date(2000, 1, 1).toordinal()
 _CLOCK = re.compile(r"(\d{1,4}):([0-5]?\d)(?::([0-5]?\d)(?:\.0*)?)?(?: ?([AaPp])[Mm])?")
 
 

@@ -17,7 +17,21 @@ from waypost_timetable._clock import DAY, day_start, local_time, midnight, parse
 from waypost_timetable._feed import NOT_ACCESSIBLE
 from waypost_timetable._timetable import Timetable
 
-MODES = ("air", "bus", "cable", "coach", "ferry", "funicular", "metro", "monorail", "other", "rail", "taxi", "tram", "trolleybus")  # fmt: skip
+MODES = (
+    "air",
+    "bus",
+    "cable",
+    "coach",
+    "ferry",
+    "funicular",
+    "metro",
+    "monorail",
+    "other",
+    "rail",
+    "taxi",
+    "tram",
+    "trolleybus",
+)
 
 
 @frozen

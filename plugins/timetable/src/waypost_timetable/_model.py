@@ -176,16 +176,6 @@ class ArrivalTree(Tree):
     """`costs` are seconds from the query's time."""
 
     _inquiry: Inquiry = field(repr=False)
-    _route: Callable[[Any], Journey] = field(repr=False)
-
-    def cost(self, place: Any) -> float:
-        try:
-            return self._route(place).cost
-        except NoRoute:
-            return math.inf
-
-    def route(self, place: Any) -> Journey:
-        return self._route(place)
 
     @property
     def arrivals(self) -> dict[str, datetime]:

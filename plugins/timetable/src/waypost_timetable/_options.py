@@ -20,3 +20,7 @@ QUERY = {
     "exclude_modes": Option(list, "a mode to leave out, such as bus"),
     "wheelchair": Option(bool, "leave out trips and stops that are marked as not accessible"),
 }
+
+MODEL_OPTIONS = {
+    "cache_mb": Option(int, "megabytes to keep of what was built for other dates (512)")
+}

@@ -14,6 +14,7 @@ from waypost_timetable._changes import Changes
 from waypost_timetable._clock import DAY, day_start
 from waypost_timetable._feed import Array, ranges
 from waypost_timetable._inquiry import Exclusions
+from waypost_timetable._lanes import Lanes, sort_into_lanes
 from waypost_timetable._timetable import Timetable
 
 _MOST_CONNECTIONS = 25_000_000
@@ -59,13 +60,16 @@ class Schedule:
     @property
     def continues(self) -> Array:
         """Whether the next connection belongs to the same run."""
-        return np.diff(self.run, append=-1) == 0
+        return np.asarray(np.diff(self.run, append=-1) == 0)
 
     @property
     def coordinates(self) -> Array:
         """(lat, lon) for each stop, NaN where the timetable has none."""
         stops = self.timetable._feed.stops
         return np.column_stack([stops.lat, stops.lon])
+
+    def lanes(self) -> Lanes:
+        return sort_into_lanes(self)
 
     @cached_property
     def seated_pairs(self) -> frozenset[tuple[int, ...]]:

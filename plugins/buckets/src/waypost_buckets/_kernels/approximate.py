@@ -120,8 +120,8 @@ class ApproximateBuckets(RangeBuckets):
 
     def prepare(self, graph: Graph) -> None:
         super().prepare(graph)
-        # With about half a typical arc per bucket, under 1% of a road graph is scanned twice.
-        self.shift = bits_for(self.width if self.width > 0 else graph.typical_weight // 3)
+        # With buckets a little narrower than a typical arc, about 1% of a road graph is scanned twice.
+        self.shift = bits_for(self.width if self.width > 0 else graph.typical_weight // 2)
         self.ring = Buckets(
             1 << bits_for(min((graph.max_weight >> self.shift) + 64, _MOST_BUCKETS))
         )

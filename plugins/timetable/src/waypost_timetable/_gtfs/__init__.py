@@ -43,9 +43,7 @@ def _read_feed(files: Files, link_blocks: bool) -> Feed:
     if len(unusable):
         calls = calls.take(~np.isin(calls.trip, unusable))
     if len(calls) == 0:
-        raise InputError(
-            f"{files.source.name} has no usable trip. Mend this first:\n{files.report}"
-        )
+        raise InputError(f"{files.source.name} has no usable trip. Check its stop_times.txt.")
     transfers, links = read_transfers(
         files, stops, routes, trips, calls, blocks if link_blocks else None
     )

@@ -9,9 +9,26 @@ from waypost_timetable._feed import Array, Frequencies, Routes, ShapePoints, Sha
 from waypost_timetable._gtfs.calls import clock_seconds
 from waypost_timetable._gtfs.files import BAD, Files
 
-_MODES = {0: "tram", 1: "metro", 2: "rail", 3: "bus", 4: "ferry", 5: "cable", 6: "cable", 7: "funicular", 11: "trolleybus", 12: "monorail", 405: "monorail"}  # fmt: skip
-# The extended route types, by their hundreds.
-_MODE_GROUPS = {1: "rail", 2: "coach", 3: "rail", 4: "metro", 5: "metro", 6: "metro", 7: "bus", 8: "trolleybus", 9: "tram", 10: "ferry", 11: "air", 12: "ferry", 13: "cable", 14: "funicular", 15: "taxi"}  # fmt: skip
+# Route types. Of the extended ones, from 100 up, only the hundreds are listed.
+_TYPES = {
+    "air": (1100,),
+    "bus": (3, 700),
+    "cable": (5, 6, 1300),
+    "coach": (200,),
+    "ferry": (4, 1000, 1200),
+    "funicular": (7, 1400),
+    "metro": (1, 400, 500, 600),
+    "monorail": (12, 405),
+    "rail": (2, 100, 300),
+    "taxi": (1500,),
+    "tram": (0, 900),
+    "trolleybus": (11, 800),
+}
+_MODES = {kind: mode for mode, kinds in _TYPES.items() for kind in kinds}
+
+
+def _mode(kind: int) -> str:
+    return _MODES.get(kind if kind in _MODES or kind < 100 else kind // 100 * 100, "other")
 
 
 def read_stops(files: Files, zone: str) -> Stops:
@@ -61,7 +78,7 @@ def read_routes(files: Files) -> Routes:
     return Routes.of(
         id=sheet["route_id"].texts(),
         name=[short or long or id_ for short, long, id_ in names],
-        mode=[_MODES.get(kind) or _MODE_GROUPS.get(kind // 100, "other") for kind in types],
+        mode=[_mode(kind) for kind in types],
     )
 
 

@@ -17,10 +17,11 @@ import pyarrow.csv
 from attrs import frozen
 
 from waypost import InputError
-from waypost.plugin import LoadReport, Source, read_table
+from waypost.plugin import LoadReport, Source, fold, read_table
 from waypost_timetable._feed import Array
 
 _REQUIRED = ("agency.txt", "stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
+_WHOLE_NUMBER = re.compile(r"([0-9]{1,18})(?:[.,]0*)?")
 BLANK, BAD = -1, -2
 
 
@@ -39,7 +40,7 @@ class Column:
         """BLANK or BAD where a row holds no number from 0 to `most`."""
 
         def convert(text: str) -> int:
-            match = re.fullmatch(r"([0-9]{1,18})(?:[.,]0*)?", text)
+            match = _WHOLE_NUMBER.fullmatch(text)
             return int(match[1]) if match and int(match[1]) <= most else BAD if text else BLANK
 
         return self.map(convert, np.int64)
@@ -72,7 +73,7 @@ class Sheet:
         return len(self.lines)
 
     def __getitem__(self, name: str) -> Column:
-        return self.columns.get(_fold(name)) or Column([""], np.zeros(len(self), np.int32))
+        return self.columns.get(fold(name)) or Column([""], np.zeros(len(self), np.int32))
 
     def note(self, what: str, rows: Array) -> None:
         """Report the rows that a mask or a list of positions picks."""
@@ -129,17 +130,17 @@ class Files:
         member = self._members.get(file)
         name = self.source.label(member or file)
         data = self.source.read_utf8(self.report, member) if member else b""
-        if not data.strip():
+        if not data or data.isspace():
             if file in _REQUIRED:
                 raise InputError(f"{name} is empty. Download the feed again.")
             return Sheet(name, {}, np.empty(0, np.int64), self.report)
-        needed = [_fold(column) for column in required.split()]
-        wanted = {*needed, *map(_fold, optional.split())}
+        needed = [fold(column) for column in required.split()]
+        wanted = {*needed, *map(fold, optional.split())}
         columns, lines = _read_tidy(data, needed, wanted) or self._read_untidy(
             member, data, needed, wanted
         )
         for column in required.split():
-            if _fold(column) not in columns and (len(lines) or file in _REQUIRED):
+            if fold(column) not in columns and (len(lines) or file in _REQUIRED):
                 raise InputError(f"{name} has no column {column}, which GTFS requires. Add it.")
         sheet = Sheet(name, columns, lines, self.report)
         blank = np.ones(len(sheet), bool)
@@ -157,11 +158,11 @@ class Files:
             self.report,
             lambda row: set(row) >= set(needed),
             member=member,
-            text=data.decode(),
+            data=data,
             ragged=True,
         )
         columns: dict[str, Column] = {}
-        for position, name in enumerate(map(_fold, table.header)):
+        for position, name in enumerate(map(fold, table.header)):
             if name in wanted and name not in columns:
                 numbers: dict[str, int] = {}
                 codes = [numbers.setdefault(row[position], len(numbers)) for row in table.rows]
@@ -169,25 +170,19 @@ class Files:
         return columns, np.array(table.lines, np.int64)
 
 
-def _fold(name: str) -> str:
-    return re.sub(r"[\W_]+", "", name.casefold())
-
-
 def _read_tidy(
     data: bytes, needed: list[str], wanted: set[str]
 ) -> tuple[dict[str, Column], Array] | None:
     """The quick way, for a table with a row on each line and a value in each column."""
-    header = [_fold(name) for name in data[: data.find(b"\n")].decode().split(",")]
-    if not set(header) >= set(needed) or len(set(header)) < len(header) or b', "' in data:
+    header = [fold(name) for name in data[: data.find(b"\n", 0, 10_000) + 1].decode().split(",")]
+    if not set(header) >= set(needed) or len(set(header)) < len(header):
         return None
     names = [name for name in header if name in wanted]
     coded = pyarrow.dictionary(pyarrow.int32(), pyarrow.string())
     try:
         table = pyarrow.csv.read_csv(
             pyarrow.BufferReader(data),
-            pyarrow.csv.ReadOptions(
-                column_names=header, skip_rows=1, use_threads=False, block_size=1 << 24
-            ),
+            pyarrow.csv.ReadOptions(column_names=header, skip_rows=1, block_size=1 << 22),
             convert_options=pyarrow.csv.ConvertOptions(
                 column_types=dict.fromkeys(names, coded), include_columns=names
             ),
@@ -195,9 +190,9 @@ def _read_tidy(
     except pyarrow.ArrowException:
         return None
     lines = np.arange(2, table.num_rows + 2)
-    if data.count(b"\n") - data.endswith(b"\n") != table.num_rows:
-        breaks = np.r_[np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n")), len(data)]
-        lines = np.flatnonzero(np.diff(breaks) > 1) + 2
+    is_break = np.frombuffer(data, np.uint8) == ord("\n")
+    if np.count_nonzero(is_break[:-1]) != table.num_rows:
+        lines = np.flatnonzero(np.diff(np.flatnonzero(is_break), append=len(data)) > 2) + 2
     if len(lines) != table.num_rows or table.num_rows == 0:
         return None
     columns = {}
@@ -205,5 +200,8 @@ def _read_tidy(
         column = table[name].combine_chunks()
         # to_numpy would import pandas, which takes longer than reading most feeds.
         codes = np.frombuffer(column.indices.buffers()[1], np.int32, len(column))
-        columns[name] = Column([value.strip() for value in column.dictionary.to_pylist()], codes)
+        values = column.dictionary.to_pylist()
+        if any(value.startswith(' "') for value in values):
+            return None
+        columns[name] = Column([value.strip() for value in values], codes)
     return columns, lines

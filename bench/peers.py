@@ -1,0 +1,21 @@
+"""How the peers are set up."""
+
+import pynigiri
+
+
+def load_nigiri(path, first_date, last_date):
+    """Without the footpaths that it would add between nearby stops."""
+    config = pynigiri.LoaderConfig()
+    config.link_stop_distance = 0
+    return pynigiri.load_timetable(
+        [pynigiri.TimetableSource("feed", str(path), config)], first_date, last_date
+    )
+
+
+def nigiri_query(timetable, origin, destination, depart):
+    query = pynigiri.Query()
+    query.start_time = int(depart.timestamp()) // 60
+    query.start = [pynigiri.Offset(timetable.find_location(origin), 0)]
+    query.destination = [pynigiri.Offset(timetable.find_location(destination), 0)]
+    query.start_match_mode = query.dest_match_mode = pynigiri.LocationMatchMode.EXACT
+    return query

@@ -1,0 +1,5 @@
+"""Time-dependent graph models of timetables for Waypost."""
+
+from waypost.plugin import link
+
+link(__name__)

@@ -1,0 +1,276 @@
+"""The rules of a journey, applied word for word to GTFS rows. It shares no code with Waypost."""
+
+import math
+from datetime import UTC, datetime
+
+from feeds import WEEK, clock
+from hypothesis import strategies as st
+
+DAY = 86_400
+FIRST_DAY = datetime(2021, 6, 1, tzinfo=UTC)
+DAYS = 3
+
+
+@st.composite
+def random_feeds(draw):
+    """Dense little feeds with overtaking, loops, zero-second hops, stations and every rule."""
+    rng = draw(st.randoms(use_true_random=False))
+    count = rng.randint(3, 7)
+    names = [f"s{number}" for number in range(count)]
+    stops = [
+        {
+            "stop_id": name,
+            "stop_name": name,
+            "stop_lat": 50 + rng.randint(0, 14) * 0.0013,
+            "stop_lon": 8,
+            "parent_station": rng.choice(["", "", "", "P"]),
+        }
+        for name in names
+    ]
+    stops.append(
+        {"stop_id": "P", "stop_name": "P", "stop_lat": 50, "stop_lon": 8, "location_type": 1}
+    )
+    paths = [rng.choices(names, k=rng.randint(2, 5)) for _ in range(4)]
+    trips, calls = [], []
+    for number in range(rng.randint(3, 12)):
+        trips.append({"trip_id": f"t{number}", "route_id": rng.choice("qr"), "service_id": "s"})
+        time = 60 * rng.randint(0, 25) + rng.choice([0, 0, 0, DAY - 600, DAY])
+        for sequence, stop in enumerate(rng.choice(paths)):
+            leaves = time + 60 * rng.choice([0, 0, 1, 5])
+            bans = {
+                "pickup_type": int(rng.randint(0, 9) == 9),
+                "drop_off_type": int(rng.randint(0, 9) == 9),
+            }
+            calls.append(
+                {
+                    "trip_id": f"t{number}",
+                    "stop_id": stop,
+                    "stop_sequence": sequence,
+                    "arrival_time": clock(time),
+                    "departure_time": clock(leaves),
+                    **bans,
+                }
+            )
+            time = leaves + 60 * rng.choice([0, 1, 2, 7])
+    rules = []
+    for _ in range(rng.randint(0, 9)):
+        rule = {
+            "transfer_type": rng.randint(0, 5),
+            "min_transfer_time": rng.choice(["", 0, 60, 400]),
+        }
+        for side in "from", "to":
+            rule[f"{side}_stop_id"] = rng.choice([*names, "P"])
+            rule[f"{side}_route_id"] = rng.choice(["", "", "q", "r"])
+            named = rule["transfer_type"] > 3 or rng.randint(0, 3) == 3
+            rule[f"{side}_trip_id"] = rng.choice(trips)["trip_id"] if named else ""
+        rules.append(rule)
+    tables = {
+        "agency": [{"agency_timezone": "UTC"}],
+        "stops": stops,
+        "routes": [{"route_id": route, "route_type": 3} for route in "qr"],
+        "trips": trips,
+        "stop_times": calls,
+        "calendar": [
+            {
+                "service_id": "s",
+                **dict.fromkeys(WEEK, 1),
+                "start_date": 20210601,
+                "end_date": 20210600 + DAYS,
+            }
+        ],
+        "transfers": rules,
+    }
+    return tables, {"change_time": rng.choice([0, 60, 120]), "walk_radius": rng.choice([0, 400])}
+
+
+def seconds(text):
+    hours, minutes, rest = map(int, text.split(":"))
+    return 3600 * hours + 60 * minutes + rest
+
+
+class Oracle:
+    """Times are seconds from FIRST_DAY. A run is (trip, day)."""
+
+    def __init__(self, tables, change_time, walk_radius):
+        self.change_time, self.walk_radius = change_time, walk_radius
+        self.stops = {stop["stop_id"]: stop for stop in tables["stops"]}
+        self.routes = {trip["trip_id"]: trip["route_id"] for trip in tables["trips"]}
+        self.rules = [rule for rule in tables["transfers"] if rule["transfer_type"] < 4]
+        seated, barred = (
+            {
+                (r["from_trip_id"], r["to_trip_id"])
+                for r in tables["transfers"]
+                if r["transfer_type"] == kind
+            }
+            for kind in (4, 5)
+        )
+        self.runs = {
+            (trip, day): [
+                {
+                    **call,
+                    "arrival": seconds(call["arrival_time"]) + day * DAY,
+                    "departure": seconds(call["departure_time"]) + day * DAY,
+                }
+                for call in tables["stop_times"]
+                if call["trip_id"] == trip
+            ]
+            for trip in self.routes
+            for day in range(DAYS)
+        }
+        self.becomes = {run: [] for run in self.runs}
+        for (trip, day), calls in self.runs.items():
+            for after in (after for before, after in seated - barred if before == trip):
+                later = [(after, d) for d in (day, day + 1) if (after, d) in self.runs]
+                self.becomes[trip, day] += [
+                    r for r in later if self.runs[r][0]["departure"] >= calls[-1]["arrival"]
+                ][:1]
+
+    def platforms(self, place):
+        return [
+            name
+            for name, stop in self.stops.items()
+            if name != "P" and place in (name, stop["parent_station"])
+        ]
+
+    def change(self, start, end, leaving=None, boarding=None):
+        """Seconds from one stop to another; without trips, as a first or last walk."""
+        metres = (
+            math.radians(abs(self.stops[start]["stop_lat"] - self.stops[end]["stop_lat"]))
+            * 6_371_008.8
+        )
+        usual = max(self.change_time, math.ceil(metres / 1.2))
+        matches = []
+        for rule in self.rules:
+            sides = [
+                (
+                    rule[f"{side}_stop_id"],
+                    rule[f"{side}_route_id"],
+                    rule[f"{side}_trip_id"],
+                    stop,
+                    trip,
+                )
+                for side, stop, trip in (("from", start, leaving), ("to", end, boarding))
+            ]
+            if all(
+                stop in self.platforms(at)
+                and (by_trip == trip if by_trip else by_route in ("", self.routes.get(trip)))
+                for at, by_route, by_trip, stop, trip in sides
+            ):
+                rank = (
+                    sum(bool(s[2]) for s in sides),
+                    sum(bool(s[1] and not s[2]) for s in sides),
+                    sum(s[0] == s[3] for s in sides),
+                )
+                given = usual if rule["min_transfer_time"] == "" else rule["min_transfer_time"]
+                matches.append(
+                    (rank, [usual, 0 if leaving else usual, given, math.inf][rule["transfer_type"]])
+                )
+        if matches:
+            return max(matches)[1]
+        siblings = self.stops[start]["parent_station"] == self.stops[end]["parent_station"] != ""
+        return (
+            usual
+            if start == end or siblings or (self.walk_radius and metres <= self.walk_radius)
+            else math.inf
+        )
+
+    def walk(self, starts, ends):
+        return min(
+            (0 if a == b else self.change(a, b) for a in starts for b in ends), default=math.inf
+        )
+
+    def trade_off(self, origin, destination, time, horizon):
+        """(arrival, rides) of each journey that no other beats in both, by trying every boarding."""
+        starts, ends = self.platforms(origin), self.platforms(destination)
+        boardings = {
+            (run, i)
+            for run, calls in self.runs.items()
+            for i, call in enumerate(calls[:-1])
+            if not call["pickup_type"]
+        }
+        best = time + self.walk(starts, ends)
+        found = [(best, 0)]
+        fresh = {
+            (run, i)
+            for run, i in boardings
+            if self.runs[run][i]["departure"]
+            >= time + self.walk(starts, [self.runs[run][i]["stop_id"]])
+        }
+        seen, rides = set(), 0
+        while fresh:
+            rides += 1
+            exits = []
+            while fresh:
+                run, i = fresh.pop()
+                seen.add((run, i))
+                exits += [call for call in self.runs[run][i + 1 :] if not call["drop_off_type"]]
+                fresh |= {(onward, 0) for onward in self.becomes[run]} - seen
+            arrival = min(
+                (call["arrival"] + self.walk([call["stop_id"]], ends) for call in exits),
+                default=math.inf,
+            )
+            if arrival < best:
+                found.append((best := arrival, rides))
+            for run, i in boardings - seen:
+                onto = self.runs[run][i]
+                if any(
+                    c["arrival"] <= onto["departure"]
+                    and c["arrival"]
+                    + self.change(c["stop_id"], onto["stop_id"], c["trip_id"], run[0])
+                    <= onto["departure"]
+                    for c in exits
+                ):
+                    fresh.add((run, i))
+        return [(arrival, rides) for arrival, rides in found if arrival <= time + horizon]
+
+    def check(self, journey, origin, destination, time):
+        """Every leg is in the timetable, and the rider can get from each to the next."""
+        here, trip, may_alight = self.platforms(origin), None, True
+        for before, leg in zip([None, *journey.legs], journey.legs, strict=False):
+            leaves, arrives = (
+                (moment - FIRST_DAY).total_seconds() for moment in (leg.departure, leg.arrival)
+            )
+            if before:
+                assert leg.departure >= before.arrival
+                assert leg.stays_seated or leg.origin == before.destination
+            if leg.mode == "walk":
+                assert before is None or before.mode != "walk"
+                continue
+            matches = [
+                (run, calls[i], calls[j])
+                for run, calls in self.runs.items()
+                for j in range(len(calls))
+                for i in range(j)
+                if (
+                    run[0],
+                    calls[i]["stop_id"],
+                    calls[i]["departure"],
+                    calls[j]["stop_id"],
+                    calls[j]["arrival"],
+                )
+                == (leg.trip, leg.origin.id, leaves, leg.destination.id, arrives)
+            ]
+            assert matches
+            if leg.stays_seated:
+                assert any(
+                    run in self.becomes[earlier]
+                    for run, _, _ in matches
+                    for earlier in self.runs
+                    if earlier[0] == trip
+                )
+            else:
+                assert may_alight
+                assert any(not board["pickup_type"] for _, board, _ in matches)
+                needed = (
+                    self.change(here[0], leg.origin.id, trip, leg.trip)
+                    if trip
+                    else self.walk(here, [leg.origin.id])
+                )
+                assert time + needed <= leaves
+            may_alight = any(not alight["drop_off_type"] for _, _, alight in matches)
+            here, trip, time = [leg.destination.id], leg.trip, arrives
+        assert may_alight
+        assert (
+            time + self.walk(here, self.platforms(destination))
+            == (journey.arrival - FIRST_DAY).total_seconds()
+        )
