@@ -8,8 +8,10 @@ ROOT = Path(__file__).resolve().parent
 VERSION = "0.1.0"
 PLUGINS = [
     "buckets",
+    "goal",
     "heaps",
     "label-correcting",
+    "pruning",
     "ties",
     "time-dependent",
     "time-expanded",

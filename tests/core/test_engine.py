@@ -150,7 +150,7 @@ def test_catalogue_matches_what_is_offered(engine):
         for package, entry in catalogue.items()
         for role, names in entry.items()
         for name in names
-        if role not in ("files", "networks")
+        if role not in ("files", "networks", "saved")
     }
     offered = {(p.package, offer.role, offer.name) for p in engine.plugins for offer in p.offers}
     assert listed == {entry for entry in offered if entry[0] not in ("waypost", "waypost-core")}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from waypost._hookspecs import hookimpl
 from waypost._offers import Command, Reader, Strategy
-from waypost._readers import dimacs, edge_list
+from waypost._readers import dimacs, edge_list, saved
 
 
 @hookimpl
@@ -48,7 +48,7 @@ def waypost_strategies() -> list[Strategy]:
 
 @hookimpl
 def waypost_readers() -> list[Reader]:
-    return [dimacs.READER, edge_list.READER]
+    return [dimacs.READER, edge_list.READER, saved.READER]
 
 
 @hookimpl
@@ -59,6 +59,7 @@ def waypost_commands() -> list[Command]:
         "matrix": ("queries", "Find the costs between many places."),
         "nearest": ("queries", "Rank candidates by their cost."),
         "compare": ("race", "Race strategies on seeded queries and check their costs."),
+        "prepare": ("saving", "Save a network with its prepared data."),
         "info": ("listing", "Describe a source, and the router that it would get."),
         "plugins": ("listing", "List the installed plugins and what they offer."),
     }

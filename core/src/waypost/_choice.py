@@ -34,11 +34,10 @@ _FEATURES = {
     "reversible": "a graph that can be searched backwards",
     "boardings": "a model that tells boarding from staying on board",
     "unpruned": "every arc, so it cannot work with a pruner",
+    "timed-nodes": "a time-expanded model",
     "exact-order": "a queue with exact order",
     "monotone-keys": "keys that never fall, which a heuristic does not promise",
 }
-# What holds as long as a role is not in use.
-_WITHOUT = {"heuristic": "monotone-keys", "pruner": "unpruned"}
 
 
 @frozen
@@ -91,6 +90,19 @@ class Choice:
         return next(iter(self.all(role)), None)
 
     @property
+    def precomputes(self) -> bool:
+        return any(pick.strategy.precompute for pick in self.picks)
+
+    def named_specs(self) -> dict[str, Any]:
+        """What the user chose by name, as JSON data. An inexact choice is never a default."""
+        named = [p for p in self.picks if p.package and self.specs[p.strategy.role] is not None]
+        specs: dict[str, Any] = {}
+        for pick in named if self.exact else ():
+            spec, role = [pick.strategy.name, dict(pick.options)], pick.strategy.role
+            specs[role] = [*specs.get(role, ()), spec] if role == "pruner" else spec
+        return specs
+
+    @property
     def exact(self) -> bool:
         return all(pick.strategy.exact for pick in self.picks)
 
@@ -103,7 +115,8 @@ def choose(network: Network, specs: Mapping[str, Any]) -> Choice:
     }
     roles = {role for role, picks in named.items() if picks and role != "solver"}
     features = set(network.features)
-    features.update(feature for role, feature in _WITHOUT.items() if role not in roles)
+    if "heuristic" not in roles:
+        features.add("monotone-keys")
     solver = (named.get("solver") or _default(network, "solver", features, roles))[0]
     for role in sorted(roles - set(solver.strategy.uses)):
         raise StrategyError(f"The {solver} takes no {role}. Leave one of the two out.")
@@ -116,9 +129,31 @@ def choose(network: Network, specs: Mapping[str, Any]) -> Choice:
             chosen = named[role] if wanted else _default(network, role, features, supply)
             picks += chosen
             features.update(feature for pick in chosen for feature in pick.strategy.provides)
+    features.update(
+        _kept_paths([pick for pick in picks if pick.strategy.role == "pruner"], features)
+    )
     for pick in picks:
         _check_needs(network, pick, features)
     return Choice(tuple(picks), frozenset(features), dict(specs))
+
+
+def _kept_paths(pruners: list[Pick], features: set[str]) -> list[str]:
+    """Two pruners that each keep one cheapest path can, together, cut them all."""
+    kept: dict[str, Pick] = {}
+    for pick in pruners:
+        keeps = pick.strategy.keeps
+        kept[keeps(features, **pick.options) if keeps else f"own {len(kept)}"] = pick
+    if len(pruners) > 1 and (rough := [pick for pick in pruners if not pick.strategy.exact]):
+        raise StrategyError(
+            f"The {rough[0]} may cut the only paths that another pruner leaves. Use it alone."
+        )
+    kept.pop("all", None)
+    if len(kept) > 1:
+        raise StrategyError(
+            f"The {' and the '.join(map(str, kept.values()))} keep different cheapest paths, so "
+            "together they could cut them all. Give them the same tie_break, or use only one."
+        )
+    return [f"keeps {name}" for name in kept] or ["unpruned"]
 
 
 def _listed(role: str, spec: Any) -> list[Any]:
@@ -161,6 +196,7 @@ def _interpret(network: Network, role: str, spec: Any) -> Pick:
         ),
         exact=spec.exact,
         uses=getattr(spec, "uses", ()),
+        keeps=(lambda *_, **__: "all") if getattr(spec, "keeps_all", False) else None,
     )
     return Pick(own, options, given=None if spec is kind else spec)
 
@@ -194,6 +230,12 @@ def _default(network: Network, role: str, features: set[str], musts: set[str]) -
             f"{registry.failures()}"
         )
     return []
+
+
+def default_queue(network: Network) -> Callable[[], Any]:
+    """Makes the queue that plain searches get. It pickles, unlike a whole strategy."""
+    (pick,) = _default(network, "queue", {*network.features, "monotone-keys"}, set())
+    return resolve(pick.strategy.make, f"The {pick}")
 
 
 def _check_needs(network: Network, pick: Pick, features: set[str]) -> None:

@@ -63,6 +63,7 @@ def compare(
     kind: str = "route",
     by_rank: bool = False,
     progress: Progress | None = None,
+    processes: int = 1,
     **options: Any,
 ) -> Comparison:
     """Time each set of `router` arguments in `strategies`; by default, every installed queue.
@@ -89,7 +90,7 @@ def compare(
         raise InputError("No random pair of places has a route, so there is nothing to compare.")
     del reference
     comparison = Comparison(
-        [row for entry in entries for row in _race(network, entry, trials, progress)]
+        [row for entry in entries for row in _race(network, entry, trials, progress, processes)]
     )
     if wrong := comparison.wrong:
         warnings.warn(f"Wrong costs from: {', '.join(wrong)}.", WaypostWarning, stacklevel=2)
@@ -139,12 +140,16 @@ def _draw(
 
 
 def _race(
-    network: Network, entry: Mapping[str, Any], trials: list[_Trial], progress: Progress
+    network: Network,
+    entry: Mapping[str, Any],
+    trials: list[_Trial],
+    progress: Progress,
+    processes: int,
 ) -> list[Measurement]:
     label = " ".join(f"{role}={_name(spec)}" for role, spec in entry.items()) or "default"
     try:
         started = time.perf_counter()
-        router = network.router(**entry)
+        router = network.router(**entry, progress=progress, processes=processes)
         # Some work waits for the first query. Repeating that query shows how much.
         trials[0].ask(router)
         preparation = time.perf_counter() - started

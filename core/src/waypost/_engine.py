@@ -15,6 +15,7 @@ from waypost._catalogue import packages_for
 from waypost._errors import InputError, PluginError, WaypostWarning
 from waypost._network import Network
 from waypost._offers import Option, Reader, check_options, resolve
+from waypost._readers import saved
 from waypost._readers.arrays import read_arrays
 from waypost._registry import PluginInfo, Registry
 from waypost._report import LoadReport
@@ -82,6 +83,8 @@ class Engine:
         reader = self._choose_reader(sources, common.get("format"))
         owner = f"The {reader.name} reader"
         options = check_options(owner, options, {**reader.options, **LOAD_OPTIONS})
+        if reader is saved.READER:
+            return saved.open_saved(self, sources[0])
         report = LoadReport()
         read = resolve(reader.read, owner)
         try:

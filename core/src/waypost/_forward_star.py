@@ -10,6 +10,7 @@ from mypy_extensions import i32, i64
 from numpy.typing import ArrayLike, NDArray
 
 from waypost._errors import InputError
+from waypost._kernels.locations import merge_locations
 from waypost.contracts import Graph
 
 _MOST_ITEMS = 2**31 - 2
@@ -61,3 +62,15 @@ def reverse(graph: Graph) -> tuple[Graph, NDArray[np.int32]]:
         for name, make in graph.columns.items()
     }
     return turned, forward
+
+
+def graph_of_locations(graph: Graph) -> Graph:
+    """A node per location, with the least weight of any arc between two: a lower bound.
+
+    For a timetable this is the condensed graph. A graph without the column "location" is its own.
+    """
+    if "location" not in graph.columns:
+        return graph
+    location = graph.column("location")
+    nodes = np.argsort(location, kind="stable")
+    return merge_locations(graph, int32s(location), int32s(nodes), graph.site_count)

@@ -17,18 +17,24 @@ from waypost._searcher import Searcher
 from waypost._solver import Query
 from waypost.contracts import INFINITY, NONE
 
+_ROUTE_ROLES = ("tie-breaker", "heuristic", "pruner")
+
 
 class LabelingSolver(GraphSolver):
     """Heuristics and pruners aim at one destination, so only `route` uses them."""
 
     uses: ClassVar[tuple[str, ...]] = ("model", "queue", "tie-breaker", "heuristic", "pruner")
 
+    def prepare(self, query: Query) -> None:
+        searcher = self.searcher(self.model.view(**query.options), inbound=False)
+        for role in _ROUTE_ROLES:
+            searcher.strategies(role, query)
+
     def find_path(
         self, view: View, sources: Access, exits: Access, limit: int, query: Query
     ) -> Path:
         searcher = self.searcher(view, inbound=False)
-        roles = ("tie-breaker", "heuristic", "pruner")
-        search = searcher.run(roles, sources, [exits], 1, limit, view.clock, query)
+        search = searcher.run(_ROUTE_ROLES, sources, [exits], 1, limit, view.clock, query)
         node = search.goals.best_node[0]
         if node == NONE:
             return no_path(searcher.stats())
@@ -70,7 +76,7 @@ class LabelingSolver(GraphSolver):
             graph = view.graph
             if inbound:
                 graph, view.cache["forward_arcs"] = reverse(graph)
-            view.cache[key] = Searcher(graph, self.setup._choice)
+            view.cache[key] = Searcher(graph, self.setup, view.pruner)
         searcher: Searcher = view.cache[key]
         return searcher
 

@@ -14,7 +14,7 @@ from waypost._forward_star import int32s
 from waypost._kernels.paths import trace
 from waypost._offers import Option
 from waypost._results import Stats, Tree
-from waypost.contracts import Graph
+from waypost.contracts import Graph, Pruner
 
 if TYPE_CHECKING:
     from waypost._network import Network
@@ -83,6 +83,9 @@ class View:
     # The user's weights, if the graph's integers only approximate them.
     true_weights: NDArray[np.float64] | None = None
 
+    # The model's own ready pruner for routes, which the chosen pruners must allow for.
+    pruner: Pruner | None = None
+
     def origin(self, place: Any) -> Terminal:
         raise NotImplementedError
 
@@ -114,6 +117,9 @@ class Model:
     exact: ClassVar[bool] = True
     # What queries may pass on to `view`, such as a departure time.
     query_options: ClassVar[Mapping[str, Option]] = {}
+
+    # Whether there is no graph, and so nothing to prepare, until a query says which.
+    needs_query: ClassVar[bool] = False
 
     def __init__(self, network: Network) -> None:
         self.network = network

@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
+import os
+import weakref
+from collections.abc import Mapping, MutableMapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from attrs import asdict
 from numpy.typing import NDArray
 
+from waypost import _saved
 from waypost._choice import choose
+from waypost._errors import InputError
+from waypost._offers import Option
+from waypost._preparation import Prepared
+from waypost._progress import Progress, silent
 from waypost._report import LoadReport
 from waypost._router import Router
 
@@ -25,6 +34,8 @@ class Network:
 
     ids: NDArray[Any]
     features: frozenset[str] = frozenset()
+    _adopted: Mapping[str, Prepared] = {}
+    _saved_specs: Mapping[str, Any] = {}
 
     @cached_property
     def engine(self) -> Engine:
@@ -47,12 +58,17 @@ class Network:
         tie_break: Any = None,
         heuristic: Any = None,
         prune: Any = None,
+        progress: Progress | None = None,
+        processes: int = 1,
     ) -> Router:
         """Check a choice of strategies and return a router that uses it.
 
         Each is a name, `(name, {option: value})`, `"name:option=value"`, or an object or class
         of your own; `prune` also takes a list. What is left out gets the best installed exact
-        choice that needs no long preparation, and "none" turns such a default off.
+        choice that needs no long preparation, and "none" turns such a default off. A network
+        from `Router.save` gets that router's strategies if none is named.
+
+        Long preparation calls `progress(task, done, total)` and uses up to `processes` processes.
         """
         specs = {
             "solver": solver,
@@ -62,7 +78,46 @@ class Network:
             "heuristic": heuristic,
             "pruner": prune,
         }
-        return Router(self, choose(self, specs))
+        if all(spec is None for spec in specs.values()):
+            specs.update(self._saved_specs)
+        processes = Option(int, "", minimum=1, maximum=1024).check("processes", processes)
+        return Router(self, choose(self, specs), progress or silent, processes)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the network to one file, which `load` opens far more quickly than its source."""
+        self._save(path, self._adopted, self._saved_specs)
+
+    def state(self) -> tuple[str, dict[str, Any]]:
+        """The kind of network, and JSON data and arrays from which a reader `restores` it."""
+        raise InputError(f"A {type(self).__name__} cannot be saved.")
+
+    def _save(self, path: Any, prepared: Mapping[str, Any], specs: Mapping[str, Any]) -> None:
+        kind, state = self.state()
+        content = {"kind": kind, "network": state, "report": asdict(self.report)}
+        _saved.write(path, {**content, "prepared": dict(prepared), "router": dict(specs)})
+
+    def _adopt(self, prepared: Mapping[str, Prepared]) -> None:
+        self._adopted = {**self._adopted, **prepared}
+        self._prepared.update(prepared)
+
+    @cached_property
+    def _prepared(self) -> MutableMapping[str, Prepared]:
+        """What the network's routers have prepared, for as long as one of them holds it."""
+        return weakref.WeakValueDictionary()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Whatever is only a cache stays behind."""
+        cached = {
+            name
+            for kind in type(self).__mro__
+            for name, member in vars(kind).items()
+            if isinstance(member, cached_property)
+        }
+        return {k: v for k, v in vars(self).items() if k in ("engine", "report") or k not in cached}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._prepared.update(self._adopted)
 
     def describe(self) -> dict[str, Any]:
         """Facts about the network, as plain data."""

@@ -96,6 +96,13 @@ class Strategy:
     exact: bool = True
     # The other roles that a solver takes.
     uses: tuple[str, ...] = ()
+    # `precompute(graph, workshop, **options)` returns named arrays, which can be saved. `make`
+    # then gets them as its first argument. `inputs` are the graph's columns that they depend on.
+    precompute: Code | None = None
+    inputs: tuple[str, ...] = ()
+    # For a pruner, `keeps(features, **options)` names the cheapest paths that it leaves: "all",
+    # or a name that another pruner gives only if it leaves the very same ones.
+    keeps: Callable[..., str] | None = None
     # (rank, reason) for a network. The highest rank is the default; None is never one.
     prefer: Callable[[Network], tuple[int, str] | None] | None = None
 
@@ -113,6 +120,8 @@ class Reader:
     options: Mapping[str, Option] = field(factory=dict)
     # What queries on its networks may take. The command line makes flags of both kinds.
     query_options: Mapping[str, Option] = field(factory=dict)
+    # For each kind of saved network, the function that rebuilds it from `Network.state()`.
+    restores: Mapping[str, Code] = field(factory=dict)
     # Whether `read` takes a list of sources, to join them into one network.
     joins: bool = False
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import threading
 import time
 from collections.abc import Callable, Iterable, Mapping
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 from waypost._choice import Choice, choose
 from waypost._errors import InputError
 from waypost._offers import Option, check_options
+from waypost._progress import Progress, silent
 from waypost._results import Nearby, Tree
 from waypost._solver import Query, Setup, Solver
 
@@ -37,16 +39,21 @@ class Router:
     router; their queries take turns.
     """
 
-    def __init__(self, network: Network, choice: Choice) -> None:
+    def __init__(
+        self, network: Network, choice: Choice, progress: Progress = silent, processes: int = 1
+    ) -> None:
         self.network = network
         self._choice = choice
         model = choice.one("model")
         self._pick = choice.picks[0]
-        self._solver: Solver = self._pick.make(
-            Setup(network, model.make(network) if model else None, choice)
+        self._setup = Setup(
+            network, model.make(network) if model else None, choice, progress, processes
         )
+        self._solver: Solver = self._pick.make(self._setup)
         self._options = {**self._solver.query_options, **_QUERY_OPTIONS}
         self._lock = threading.RLock()
+        if not self._needs_query():
+            self.prepare()
 
     @property
     def strategies(self) -> dict[str, str]:
@@ -63,10 +70,34 @@ class Router:
 
     def explain(self) -> str:
         """What was picked for each role, and why."""
-        return "\n".join(
-            f"{pick.strategy.role}: {pick.strategy.name}, because {pick.reason}"
-            for pick in self._choice.picks
-        )
+        choice = self._choice
+        lines = [f"{p.strategy.role}: {p.strategy.name}, because {p.reason}" for p in choice.picks]
+        ties = choice.one("tie-breaker")
+        if ties and choice.features.isdisjoint(("unpruned", f"keeps {ties.strategy.name}")):
+            lines.append(
+                "The tie-breaker is best effort: a pruner may cut the path that it prefers."
+            )
+        return "\n".join(lines)
+
+    def prepare(self, **options: Any) -> None:
+        """Do now what the first query with these options, such as a date, would wait for."""
+        self._ask(self._solver.prepare, (), options)
+
+    def save(self, path: str | os.PathLike[str], queries: Iterable[Mapping[str, Any]] = ()) -> None:
+        """Write the network, the prepared data and the choice of strategies to one file.
+
+        A timetable's data is for one date at a time: the file gets what the router holds, and
+        what `queries` need, such as `[{"depart": "2026-05-04"}]`.
+        """
+        with self._lock:
+            prepared = {**self.network._adopted, **self._setup._held}
+            for options in queries:
+                self.prepare(**options)
+                prepared.update(self._setup._held)
+        self.network._save(path, prepared, self._choice.named_specs())
+
+    def _needs_query(self) -> bool:
+        return self._setup.model is None or self._setup.model.needs_query
 
     def route(self, origin: Any, destination: Any, **options: Any) -> Any:
         """The cheapest `Route`, or on a timetable the earliest journey. Raises `NoRoute`.
@@ -125,10 +156,11 @@ class Router:
         return f"<Router {', '.join(f'{role}={name}' for role, name in self.strategies.items())}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _remake, (self.network, self._choice.specs)
+        return _remake, (self.network, self._choice.specs, dict(self._setup._held))
 
 
-def _remake(network: Network, specs: Mapping[str, Any]) -> Router:
+def _remake(network: Network, specs: Mapping[str, Any], prepared: Mapping[str, Any]) -> Router:
+    network._adopt(prepared)
     return Router(network, choose(network, specs))
 
 

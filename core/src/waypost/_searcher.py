@@ -7,17 +7,20 @@ import time
 import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import Any
 
 from attrs import define, field
 
-from waypost._choice import Choice, Pick
+from waypost._choice import Pick
 from waypost._errors import PluginError, WaypostError
 from waypost._graph_solver import Access
 from waypost._kernels.search import QueueFault, Search
+from waypost._offers import resolve
+from waypost._preparation import key_of
 from waypost._results import Stats
-from waypost._solver import Query
-from waypost.contracts import Graph
+from waypost._solver import Query, Setup
+from waypost.contracts import Graph, Pruner
 
 _FIRST_SLICE = 256
 _SLICE_SECONDS = 0.002
@@ -45,27 +48,37 @@ class _Lease:
 class Searcher:
     """The search and the strategies for one graph. Each strategy is made when first used."""
 
-    def __init__(self, graph: Graph, choice: Choice) -> None:
+    def __init__(self, graph: Graph, setup: Setup, own_pruner: Pruner | None = None) -> None:
         self._graph = graph
-        self._choice = choice
+        self._setup = setup
+        self._choice = setup._choice
+        self._own_pruners = [own_pruner] if own_pruner else []
         self._made: dict[str, list[Any]] = {}
-        self._own = [pick for pick in choice.picks[2:] if pick.given is not None]
+        self._prepared: list[object] = []
+        self._own = [pick for pick in self._choice.picks[2:] if pick.given is not None]
         for pick in self._own:
             pick.given._lease = pick.given._lease or _Lease()
         self._own.sort(key=lambda pick: id(pick.given))
         self._token = object()
-        (queue,) = self.strategies("queue")
+        (queue,) = self.strategies("queue", Query())
         self.search = Search(graph, queue, bool(queue.exact_order))
 
-    def strategies(self, role: str) -> list[Any]:
+    def strategies(self, role: str, query: Query) -> list[Any]:
         if role not in self._made:
-            self._made[role] = [self._make(pick) for pick in self._choice.all(role)]
+            self._made[role] = [self._make(pick, query) for pick in self._choice.all(role)]
         return self._made[role]
 
-    def _make(self, pick: Pick) -> Any:
-        made = pick.make()
+    def _make(self, pick: Pick, query: Query) -> Any:
+        strategy, graph = pick.strategy, self._graph
+        if strategy.precompute is None:
+            made = pick.make()
+        else:
+            compute = partial(resolve(strategy.precompute, f"The {pick}"), graph, **pick.options)
+            key = key_of(graph, strategy.name, pick.options, strategy.inputs)
+            self._prepared.append(pick.guard(lambda: self._setup.prepared(key, compute, query)))
+            made = pick.make(self._prepared[-1])
         if pick.given is None:
-            pick.guard(lambda: made.prepare(self._graph))
+            pick.guard(lambda: made.prepare(graph))
         return made
 
     def run(
@@ -79,12 +92,14 @@ class Searcher:
         query: Query,
     ) -> Search:
         """Answer one query with the queue and the given other roles."""
-        used = {role: self.strategies(role) for role in roles}
+        used = {role: self.strategies(role, query) for role in roles}
         tie_breaker, heuristic = (
             next(iter(used.get(role, ())), None) for role in ("tie-breaker", "heuristic")
         )
         search = self.search
-        search.compose(tie_breaker, heuristic, used.get("pruner", []))
+        search.compose(
+            tie_breaker, heuristic, self._own_pruners + used["pruner"] if "pruner" in used else []
+        )
         with self.running():
             search.begin(sources, goals, wanted, limit, clock)
             self.finish(search.advance, query)

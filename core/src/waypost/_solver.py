@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, MutableMapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
+from weakref import WeakValueDictionary
 
 import numpy as np
 from attrs import define, field, frozen
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 
 from waypost._errors import QueryStopped
 from waypost._offers import Option
+from waypost._progress import Progress, silent
 from waypost._results import Tree
 
 if TYPE_CHECKING:
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
     from waypost._choice import Choice
     from waypost._model import Model
     from waypost._network import Network
+    from waypost._preparation import Prepared, Workshop
 
 
 @define
@@ -47,6 +50,27 @@ class Setup:
     network: Network
     model: Model | None
     _choice: Choice
+    _progress: Progress = silent
+    _processes: int = 1
+    # What this router has prepared or taken over, by key.
+    _held: MutableMapping[str, Prepared] = field(factory=WeakValueDictionary, init=False)
+
+    def prepared(
+        self, key: str, compute: Callable[[Workshop], Mapping[str, Any]], query: Query
+    ) -> Prepared:
+        """The arrays for a key from `key_of`: saved ones, another router's, or newly computed.
+
+        They are shared and saved for as long as the caller holds on to the result.
+        """
+        from waypost._choice import default_queue
+        from waypost._preparation import Prepared, Workshop
+
+        found = self.network._prepared.get(key)
+        if found is None:
+            workshop = Workshop(default_queue(self.network), self._progress, self._processes, query)
+            found = self.network._prepared[key] = Prepared(compute(workshop))
+        self._held[key] = found
+        return found
 
     @property
     def features(self) -> frozenset[str]:
@@ -69,6 +93,9 @@ class Solver:
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
         self.query_options: Mapping[str, Option] = setup.model.query_options if setup.model else {}
+
+    def prepare(self, query: Query) -> None:
+        """Do now what the first such query would otherwise wait for."""
 
     def route(self, origins: Sequence[Any], destinations: Sequence[Any], query: Query) -> Any:
         """The best route from any origin to any destination, or raise NoRoute."""

@@ -30,6 +30,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# Only bytes that are not UTF-8 are read this way, so one stray byte spoils no other name.
+_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _DAMAGE = (EOFError, OSError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 # Real networks shrink about tenfold when packed, and zip bombs a thousandfold.
 _MOST_GROWTH = 100
@@ -126,9 +128,7 @@ class Source:
                     line = data.count(b"\n", 0, error.start) + 1
                     what = "file is not UTF-8, read as cp1252; set the option encoding if names look wrong"
                     report.add(what, [f"{self.label(member)} line {line}"])
-                    data = data.decode("cp1252", "surrogateescape").encode(
-                        "utf-8", "backslashreplace"
-                    )
+                    data = data.decode(errors="surrogateescape").translate(_CP1252).encode()
                 else:
                     data = self._recode(data, self._encoding, member)
         return data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")

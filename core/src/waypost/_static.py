@@ -86,8 +86,9 @@ class StaticNetwork(Network):
     def __repr__(self) -> str:
         return f"<StaticNetwork of {len(self.ids):,} nodes and {len(self.tail):,} arcs>"
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {k: v for k, v in vars(self).items() if k not in ("_positions", "_compiled")}
+    def state(self) -> tuple[str, dict[str, Any]]:
+        names = "ids", "tail", "head", "weight", "directed", "coordinates"
+        return "graph", {name: getattr(self, name) for name in names}
 
     @cached_property
     def _positions(self) -> dict[Any, int]:
@@ -126,6 +127,10 @@ class StaticNetwork(Network):
         ids = self.ids
         graph.columns.update(ids=lambda: ids, arc_row=lambda: rows)
         return graph, rows, None if fixed.error is None else self.weight[rows]
+
+
+def restore(state: dict[str, Any]) -> StaticNetwork:
+    return StaticNetwork(**state)
 
 
 def _spellings(place: Any) -> list[Any]:

@@ -1,6 +1,14 @@
 """What a plugin builds on, besides `waypost.contracts`. docs/plugins.md is the guide."""
 
-from waypost._forward_star import forward_star, int32s, int64s, tails, to_numpy
+from waypost._forward_star import (
+    forward_star,
+    graph_of_locations,
+    int32s,
+    int64s,
+    reverse,
+    tails,
+    to_numpy,
+)
 from waypost._graph_solver import GraphSolver
 from waypost._hookspecs import hookimpl
 from waypost._kernels.heap import Heap
@@ -8,6 +16,7 @@ from waypost._link import link
 from waypost._model import MAX_COST, Labels, Model, Path, Terminal, View
 from waypost._offers import Command, Option, Reader, Strategy
 from waypost._places import great_circle, in_space, position_columns, suggest
+from waypost._preparation import TreeSearch, Workshop, key_of
 from waypost._report import LoadReport
 from waypost._solver import Query, Setup, Solver
 from waypost._source import Source
@@ -31,17 +40,22 @@ __all__ = [
     "Strategy",
     "Table",
     "Terminal",
+    "TreeSearch",
     "View",
+    "Workshop",
     "fold",
     "forward_star",
+    "graph_of_locations",
     "great_circle",
     "hookimpl",
     "in_space",
     "int32s",
     "int64s",
+    "key_of",
     "link",
     "position_columns",
     "read_table",
+    "reverse",
     "suggest",
     "tails",
     "to_numpy",

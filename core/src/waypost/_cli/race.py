@@ -33,9 +33,12 @@ def _strategy_flags(command: Callable[..., Any]) -> Callable[..., Any]:
 @click.option("--tree", is_flag=True, help="Time one-to-all searches instead of routes.")
 @click.option("--by-rank", is_flag=True, help="Give each Dijkstra rank its own rows.")
 @click.option("--timeout", metavar="SECONDS", help="Give up on a strategy if a query takes longer.")
+@click.option("--processes", "workers", default=1, help="How many processes preparation may use.")
 @csv_flag
 @json_flag
-def compare(request: Request, tree: bool, as_csv: bool, as_json: bool, **options: Any) -> None:
+def compare(
+    request: Request, tree: bool, workers: int, as_csv: bool, as_json: bool, **options: Any
+) -> None:
     """Race strategies on seeded queries in SOURCE, and check that their costs agree.
 
     Repeat a strategy flag or list names with commas: every combination runs. Join pruners that
@@ -51,6 +54,7 @@ def compare(request: Request, tree: bool, as_csv: bool, as_json: bool, **options
             entries if choices else None,
             kind="tree" if tree else "route",
             progress=show_progress,
+            processes=workers,
             **options,
             **request.query,
         )

@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from waypost._cli import engine_of
+from waypost._cli.output import show_progress
 from waypost._engine import LOAD_OPTIONS, Engine
 from waypost._offers import Option
 from waypost._places import Point
@@ -47,15 +48,16 @@ class Request:
 
     def __init__(self, engine: Engine, flags: dict[str, Any]) -> None:
         self.engine = engine
-        self._sources = list(flags.pop("source"))
+        self.sources = list(flags.pop("source"))
         load, query = _plugin_options(engine)
         self._load = _take(flags, load)
         self.query = _take(flags, query)
         self.strategies = _take(flags, STRATEGY_FLAGS)
+        self._work = _take(flags, ["processes"])
 
     @cached_property
     def network(self) -> Any:
-        return self.engine.load(self._sources, **self._load)
+        return self.engine.load(self.sources, **self._load)
 
     def check_names(self, flag: str, specs: Iterable[str]) -> None:
         """A misspelt name should not wait for a long load."""
@@ -66,7 +68,9 @@ class Request:
     def router(self) -> Router:
         for flag, specs in self.strategies.items():
             self.check_names(flag, [specs] if isinstance(specs, str) else specs)
-        router: Router = self.network.router(**self.strategies)
+        router: Router = self.network.router(
+            **self.strategies, **self._work, progress=show_progress
+        )
         return router
 
 
@@ -108,6 +112,16 @@ class _NetworkCommand(click.Command):
             ctx.meta[key] = self._shared_flags(engine_of(ctx))
         return [*super().get_params(ctx), *ctx.meta[key]]
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        paths = [argument for argument in args[:1] if os.path.exists(argument)]
+        try:
+            return super().parse_args(ctx, args)
+        except click.NoSuchOption:
+            # The flag may belong to the very plugin that the source needs.
+            for path in paths:
+                engine_of(ctx)._recognise(Source(path))
+            raise
+
     def _shared_flags(self, engine: Engine) -> list[click.Parameter]:
         load, query = _plugin_options(engine)
         strategies = {
@@ -117,6 +131,7 @@ class _NetworkCommand(click.Command):
             )
             for name in STRATEGY_FLAGS
         }
+        strategies["processes"] = Option(int, "how many processes long preparation may use (1)")
         options = {
             **(query if self.takes_query else {}),
             **(strategies if self.takes_strategies else {}),

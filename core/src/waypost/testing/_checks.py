@@ -20,6 +20,7 @@ from waypost._errors import NoRoute, PluginError, QueryStopped, WaypostError, Wa
 from waypost._network import Network
 from waypost._offers import resolve
 from waypost._router import Router
+from waypost._solver import Query
 from waypost._static import StaticNetwork
 from waypost.testing._graphs import all_costs, graphs
 from waypost.testing._watchers import WatchedHeuristic, WatchedQueue
@@ -117,8 +118,13 @@ def _check(
             _check_queries(router, graph)
             if argument in _WATCHERS and router.exact:
                 watcher = _WATCHERS[argument]
-                watched = watcher(router._choice.all(argument)[0].make())
+                watched = watcher(_made(router, argument))
                 _check_queries(graph.router(**{**arguments, argument: watched}), graph)
+
+
+def _made(router: Router, role: str) -> Any:
+    solver: Any = router._solver
+    return solver.searcher(solver.model.view(), False).strategies(role, Query())[0]
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from waypost.plugin import Strategy, hookimpl
+from waypost.plugin import Option, Strategy, hookimpl
 from waypost_timetable import MODEL_OPTIONS
 
 
@@ -28,5 +28,20 @@ def waypost_strategies() -> list[Strategy]:
             needs=("timetable",),
             provides=("fixed-costs", "timed-nodes"),
             exact=False,
+        ),
+        Strategy(
+            role="model",
+            name="selected-stations",
+            summary="The realistic model, with shortcuts past all but the important stations",
+            make="waypost_time_expanded._selection:selected_stations",
+            options={
+                **MODEL_OPTIONS,
+                "stations": Option(list, "the stations to select, in place of the important ones"),
+                "cell_size": Option(
+                    int, "the most stops that may hang together between selected ones (24)"
+                ),
+            },
+            needs=("timetable",),
+            provides=("fixed-costs", "boardings", "timed-nodes", "shortcuts"),
         ),
     ]

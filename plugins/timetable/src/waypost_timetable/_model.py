@@ -11,7 +11,7 @@ import numpy as np
 from attrs import evolve, field, frozen
 
 from waypost import NoRoute, Tree
-from waypost.contracts import INFINITY, Graph
+from waypost.contracts import INFINITY, Graph, Pruner
 from waypost.plugin import Labels, Model, Option, Path, Setup, Terminal, View, to_numpy
 from waypost_timetable._assembly import Ride, assemble
 from waypost_timetable._clock import local_time
@@ -31,6 +31,8 @@ class Stage:
     """
 
     graph: Graph
+    # As `View.pruner`.
+    pruner: Pruner | None = None
     # Whether a tie-breaker that counts boardings finds the true fewest rides on this graph.
     keeps_all_ties: ClassVar[bool] = False
 
@@ -55,6 +57,7 @@ class TimetableModel(Model):
     """Builds a `Stage` for each date that is asked for, and keeps up to `cache_mb` of them."""
 
     query_options: ClassVar[Mapping[str, Option]] = QUERY
+    needs_query: ClassVar[bool] = True
 
     def __init__(
         self,
@@ -77,7 +80,7 @@ class _DatedView(View):
     def __init__(self, stage: Stage, inquiry: Inquiry) -> None:
         self._stage, self._inquiry = stage, inquiry
         self._timetable, self._changes = inquiry.timetable, stage.schedule.changes
-        self.graph, self.cache = stage.graph, stage.cache
+        self.graph, self.cache, self.pruner = stage.graph, stage.cache, stage.pruner
         self.limit, self.clock = inquiry.horizon, inquiry.time - stage.schedule.start
 
     def origin(self, place: Any) -> Terminal:
@@ -104,7 +107,8 @@ class _DatedView(View):
         rides = (
             stage.rides(path, self.clock + dict(origin.access)[path.nodes[0]]) if path.nodes else []
         )
-        counted = stage.keeps_all_ties and setup.features >= {"fewest-boardings", "unpruned"}
+        counted = stage.keeps_all_ties and "fewest-boardings" in setup.features
+        counted = counted and not setup.features.isdisjoint(("unpruned", "keeps transfers"))
         ends = origin.detail, destination.detail
         return assemble(
             stage.schedule,

@@ -53,6 +53,7 @@ def waypost_readers() -> list[Reader]:
             recognise=_is_gtfs,
             options={**LOAD, "link_blocks": blocks},
             query_options=QUERY,
+            restores={"timetable": "waypost_timetable._timetable:restore"},
             joins=True,
         ),
         Reader(

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from datetime import date
 from functools import cached_property
-from typing import Any
+from typing import Any, get_type_hints
 
 import numpy as np
-from attrs import evolve
+from attrs import asdict, evolve, fields
 
 from waypost import InputError, Network
 from waypost_timetable._changes import Changes, Steps, Walking, work_out
@@ -54,6 +54,10 @@ class Timetable(Network):
     def stop(self, stop_id: Any) -> Stop:
         """The stop or station with this id."""
         return self._stop(self._finder.by_id(stop_id))
+
+    def platforms(self, place: Any) -> list[int]:
+        """The positions in `ids` of the stops that an id or a name stands for."""
+        return self._finder.platforms(place)
 
     def search(self, text: str, limit: int = 10) -> list[Stop]:
         """Stations and lone stops whose name holds `text`, ignoring case and accents."""
@@ -110,9 +114,13 @@ class Timetable(Network):
         days = "periodic" if facts["periodic"] else f"{facts['first_date']} to {facts['last_date']}"
         return f"<Timetable of {facts['stops']:,} stops and {facts['trips']:,} trips, {days}>"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        shared = {"engine": self.engine, "report": self.report}
-        return Timetable, (self._feed, self._walking, self._usual_day), shared
+    def state(self) -> tuple[str, dict[str, Any]]:
+        tables = {table.name: getattr(self._feed, table.name).columns() for table in fields(Feed)}
+        return "timetable", {
+            "feed": tables,
+            "walking": asdict(self._walking),
+            "usual_day": self._usual_day,
+        }
 
     def _derive(self, other: Timetable) -> Timetable:
         vars(other).update({k: v for k, v in vars(self).items() if k in ("engine", "report")})
@@ -245,6 +253,12 @@ class Timetable(Network):
         footpaths = rules.take((named < 0) & (rules.from_stop != rules.to_stop) & (rules.kind != 3))
         feed = evolve(self._feed, transfers=footpaths)
         return Timetable(feed, evolve(self._walking, change_time=0), self._usual_day)
+
+
+def restore(state: dict[str, Any]) -> Timetable:
+    kinds = get_type_hints(Feed)
+    feed = Feed(**{name: kinds[name].of(**columns) for name, columns in state["feed"].items()})
+    return Timetable(feed, Walking(**state["walking"]), state["usual_day"])
 
 
 def every_day(services: Any) -> Periods:

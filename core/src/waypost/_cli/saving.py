@@ -1,0 +1,38 @@
+"""The `prepare` command."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+
+import click
+
+from waypost._cli.sources import Request, network_command
+from waypost._errors import InputError
+
+
+@network_command()
+@click.option("-o", "--output", required=True, metavar="FILE", help="The file to write.")
+@click.option(
+    "--date",
+    "dates",
+    multiple=True,
+    metavar="DATE",
+    help="A timetable's date to prepare for. Repeat for more.",
+)
+def prepare(request: Request, output: str, dates: Sequence[str]) -> None:
+    """Save SOURCE with what the chosen strategies compute, as a source that opens quickly."""
+    if not os.path.isdir(os.path.dirname(output) or "."):
+        raise InputError(f"The folder of {output} does not exist. Create it first.")
+    if os.path.exists(output) and any(
+        os.path.exists(s) and os.path.samefile(output, s) for s in request.sources
+    ):
+        raise InputError(f"{output} is the source itself. Write to another file.")
+    router = request.router()
+    queries = [{**request.query, "depart": date} for date in dates] or [request.query]
+    if router._needs_query() and not dates and "depart" not in request.query:
+        if router._choice.precomputes:
+            raise InputError("These strategies are prepared for one date at a time. Add --date.")
+        queries = []
+    router.save(output, queries)
+    click.echo(f"Saved {output}, {os.path.getsize(output) / 1e6:,.1f} MB: {router!r}")

@@ -1,0 +1,157 @@
+"""The selection of stations (Schulz, Wagner and Weihe 1999), on the realistic model.
+
+Taking the selected stops out of the network leaves small *cells*. A route enters only the cells
+of its two ends, and passes all others by shortcuts, which form the paper's auxiliary graph.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any, ClassVar
+
+import numpy as np
+from attrs import evolve
+from numpy.typing import NDArray
+
+from waypost import StrategyError
+from waypost.contracts import NONE, Graph
+from waypost.plugin import Path, forward_star, graph_of_locations, int32s, tails, to_numpy
+from waypost_time_expanded._kernels.cells import Crossings, Gates
+from waypost_time_expanded._models import EventStage
+from waypost_timetable import Schedule, Timetable, TimetableModel
+
+Array = NDArray[Any]
+_MOST_STEPS = 2e10
+# Busy stops make a cell slow to explore, so each may hold only so many events per stop allowed.
+_NODES_PER_STOP = 250
+
+
+def selected_stations(
+    network: Timetable, *, stations: list[Any] | None = None, cell_size: int = 24, **options: Any
+) -> TimetableModel:
+    selected = (
+        None
+        if stations is None
+        else {stop for place in stations for stop in network.platforms(place)}
+    )
+    return TimetableModel(network, partial(SelectionStage, selected, cell_size), **options)
+
+
+class SelectionStage(EventStage):
+    # Dropping a dominated shortcut can cost a change.
+    keeps_all_ties: ClassVar[bool] = False
+
+    def __init__(self, selected: set[int] | None, cell_size: int, schedule: Schedule) -> None:
+        super().__init__(schedule)
+        base = self.graph
+        location, time = base.column("location"), base.column("time")
+        site_gate = _cells(base, location, selected, cell_size)
+        cell, tail, head = site_gate[location], tails(base), to_numpy(base.head)
+        gate = np.where(cell[tail] == NONE, cell[head], NONE)
+        entries = np.flatnonzero(gate != NONE)
+        starts, start_of_entry = np.unique(head[entries], return_inverse=True)
+        if np.bincount(cell + 1)[cell[starts] + 1].sum(dtype=float) > _MOST_STEPS:
+            raise StrategyError(
+                "The selected stations leave parts too large to cross by shortcuts. Select more."
+            )
+        self._crossings = Crossings(
+            base, int32s(cell), int32s(time), *_dominance(schedule, self._order)
+        )
+        found = [self._crossings.shortcuts(start) for start in starts.tolist()]
+        rows = [
+            (entry, *way)
+            for entry, at in zip(entries.tolist(), start_of_entry.tolist(), strict=True)
+            for way in found[at]
+        ]
+        entry, landing, boardings = np.array(rows, np.int64).reshape(-1, 3).T
+        self.graph, order = forward_star(
+            base.node_count,
+            np.r_[tail, tail[entry]],
+            np.r_[head, landing],
+            np.r_[to_numpy(base.weight), time[landing] - time[tail[entry]]],
+            site=base.site,
+            site_count=base.site_count,
+        )
+        position = np.empty_like(order)
+        position[order] = np.arange(len(order))
+        self._start = np.r_[np.full(len(tail), NONE), head[entry]][order].astype(np.int32)
+        extra = {
+            "arc_boards": np.r_[base.column("arc_boards"), boardings.clip(max=255)][order].astype(
+                np.uint8
+            ),
+            "arc_gate": np.r_[gate, np.full(len(entry), NONE)][order].astype(np.int32),
+            "arc_base": position[np.r_[np.arange(len(tail)), entry][order]],
+            "site_gate": site_gate,
+        }
+        self.graph.columns = {
+            **base.columns,
+            **{name: partial(np.asarray, a) for name, a in extra.items()},
+        }
+        self.pruner = Gates(int32s(extra["arc_gate"]), int32s(site_gate))
+
+    def rides(self, path: Path, time: int) -> Iterator[tuple[int, int]]:
+        nodes = path.nodes[:1]
+        for start, node in zip(self._start[path.arcs].tolist(), path.nodes[1:], strict=True):
+            nodes += [node] if start == NONE else self._crossings.path(start, node)
+        return super().rides(evolve(path, nodes=nodes), time)
+
+    def memory(self) -> int:
+        return 2 * super().memory()
+
+
+def _cells(graph: Graph, location: Array, selected: set[int] | None, cell_size: int) -> Array:
+    """Each stop's cell, or NONE if it is selected.
+
+    A stop's importance is its number of neighbours, and then of events. Stops join cells from
+    the least important up, and one that would make its cell too large is selected.
+    """
+    lower = graph_of_locations(graph)
+    neighbours: list[set[int]] = [set() for _ in range(lower.node_count)]
+    for one, other in zip(tails(lower).tolist(), to_numpy(lower.head).tolist(), strict=True):
+        neighbours[one].add(other)
+        neighbours[other].add(one)
+    events = np.bincount(location, minlength=lower.node_count).tolist()
+    cell = [NONE] * lower.node_count
+    members: dict[int, list[int]] = {}
+    for stop in sorted(range(len(cell)), key=lambda stop: (len(neighbours[stop]), events[stop])):
+        touched = sorted(
+            {cell[other] for other in neighbours[stop]} - {NONE}, key=lambda c: -len(members[c])
+        )
+        if selected is None:
+            merged = [stop, *(member for each in touched for member in members[each])]
+            if (
+                len(merged) > cell_size
+                or sum(events[m] for m in merged) > cell_size * _NODES_PER_STOP
+            ):
+                continue
+        elif stop in selected:
+            continue
+        largest = touched[0] if touched else stop
+        for member in [stop, *(member for each in touched[1:] for member in members.pop(each))]:
+            cell[member] = largest
+            members.setdefault(largest, []).append(member)
+    return np.array(cell, np.int32)
+
+
+def _dominance(schedule: Schedule, order: Array) -> tuple[Any, Any, int]:
+    """`Crossings`' family and dominated_until for each node, and the number of families.
+
+    Waiting earlier at a port dominates waiting later. Arriving earlier at a port dominates a
+    later arrival if there is time to board that vehicle as it goes on.
+    """
+    steps = schedule.changes.between_ports
+    board_ports = len(schedule.changes.stop_of_board_port)
+    alight, onward = schedule.alight_port.astype(np.int64), np.roll(schedule.board_port, -1)
+    keys, wanted = np.append(steps.starts() << 32 | steps.to, 2**62), alight << 32 | onward
+    change = np.searchsorted(keys, wanted)
+    in_time = np.roll(schedule.departure, -1) - np.append(steps.seconds, 0)[change]
+    until = np.where(keys[change] == wanted, np.minimum(in_time, schedule.arrival), -1)
+    until = np.where(schedule.continues, until, schedule.arrival)
+    until[schedule.seated[:, 0]] = -1
+    nothing = np.full(len(order), NONE)
+    family = np.column_stack(
+        [schedule.board_port, nothing, np.where(alight < 0, NONE, board_ports + alight)]
+    )
+    dominated_until = np.column_stack([schedule.departure, nothing, until])
+    return int32s(family[order]), int32s(dominated_until[order]), board_ports + len(steps.first)
