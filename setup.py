@@ -12,12 +12,13 @@ PLUGINS = [
     "heaps",
     "label-correcting",
     "pruning",
+    "road",
     "ties",
     "time-dependent",
     "time-expanded",
     "timetable",
 ]
-CONTRIB = []
+CONTRIB = ["maps"]
 
 
 def sibling(name, folder):

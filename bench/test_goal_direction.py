@@ -50,7 +50,8 @@ def table(report, title, network, entries, **options):
     for row in comparison.rows:
         assert (row.queries, row.mismatches) == (QUERIES, 0), row
         report(
-            f"  {row.strategy.removeprefix('solver=labeling') or ' plain':<62}{row.settled:>9,.0f}{plain.settled / row.settled:>7.1f}"
+            f"  {row.strategy.removeprefix('solver=labeling') or ' plain':<62}"
+            f"{row.settled:>9,.0f}{plain.settled / row.settled:>7.1f}"
             f"{row.query_ms:>9.2f}{plain.query_ms / row.query_ms:>7.1f}{row.preparation_ms / 1000:>8.1f}"
         )
 
@@ -100,5 +101,6 @@ def test_opening_a_saved_file(report, load, tmp_path, source, choice, ends, quer
     assert waypost.load(tmp_path / "saved").router().route(*ends, **query).cost == cost
     from_file = time.perf_counter() - started
     report(
-        f"first route, {source} {choice}: {from_source:.2f} s, saved {from_file:.2f} s, ratio {from_source / from_file:.1f}"
+        f"first route, {source} {choice}: {from_source:.2f} s, "
+        f"saved {from_file:.2f} s, ratio {from_source / from_file:.1f}"
     )

@@ -106,6 +106,25 @@ def write_roads():
     write("junctions.csv", "id lat lon", [(name(at), *position(at)) for at in junctions])
 
 
+def write_osm():
+    ids = {at: number for number, at in enumerate(product(range(COLUMNS), range(ROWS)), 1)}
+    lines = ['<?xml version="1.0" encoding="UTF-8"?>', '<osm version="0.6">']
+    lines += [
+        '<node id="{}" lat="{}" lon="{}"/>'.format(id_, *position(at)) for at, id_ in ids.items()
+    ]
+    for number, (junctions, lanes, title) in enumerate(streets(), 1):
+        tags = {
+            "highway": {1: "residential", 2: "secondary", 4: "primary"}[lanes],
+            "lanes": lanes,
+            "name": title,
+        }
+        parts = [f'<nd ref="{ids[at]}"/>' for at in junctions] + [
+            f'<tag k="{k}" v="{v}"/>' for k, v in tags.items()
+        ]
+        lines.append(f'<way id="{number}">{"".join(parts)}</way>')
+    (TOWN / "town.osm").write_text("\n".join([*lines, "</osm>", ""]))
+
+
 def write_timetable():
     def stop_id(place):
         return place.lower().replace(" ", "-")
@@ -148,4 +167,5 @@ def write_timetable():
 
 if __name__ == "__main__":
     write_roads()
+    write_osm()
     write_timetable()

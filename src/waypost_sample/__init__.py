@@ -6,6 +6,7 @@ _TOWN = Path(__file__).with_name("town")
 
 ROADS = _TOWN / "roads.csv"
 JUNCTIONS = _TOWN / "junctions.csv"
+OSM = _TOWN / "town.osm"
 TIMETABLE = _TOWN / "gtfs"
 
-__all__ = ["JUNCTIONS", "ROADS", "TIMETABLE"]
+__all__ = ["JUNCTIONS", "OSM", "ROADS", "TIMETABLE"]

@@ -142,7 +142,7 @@ def test_the_search_shrinks(engine, choice, fewer):
 
 
 @pytest.mark.parametrize(
-    "choice", [{"heuristic": "alt"}, {"prune": "arc-flags:regions=4"}], ids=str
+    "choice", [{"heuristic": "alt"}, {"heuristic": "target-landmark"}], ids=str
 )
 def test_unreachable_target_is_found_out_at_once(engine, choice):
     ring = np.arange(500)

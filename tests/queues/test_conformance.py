@@ -72,7 +72,9 @@ class AlwaysSwitches(TieBreaker):
 @pytest.mark.parametrize("offer", STRATEGIES, ids=lambda offer: offer.name)
 def test_first_party_strategy_passes(engine, offer):
     check = getattr(testing, f"check_{offer.role.replace('-', '_')}")
-    if TIMETABLE_NEEDS.intersection(offer.needs):
+    if "roads" in offer.needs:
+        check(offer.name, network=engine.load(waypost_sample.OSM, profile="foot"))
+    elif TIMETABLE_NEEDS.intersection(offer.needs):
         check(offer.name, network=engine.load(waypost_sample.TIMETABLE))
     else:
         check(offer.name, engine=engine)

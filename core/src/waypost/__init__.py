@@ -19,7 +19,7 @@ from waypost._errors import (
 )
 from waypost._network import Network
 from waypost._places import Point
-from waypost._results import Nearby, Route, Stats, Tree
+from waypost._results import Nearby, Route, SearchSpace, Stats, Tree
 from waypost._router import Router
 
 __version__ = "0.1.0"
@@ -36,6 +36,7 @@ __all__ = [
     "QueryStopped",
     "Route",
     "Router",
+    "SearchSpace",
     "Stats",
     "StrategyError",
     "Tree",

@@ -21,6 +21,7 @@ class BidirectionalSolver(LabelingSolver):
     """Searches from both ends of a route. Other queries have no single far end, and are plain."""
 
     uses: ClassVar[tuple[str, ...]] = ("model", "queue")
+    route_directions: ClassVar[tuple[bool, ...]] = (False, True)
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)

@@ -34,6 +34,7 @@ _FEATURES = {
     "reversible": "a graph that can be searched backwards",
     "boardings": "a model that tells boarding from staying on board",
     "unpruned": "every arc, so it cannot work with a pruner",
+    "roads": "a road network, such as an OSM extract",
     "timed-nodes": "a time-expanded model",
     "exact-order": "a queue with exact order",
     "monotone-keys": "keys that never fall, which a heuristic does not promise",

@@ -30,6 +30,12 @@ def to_numpy(vector: Any) -> NDArray[Any]:
     return np.asarray(memoryview(vector))
 
 
+def ranges(starts: NDArray[Any], counts: NDArray[Any]) -> NDArray[np.int64]:
+    """`range(start, start + count)` for each pair, one after another."""
+    before = np.cumsum(counts, dtype=np.int64) - counts
+    return np.asarray(np.arange(counts.sum()) + np.repeat(starts - before, counts))
+
+
 def tails(graph: Graph) -> NDArray[np.int32]:
     """The tail of every arc."""
     degrees = np.diff(to_numpy(graph.first_out))

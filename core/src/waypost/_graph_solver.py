@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from waypost._errors import StrategyError
-from waypost._model import Labels, Path, Terminal, View
+from waypost._labels import Labels
+from waypost._model import Path, Terminal, View
 from waypost._results import Stats, Tree
 from waypost._solver import Query, Setup, Solver
 from waypost.contracts import INFINITY

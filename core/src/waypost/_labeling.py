@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from typing import ClassVar
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, ClassVar
 
 import numpy as np
 from librt.vecs import vec
@@ -12,7 +14,9 @@ from numpy.typing import NDArray
 from waypost._forward_star import int32s, reverse, tails, to_numpy
 from waypost._graph_solver import Access, GraphSolver, no_path
 from waypost._kernels.paths import PathSums, trace
-from waypost._model import MAX_COST, Labels, Path, View
+from waypost._labels import Labels
+from waypost._model import MAX_COST, Path, View
+from waypost._results import SearchSpace
 from waypost._searcher import Searcher
 from waypost._solver import Query
 from waypost.contracts import INFINITY, NONE
@@ -24,6 +28,7 @@ class LabelingSolver(GraphSolver):
     """Heuristics and pruners aim at one destination, so only `route` uses them."""
 
     uses: ClassVar[tuple[str, ...]] = ("model", "queue", "tie-breaker", "heuristic", "pruner")
+    route_directions: ClassVar[tuple[bool, ...]] = (False,)
 
     def prepare(self, query: Query) -> None:
         searcher = self.searcher(self.model.view(**query.options), inbound=False)
@@ -35,6 +40,11 @@ class LabelingSolver(GraphSolver):
     ) -> Path:
         searcher = self.searcher(view, inbound=False)
         search = searcher.run(_ROUTE_ROLES, sources, [exits], 1, limit, view.clock, query)
+        if search.goals.best_node[0] == NONE and not all(
+            p.strategy.exact for p in self.setup._choice.all("pruner")
+        ):
+            # An inexact pruner may give a dearer route, but must not deny that there is one.
+            search = searcher.run(_ROUTE_ROLES[:2], sources, [exits], 1, limit, view.clock, query)
         node = search.goals.best_node[0]
         if node == NONE:
             return no_path(searcher.stats())
@@ -64,11 +74,26 @@ class LabelingSolver(GraphSolver):
         if view.true_weights is not None:
             costs[~unreached] = self._true_costs(view, inbound, np.flatnonzero(~unreached))
             unreached |= costs > query.limit
-        parents = to_numpy(search.parents).copy()
         costs[unreached] = math.inf
-        parents[unreached] = NONE
+        parents: Any = partial(np.where, unreached, np.int32(NONE), to_numpy(search.parents).copy())
         forward = view.cache["forward_arcs"] if inbound else None
         return Labels(search.graph, costs, parents, searcher.stats(), forward)
+
+    def explore(
+        self, origins: Sequence[Any], destinations: Sequence[Any], query: Query
+    ) -> SearchSpace:
+        route, view = self.route(origins, destinations, query), self.model.view(**query.options)
+        graph = view.graph
+        reached = np.zeros(graph.node_count, bool)
+        for inbound in self.route_directions:
+            search = self.searcher(view, inbound).search
+            reached |= (to_numpy(search.labels) - search.stamp) & (2**63 - 1) < INFINITY
+        if "coordinates" not in self.setup.features:
+            return SearchSpace(route, np.empty((0, 2)))
+        places = (
+            np.unique(graph.column("location")[reached]) if "location" in graph.columns else reached
+        )
+        return SearchSpace(route, graph.column("coordinates")[places])
 
     def searcher(self, view: View, inbound: bool) -> Searcher:
         key = "searcher", inbound

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import importlib
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib.machinery import EXTENSION_SUFFIXES, FileFinder, ModuleSpec, SourceFileLoader
 from pathlib import Path
+from typing import Any
 
 from waypost import contracts
 from waypost._errors import WaypostWarning
@@ -36,6 +38,21 @@ def link(package: str) -> None:
             WaypostWarning,
             stacklevel=2,
         )
+
+
+def lazy_names(package: str, modules: Sequence[str]) -> Callable[[str], Any]:
+    """A package's `__getattr__`, which finds the names of its `__all__` in `modules` on first use.
+
+    Every engine imports every plugin, and most use few of them.
+    """
+
+    def find(name: str) -> Any:
+        for module in modules if name in sys.modules[package].__all__ else ():
+            if found := vars(importlib.import_module(f"{package}.{module}")).get(name):
+                return found
+        raise AttributeError(f"module {package!r} has no attribute {name!r}")
+
+    return find
 
 
 def runs_compiled(package: str) -> bool:

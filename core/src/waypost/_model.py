@@ -10,13 +10,12 @@ from attrs import frozen
 from numpy.typing import NDArray
 
 from waypost._errors import NoRoute
-from waypost._forward_star import int32s
-from waypost._kernels.paths import trace
 from waypost._offers import Option
 from waypost._results import Stats, Tree
 from waypost.contracts import Graph, Pruner
 
 if TYPE_CHECKING:
+    from waypost._labels import Labels
     from waypost._network import Network
     from waypost._solver import Setup
 
@@ -45,30 +44,6 @@ class Path:
     nodes: list[int]
     arcs: list[int]
     stats: Stats
-
-
-@frozen(eq=False, slots=False)
-class Labels:
-    """The result of a search to every node: costs in the user's unit, inf where unreached.
-
-    `graph` is the one searched. For an inbound search that is the reverse of the model's, and
-    `forward_arcs` maps its arcs back.
-    """
-
-    graph: Graph
-    costs: NDArray[np.float64]
-    parent_arcs: NDArray[np.int32]
-    stats: Stats
-    forward_arcs: NDArray[np.int32] | None = None
-
-    def path(self, node: int) -> Path:
-        """The path between a reached node and its source, in the direction of travel."""
-        if "_parents" not in vars(self):
-            vars(self)["_parents"] = int32s(self.parent_arcs)
-        nodes, arcs = trace(self.graph, vars(self)["_parents"], node)
-        if self.forward_arcs is not None:
-            nodes, arcs = nodes[::-1], self.forward_arcs[arcs[::-1]].tolist()
-        return Path(round(self.costs[node] * self.graph.scale), nodes, arcs, self.stats)
 
 
 class View:

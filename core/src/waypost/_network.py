@@ -6,7 +6,7 @@ import os
 import weakref
 from collections.abc import Mapping, MutableMapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from attrs import asdict
@@ -23,6 +23,8 @@ from waypost._router import Router
 
 if TYPE_CHECKING:
     from waypost._engine import Engine
+
+Derived = TypeVar("Derived", bound="Network")
 
 
 class Network:
@@ -122,6 +124,25 @@ class Network:
     def describe(self) -> dict[str, Any]:
         """Facts about the network, as plain data."""
         return {"places": len(self.ids)}
+
+    def segments(self) -> NDArray[np.float64]:
+        """The network's lines, for drawing: two (lat, lon) ends each. Empty without coordinates."""
+        return np.empty((0, 2, 2))
+
+    def route_lines(self, route: Any) -> list[NDArray[np.float64]]:
+        """The (lat, lon) points of one of its routes, for drawing: a line for each leg."""
+        return [
+            np.reshape(leg.geometry, (-1, 2))[:, ::-1] for leg in getattr(route, "legs", [route])
+        ]
+
+    def derive(self, other: Derived) -> Derived:
+        """Give a changed copy of this network the same engine, report and prepared data.
+
+        Prepared data is found by the content of a graph, so only what still fits is used.
+        """
+        vars(other).update(engine=self.engine, report=self.report, _prepared=self._prepared)
+        other._adopted = self._adopted
+        return other
 
     def sample_weights(self) -> NDArray[np.float64]:
         """Some typical arc costs, by which a default queue is chosen."""

@@ -75,3 +75,11 @@ class Nearby:
 
     place: Any
     cost: float
+
+
+@frozen(eq=False)
+class SearchSpace:
+    """A route, and a (lat, lon) row for each place that the search for it came to."""
+
+    route: Any
+    coordinates: NDArray[np.float64]

@@ -16,7 +16,7 @@ from waypost._choice import Choice, choose
 from waypost._errors import InputError
 from waypost._offers import Option, check_options
 from waypost._progress import Progress, silent
-from waypost._results import Nearby, Tree
+from waypost._results import Nearby, SearchSpace, Tree
 from waypost._solver import Query, Setup, Solver
 
 if TYPE_CHECKING:
@@ -106,6 +106,12 @@ class Router:
         """
         ends = _some(origin, "origin"), _some(destination, "destination")
         return self._ask(self._solver.route, ends, options)
+
+    def explore(self, origin: Any, destination: Any, **options: Any) -> SearchSpace:
+        """`route`, together with the places that its search came to."""
+        ends = _some(origin, "origin"), _some(destination, "destination")
+        space: SearchSpace = self._ask(self._solver.explore, ends, options)
+        return space
 
     def tree(self, sources: Any, *, inbound: bool = False, **options: Any) -> Tree:
         """The cost from the nearest source to every place, or with `inbound` the other way."""

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from waypost._errors import QueryStopped
 from waypost._offers import Option
 from waypost._progress import Progress, silent
-from waypost._results import Tree
+from waypost._results import SearchSpace, Tree
 
 if TYPE_CHECKING:
     from threading import Event
@@ -100,6 +100,12 @@ class Solver:
     def route(self, origins: Sequence[Any], destinations: Sequence[Any], query: Query) -> Any:
         """The best route from any origin to any destination, or raise NoRoute."""
         raise NotImplementedError
+
+    def explore(
+        self, origins: Sequence[Any], destinations: Sequence[Any], query: Query
+    ) -> SearchSpace:
+        """The route with the places searched. A solver that cannot say gives none."""
+        return SearchSpace(self.route(origins, destinations, query), np.empty((0, 2)))
 
     def tree(self, sources: Sequence[Any], inbound: bool, query: Query) -> Tree:
         raise NotImplementedError

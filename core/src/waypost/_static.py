@@ -16,13 +16,14 @@ from numpy.typing import NDArray
 
 from waypost._errors import NoRoute, UnknownPlace, WaypostWarning
 from waypost._fixed_point import to_fixed_point
-from waypost._forward_star import forward_star, tails
-from waypost._model import Labels, Model, Path, Terminal, View
+from waypost._forward_star import forward_star
+from waypost._labels import Labels
+from waypost._model import Model, Path, Terminal, View
 from waypost._network import Network
 from waypost._places import Point, position_columns, suggest
 from waypost._results import Route, Tree
 from waypost._solver import Setup
-from waypost.contracts import NONE, Graph
+from waypost.contracts import Graph
 
 _NOTABLE_ERROR = 1e-4
 _ACCENT_FORMS: tuple[Any, ...] = ("NFC", "NFD")
@@ -79,6 +80,15 @@ class StaticNetwork(Network):
             "median_weight": float(np.median(weight)),
             "max_weight": float(weight.max()),
         }
+
+    def segments(self) -> NDArray[np.float64]:
+        if self.coordinates is None:
+            return super().segments()
+        return self.coordinates[np.column_stack([self.tail, self.head])]
+
+    def route_lines(self, route: Any) -> list[NDArray[np.float64]]:
+        nodes = [self.index(node) for node in route.nodes]
+        return [np.empty((0, 2)) if self.coordinates is None else self.coordinates[nodes]]
 
     def sample_weights(self) -> NDArray[np.float64]:
         return self.weight[:: (len(self.weight) >> 12) | 1]
@@ -202,8 +212,7 @@ class StaticTree(Tree):
     @property
     def parents(self) -> NDArray[np.int32]:
         """For each node, the position in `ids` of the next one towards its source, or -1."""
-        tail = np.append(tails(self._labels.graph), np.int32(NONE))
-        return tail[self._labels.parent_arcs]
+        return self._labels.parents
 
     def cost(self, place: Any) -> float:
         return float(self.costs[self._network.index(place)])

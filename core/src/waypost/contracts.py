@@ -26,6 +26,10 @@ class ArcCosts:
         """The cost of entering `arc` at `time`: at least its weight, or INFINITY if closed."""
         raise NotImplementedError("arc costs must define cost(arc, time)")
 
+    def exit_cost(self, site: i64, least: i64, time: i64) -> i64:
+        """The cost of ending at a site at `time`, where the query says that it is `least`."""
+        return least
+
 
 @final
 class Graph:

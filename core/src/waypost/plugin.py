@@ -5,6 +5,7 @@ from waypost._forward_star import (
     graph_of_locations,
     int32s,
     int64s,
+    ranges,
     reverse,
     tails,
     to_numpy,
@@ -12,8 +13,9 @@ from waypost._forward_star import (
 from waypost._graph_solver import GraphSolver
 from waypost._hookspecs import hookimpl
 from waypost._kernels.heap import Heap
-from waypost._link import link
-from waypost._model import MAX_COST, Labels, Model, Path, Terminal, View
+from waypost._labels import Labels
+from waypost._link import lazy_names, link
+from waypost._model import MAX_COST, Model, Path, Terminal, View
 from waypost._offers import Command, Option, Reader, Strategy
 from waypost._places import great_circle, in_space, position_columns, suggest
 from waypost._preparation import TreeSearch, Workshop, key_of
@@ -52,8 +54,10 @@ __all__ = [
     "int32s",
     "int64s",
     "key_of",
+    "lazy_names",
     "link",
     "position_columns",
+    "ranges",
     "read_table",
     "reverse",
     "suggest",

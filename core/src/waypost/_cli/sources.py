@@ -65,10 +65,11 @@ class Request:
             if spec != "none":
                 self.engine._registry.find(STRATEGY_FLAGS[flag], spec.partition(":")[0])
 
-    def router(self) -> Router:
+    def router(self, network: Any = None) -> Router:
+        """A router with the strategies that the flags name, on the source or on another network."""
         for flag, specs in self.strategies.items():
             self.check_names(flag, [specs] if isinstance(specs, str) else specs)
-        router: Router = self.network.router(
+        router: Router = (network or self.network).router(
             **self.strategies, **self._work, progress=show_progress
         )
         return router
@@ -81,10 +82,16 @@ def _take(flags: dict[str, Any], names: Any) -> dict[str, Any]:
 
 def _plugin_options(engine: Engine) -> tuple[dict[str, Option], dict[str, Option]]:
     """The options of all readers, and of queries on their networks."""
-    load, query = dict(LOAD_OPTIONS), {}
+    load = dict(LOAD_OPTIONS)
+    query: dict[str, Option] = {}
     for reader, _ in engine._registry.offers("reader"):
-        load = {**load, **{name: o for name, o in reader.options.items() if name not in load}}
-        query.update(reader.query_options)
+        for known, offered in (load, reader.options), (query, reader.query_options):
+            for name, option in offered.items():
+                # Each reader checks its own options, so a flag that two share takes any text.
+                if name not in known or option.summary in known[name].summary:
+                    known.setdefault(name, option)
+                else:
+                    known[name] = Option(option.kind, f"{known[name].summary}; or {option.summary}")
     return load, query
 
 

@@ -7,14 +7,15 @@ from typing import final
 from librt.vecs import append, vec
 from mypy_extensions import i32, i64
 
-from waypost.contracts import INFINITY, NONE
+from waypost.contracts import INFINITY, NONE, ArcCosts
 
 
 @final
 class Goals:
     """Each goal has exits: sites at which it is reached, for an extra cost."""
 
-    def __init__(self, site_count: i64) -> None:
+    def __init__(self, site_count: i64, arc_costs: ArcCosts | None) -> None:
+        self.arc_costs = arc_costs
         self.first_exit = vec[i32]([NONE] * site_count)
         self.exit_site = vec[i32]()
         self.next_exit = vec[i32]()
@@ -50,11 +51,14 @@ class Goals:
         self.patience = 0
         self.bound = INFINITY
 
-    def reach(self, site: i64, node: i64, cost: i64, label: i64, limit: i64) -> None:
+    def reach(self, site: i64, node: i64, cost: i64, label: i64, limit: i64, clock: i64) -> None:
         entry = i64(self.first_exit[site])
         while entry != NONE:
             goal = i64(self.exit_goal[entry])
-            total = cost + self.exit_cost[entry]
+            extra = self.exit_cost[entry]
+            if self.arc_costs is not None:
+                extra = self.arc_costs.exit_cost(site, extra, clock + cost)
+            total = cost + extra
             best = self.best_cost[goal]
             if total <= limit and (
                 total < best or (total == best and label < self.best_label[goal])

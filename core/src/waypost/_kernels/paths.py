@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import final
 
-from librt.vecs import vec
-from mypy_extensions import i32, i64
+from librt.vecs import append, vec
+from mypy_extensions import i32, i64, u8
 
-from waypost.contracts import NONE, Graph
+from waypost.contracts import INFINITY, NONE, Graph
 
 
 def trace(graph: Graph, parents: vec[i32], node: i64) -> tuple[list[int], list[int]]:
@@ -55,3 +55,40 @@ class PathSums:
                 self.stamps[node] = self.now
             result[index] = total
         return result
+
+
+def mark_paths(tail: vec[i32], parents: vec[i32], nodes: vec[i32]) -> vec[u8]:
+    """1 for each arc on the path to any of `nodes`."""
+    marked = vec[u8]([0] * len(tail))
+    for node in nodes:
+        arc = i64(parents[i64(node)])
+        while arc != NONE and marked[arc] == 0:
+            marked[arc] = 1
+            arc = i64(parents[i64(tail[arc])])
+    return marked
+
+
+def tight_parents(graph: Graph, costs: vec[i64], sources: list[tuple[int, int]]) -> vec[i32]:
+    """A tree for final costs: breadth first over arcs that match them, so free arcs close no loop."""
+    parents = vec[i32]([NONE] * graph.node_count)
+    seen = vec[u8]([0] * graph.node_count)
+    order = vec[i32](capacity=graph.node_count)
+    for source, cost in sources:
+        if costs[source] == cost and seen[source] == 0:
+            seen[source] = 1
+            order = append(order, source)
+    index: i64 = 0
+    while index < len(order):
+        node = i64(order[index])
+        index += 1
+        for arc in range(i64(graph.first_out[node]), i64(graph.first_out[node + 1])):
+            head = i64(graph.head[arc])
+            if (
+                seen[head] == 0
+                and costs[head] < INFINITY
+                and costs[node] + graph.weight[arc] == costs[head]
+            ):
+                seen[head] = 1
+                parents[head] = i32(arc)
+                order = append(order, i32(head))
+    return parents

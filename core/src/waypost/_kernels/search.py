@@ -54,7 +54,7 @@ class Search(SearchState):
         self.labels = vec[i64]([0] * graph.node_count)
         self.parents = vec[i32]([0] * graph.node_count)
         self.estimates = vec[i64]()
-        self.goals = Goals(graph.site_count)
+        self.goals = Goals(graph.site_count, graph.arc_costs)
         self.packed = vec[i64]()
         self.packed_shift: i64 = 0
         self.batch = vec[i32]([0] * _BATCH)
@@ -350,7 +350,7 @@ class Search(SearchState):
         if site == NONE or goals.first_exit[site] == NONE:
             return
         label = 0 if self.tie_breaker is None else self.tie_breaker.label(node)
-        goals.reach(site, node, self.cost(node), label, self.limit)
+        goals.reach(site, node, self.cost(node), label, self.limit, self.clock)
         if goals.bound < INFINITY:
             self.cutoff = goals.bound if self.wants_ties else goals.bound - 1
 

@@ -6,9 +6,9 @@ plugins that add a timetable model or solver.
 
 from __future__ import annotations
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from waypost.plugin import lazy_names
 from waypost_timetable._options import MODEL_OPTIONS
 
 if TYPE_CHECKING:
@@ -31,11 +31,4 @@ __all__ = [
     "TimetableModel",
 ]
 
-
-def __getattr__(name: str) -> Any:
-    # Every engine imports this package, and most never read a timetable.
-    if name in __all__:
-        for module in ("_journey", "_changes", "_schedule", "_timetable", "_model"):
-            if found := vars(importlib.import_module(f"{__name__}.{module}")).get(name):
-                return found
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+__getattr__ = lazy_names(__name__, ["_journey", "_changes", "_schedule", "_timetable", "_model"])

@@ -16,8 +16,8 @@ import numpy as np
 from attrs import frozen
 
 from waypost import InputError
-from waypost.plugin import great_circle, in_space
-from waypost_timetable._feed import FORBIDDEN, MINIMUM, TIMED, Array, Feed, firsts, ranges
+from waypost.plugin import great_circle, in_space, ranges
+from waypost_timetable._feed import FORBIDDEN, MINIMUM, TIMED, Array, Feed, firsts
 
 _NEVER = 2**31 - 1
 _MOST_PAIRS = 30_000_000

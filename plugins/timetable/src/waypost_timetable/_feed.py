@@ -198,13 +198,6 @@ class Feed:
     shape_points: ShapePoints = field(factory=ShapePoints.of)
 
 
-def ranges(starts: Array, counts: Array) -> Array:
-    """`range(start, start + count)` for each pair, one after another."""
-    ends = np.cumsum(counts, dtype=np.int64)
-    total = int(ends[-1]) if len(ends) else 0
-    return np.arange(total) + np.repeat(starts - (ends - counts), counts)
-
-
 def firsts(groups: Array, count: int) -> Array:
     """Where each of `count` groups starts in a sorted column, and where the last one ends."""
     return np.searchsorted(groups, np.arange(count + 1)).astype(np.int32)

@@ -10,9 +10,10 @@ import numpy as np
 from attrs import evolve, frozen
 
 from waypost import InputError
+from waypost.plugin import ranges
 from waypost_timetable._changes import Changes
 from waypost_timetable._clock import DAY, day_start
-from waypost_timetable._feed import Array, ranges
+from waypost_timetable._feed import Array
 from waypost_timetable._inquiry import Exclusions
 from waypost_timetable._lanes import Lanes, sort_into_lanes
 from waypost_timetable._timetable import Timetable

@@ -10,6 +10,7 @@ import numpy as np
 from attrs import asdict, evolve, fields
 
 from waypost import InputError, Network
+from waypost.plugin import ranges
 from waypost_timetable._changes import Changes, Steps, Walking, work_out
 from waypost_timetable._clock import DAY, FIRST_DAY, LAST_DAY, day_start, local_time, parse_day
 from waypost_timetable._feed import (
@@ -19,7 +20,6 @@ from waypost_timetable._feed import (
     Periods,
     Services,
     firsts,
-    ranges,
 )
 from waypost_timetable._finder import Finder
 from waypost_timetable._journey import Stop
@@ -83,7 +83,7 @@ class Timetable(Network):
             periods=every_day(services),
             exceptions=Exceptions.of(),
         )
-        return self._derive(Timetable(feed, self._walking, number))
+        return self.derive(Timetable(feed, self._walking, number))
 
     def describe(self) -> dict[str, Any]:
         feed, dates = self._feed, self.dates
@@ -122,9 +122,19 @@ class Timetable(Network):
             "usual_day": self._usual_day,
         }
 
-    def _derive(self, other: Timetable) -> Timetable:
-        vars(other).update({k: v for k, v in vars(self).items() if k in ("engine", "report")})
-        return other
+    def segments(self) -> Array:
+        calls, stops = self._feed.calls, self._feed.stops
+        hops = np.flatnonzero(np.diff(calls.trip) == 0)
+        pairs = np.unique(calls.stop[hops].astype(np.int64) << 32 | calls.stop[hops + 1])
+        ends = np.column_stack([stops.lat, stops.lon])[
+            np.column_stack([pairs >> 32, pairs & 0xFFFFFFFF])
+        ]
+        return np.asarray(ends[~np.isnan(ends).any(axis=(1, 2))])
+
+    def route_lines(self, route: Any) -> list[Array]:
+        if hasattr(route, "legs"):
+            return super().route_lines(route)
+        return [np.array([(stop.lat, stop.lon) for stop in map(self.stop, route.nodes)], float)]
 
     def _stop(self, index: int) -> Stop:
         if (stop := self._stop_objects.get(index)) is None:

@@ -1,0 +1,163 @@
+"""The `coverage` and `isochrones` commands."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Sequence
+from importlib.metadata import entry_points
+from typing import Any
+
+import click
+
+from waypost import InputError, StrategyError
+from waypost.cli import Request, json_flag, network_command, places, print_json
+from waypost.plugin import LoadReport, Source
+from waypost_road._coverage import Coverage
+from waypost_road._network import RoadNetwork
+
+_SHARED_FLAGS = [
+    click.option(
+        "--from",
+        "origins",
+        multiple=True,
+        metavar="PLACE",
+        help="A source: LAT,LON, a node id or @FILE.",
+    ),
+    click.option(
+        "--to",
+        "destinations",
+        multiple=True,
+        metavar="PLACE",
+        help="The same, for travel towards it.",
+    ),
+    click.option(
+        "--delay",
+        "delays",
+        multiple=True,
+        type=float,
+        metavar="SECONDS",
+        help="One for each source.",
+    ),
+    click.option(
+        "--close-way", "ways", multiple=True, type=int, metavar="ID", help="An OSM way to close."
+    ),
+    click.option(
+        "--close", "shape", metavar="FILE", help="Close what touches the GeoJSON in this file."
+    ),
+    click.option("--map", "picture", metavar="FILE", help="Draw a PNG or SVG map."),
+]
+
+
+def _shared_flags(command: Callable[..., Any]) -> Callable[..., Any]:
+    for flag in reversed(_SHARED_FLAGS):
+        command = flag(command)
+    return command
+
+
+@network_command()
+@_shared_flags
+@click.option(
+    "--limit", type=float, metavar="COST", help="Seconds, or metres with --weight distance."
+)
+@json_flag
+def coverage(
+    request: Request, picture: str | None, limit: float | None, as_json: bool, **flags: Any
+) -> None:
+    """Find which source reaches each road of SOURCE first, and what closures change."""
+    painter = _painter(picture)
+    result, base = _cover(request, limit, **flags)
+    summary, change = result.summary(), None if base is None else result.compare(base)
+    if as_json:
+        counts = (
+            {}
+            if change is None
+            else {name: len(getattr(change, name)) for name in ("lost", "slower", "reassigned")}
+        )
+        print_json({**summary, **counts})
+    else:
+        click.echo("{reached:,} of {nodes:,} nodes reached, {cut_off:,} cut off".format(**summary))
+        click.echo(
+            f"longest path {summary['longest_metres'] / 1000:.2f} km, slowest {summary['slowest_seconds'] / 60:.1f} min"
+        )
+        for source in summary["sources"]:
+            click.echo("  {nodes:>9,} nodes served by {place}".format(**source))
+        if change is not None:
+            click.echo(f"With the closures: {change}")
+    if painter:
+        painter.draw_coverage(result, picture)
+
+
+@network_command()
+@_shared_flags
+@click.option(
+    "--limit",
+    "levels",
+    multiple=True,
+    required=True,
+    type=float,
+    metavar="COST",
+    help="Seconds, or metres with --weight distance. Repeat for more.",
+)
+@click.option("--contours", is_flag=True, help="Give lines in place of areas.")
+@json_flag
+def isochrones(
+    request: Request,
+    picture: str | None,
+    levels: Sequence[float],
+    contours: bool,
+    as_json: bool,
+    **flags: Any,
+) -> None:
+    """Print the areas of SOURCE that lie within each limit, as GeoJSON. With --map, only if --json is given."""
+    painter = _painter(picture)
+    result, _ = _cover(request, None, **flags)
+    if as_json or not painter:
+        print_json(result.contours(levels) if contours else result.isochrones(levels))
+    if painter:
+        (painter.draw_contours if contours else painter.draw_isochrones)(result, levels, picture)
+
+
+def _painter(picture: str | None) -> Any:
+    if picture is None:
+        return None
+    for entry in entry_points(group="waypost.maps"):
+        return entry.load()
+    raise StrategyError("--map needs the package waypost-maps, which is not installed.")
+
+
+def _cover(
+    request: Request,
+    limit: float | None,
+    origins: Sequence[str],
+    destinations: Sequence[str],
+    delays: Sequence[float],
+    ways: Sequence[int],
+    shape: str | None,
+) -> tuple[Coverage, Coverage | None]:
+    """The coverage, and that without the closures if there are any."""
+    if bool(origins) == bool(destinations):
+        raise InputError("Give the sources either as --from or as --to.")
+    if not isinstance(base := request.network, RoadNetwork):
+        raise InputError(
+            "This command needs roads, such as an OSM extract. For other sources, use `waypost tree`."
+        )
+
+    def cover(network: RoadNetwork) -> Coverage:
+        router = request.router(network) if request.strategies else None
+        sources = places(origins or destinations)
+        return network.coverage(
+            sources,
+            delays=delays or None,
+            limit=limit,
+            inbound=not origins,
+            router=router,
+            **request.query,
+        )
+
+    if not ways and shape is None:
+        return cover(base), None
+    try:
+        geometry = None if shape is None else json.loads(Source(shape).read_utf8(LoadReport()))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{shape} is not GeoJSON: {error}. Export it again.") from None
+    return cover(base.close(ways=ways or None, polygon=geometry)), cover(base)

@@ -1,0 +1,209 @@
+"""Coverage from many sources (Eklund, Kirkby and Pollitt 1996)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from attrs import frozen
+
+from waypost import InputError, NoRoute
+from waypost_road._extract import Array
+from waypost_road._network import RoadNetwork
+from waypost_road._reach import Reach
+from waypost_road._roads import SCALE
+from waypost_road._routes import RoadRoute
+
+
+@frozen(eq=False, kw_only=True)
+class CoverageChange:
+    """How a scenario's coverage differs from its base's. The last four are arrays of node ids."""
+
+    # Seconds more for each node; NaN where either does not reach it.
+    extra_times: Array
+    lost: Array
+    gained: Array
+    slower: Array
+    reassigned: Array
+
+    def __str__(self) -> str:
+        worst = np.nanmax(self.extra_times, initial=0) / 60
+        return (
+            f"{len(self.lost):,} nodes lost, {len(self.gained):,} gained, {len(self.slower):,} slower "
+            f"(by up to {worst:.1f} min), {len(self.reassigned):,} served by another source"
+        )
+
+
+class Coverage:
+    """Get one from `RoadNetwork.coverage`. Its arrays follow `ids`, with inf or -1 for not reached."""
+
+    def __init__(self, reach: Reach, sources: list[Any], limit: float) -> None:
+        self._reach, self._model, self.sources, self.limit = reach, reach.view.model, sources, limit
+        self.ids, self.inbound = self._model.roads.ids, reach.inbound
+        self._no_arcs, self._no_moves = (
+            np.zeros(len(self._model.weights)),
+            np.zeros(len(self._model.extras)),
+        )
+        self._no_roots = [0.0] * len(sources)
+        self._penalties = self._model.layout.penalised * float(self._model.roads.penalty)
+        costs = reach.costs.copy()
+        if self._penalties.any():
+            costs -= np.nan_to_num(
+                reach.node_sums(self._no_arcs, self._penalties, self._no_roots), posinf=0
+            )
+        self._reached = np.isfinite(costs) & (costs <= limit)
+        self._costs = np.where(self._reached, costs, math.inf)
+
+    @property
+    def network(self) -> RoadNetwork:
+        assert isinstance(self._model.network, RoadNetwork)
+        return self._model.network
+
+    @property
+    def unit(self) -> str:
+        """Of `limit`, of delays and of the levels of areas."""
+        return "seconds" if self._model.by_time else "metres"
+
+    @cached_property
+    def times(self) -> Array:
+        """Seconds from the nearest source, with its delay and without penalties."""
+        if self._model.by_time:
+            return self._costs
+        return self._sums(self._model.seconds, self._model.layout.turn_seconds, self._no_roots)
+
+    @cached_property
+    def distances(self) -> Array:
+        """Metres along the same paths."""
+        return self._sums(self._model.roads.metres, self._no_moves, self._no_roots)
+
+    @cached_property
+    def nearest(self) -> Array:
+        """The position in `sources` of the one that serves each node."""
+        numbers = self._sums(self._no_arcs, self._no_moves, range(len(self.sources)))
+        return np.nan_to_num(numbers, posinf=-1).astype(int)
+
+    @property
+    def cut_off(self) -> Array:
+        """The ids of the nodes that no source reaches within the limit."""
+        return np.asarray(self.ids[~self._reached])
+
+    @cached_property
+    def arcs(self) -> Array:
+        """The roads used: the arcs on the path to any reached node."""
+        return self._reach.arcs_used(self._reached)
+
+    @property
+    def arc_sources(self) -> Array:
+        """The source that each of `arcs` leads from, or to."""
+        roads = self._model.roads
+        near, far = (
+            self.nearest[ends[self.arcs]]
+            for ends in (roads.tail, roads.head)[:: -1 if self.inbound else 1]
+        )
+        return np.where(far >= 0, far, near)
+
+    @property
+    def longest(self) -> RoadRoute:
+        """The path of the most metres."""
+        return self._worst(self.distances)
+
+    @property
+    def slowest(self) -> RoadRoute:
+        """The path to the node that waits longest."""
+        return self._worst(self.times)
+
+    def route(self, place: Any) -> RoadRoute:
+        """The route between a place and its nearest source."""
+        return self._reach.route(place)
+
+    def compare(self, base: Coverage) -> CoverageChange:
+        if not np.array_equal(base.ids, self.ids):
+            raise InputError(
+                "These coverages are of different networks. Compare a scenario with its base."
+            )
+        both = self._reached & base._reached
+        extra = np.subtract(self.times, base.times, out=np.full(len(both), np.nan), where=both)
+        return CoverageChange(
+            extra_times=extra,
+            lost=self.ids[base._reached & ~both],
+            gained=self.ids[self._reached & ~both],
+            slower=self.ids[extra > 0.002],
+            reassigned=self.ids[both & (self.nearest != base.nearest)],
+        )
+
+    def isochrones(self, levels: Sequence[float] | float, *, margin: float = 50) -> dict[str, Any]:
+        """GeoJSON areas within each level: the roads reached, and `margin` metres beside them."""
+        from waypost_road._areas import Surface
+
+        return Surface(self, levels, margin).areas()
+
+    def contours(self, levels: Sequence[float] | float, *, margin: float = 250) -> dict[str, Any]:
+        """GeoJSON lines through the places at each level, up to `margin` metres from a road."""
+        from waypost_road._areas import Surface
+
+        return Surface(self, levels, margin).lines()
+
+    def summary(self) -> dict[str, Any]:
+        """The main figures, as plain data."""
+        served = np.bincount(self.nearest + 1, minlength=len(self.sources) + 1)[1:].tolist()
+        return {
+            "nodes": len(self.ids),
+            "reached": int(self._reached.sum()),
+            "cut_off": len(self.cut_off),
+            "longest_metres": float(self.distances[self._reached].max(initial=0)),
+            "slowest_seconds": float(self.times[self._reached].max(initial=0)),
+            "sources": [
+                {"place": str(place), "nodes": count}
+                for place, count in zip(self.sources, served, strict=True)
+            ],
+        }
+
+    def _sums(self, per_arc: Array, per_move: Array, per_root: Sequence[float]) -> Array:
+        return np.where(self._reached, self._reach.node_sums(per_arc, per_move, per_root), math.inf)
+
+    def _worst(self, values: Array) -> RoadRoute:
+        if not self._reached.any():
+            raise NoRoute("The sources reach nothing.")
+        return self.route(self.ids[np.where(self._reached, values, -1).argmax()])
+
+    def _along_arcs(self) -> tuple[Array, Array, Array, Array, Array]:
+        """Stretches of road as (arc, first share, last share, cost at the first, cost at the last)."""
+        reach, roads, layout = self._reach, self._model.roads, self._model.layout
+        costs = reach.labels.costs - reach.state_sums(
+            self._no_arcs, self._penalties, self._no_roots
+        )
+        arcs = np.arange(len(roads.tail)) if layout.state_arc is None else layout.state_arc
+        known = (
+            costs
+            if layout.state_arc is not None
+            else costs[roads.head if self.inbound else roads.tail]
+        )
+        whole = reach.arc_costs(arcs, known)
+        usable = np.isfinite(known + whole)
+        arcs, known, whole = arcs[usable], known[usable], whole[usable]
+        if not self.inbound:
+            start, end = known, known + whole
+        else:
+            start, end = (
+                (known + whole, known) if layout.state_arc is None else (known, known - whole)
+            )
+        rows = [np.column_stack([arcs, 0 * arcs, 0 * arcs + 1, start, end])]
+        for root in reach.roots:
+            delay = root.detail.delay / SCALE
+            for arc, share in root.detail.spot.arcs:
+                if (cost := reach.arc_costs(np.array([arc]), np.array([delay]))[0]) < math.inf:
+                    inward = arc, 0, share, delay + share * cost, delay
+                    rows.append(
+                        np.array(
+                            [
+                                inward
+                                if self.inbound
+                                else (arc, share, 1, delay, delay + (1 - share) * cost)
+                            ]
+                        )
+                    )
+        arcs, first, last, start, end = np.concatenate(rows).T
+        return arcs.astype(int), first, last, start, end

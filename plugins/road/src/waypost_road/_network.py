@@ -1,0 +1,247 @@
+"""The road network, and scenarios made from it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from attrs import asdict, frozen
+
+from waypost import InputError, Network, Point, Router
+from waypost.plugin import Option, suggest
+from waypost_road._extract import Array
+from waypost_road._layouts import Layout, node_layout, turn_layout
+from waypost_road._roads import Roads
+from waypost_road._selection import checked_arcs, select
+from waypost_road._snapping import Snapper
+from waypost_road._speeds import check_order_is_kept, curve_of
+
+if TYPE_CHECKING:
+    from waypost_road._coverage import Coverage
+
+_AMOUNT = Option(float, "", maximum=1e9)
+
+
+@frozen
+class Delayed:
+    place: Any
+    delay: float
+
+
+class _Derived:
+    """What a network and all its scenarios work out once."""
+
+    def __init__(self, roads: Roads) -> None:
+        self._roads = roads
+        self.snapper = Snapper(roads)
+
+    @cached_property
+    def nodes(self) -> Layout:
+        return node_layout(self._roads)
+
+    @cached_property
+    def turns(self) -> Layout:
+        return turn_layout(self._roads)
+
+    @cached_property
+    def arcs_by_head(self) -> tuple[Array, Array]:
+        order = np.argsort(self._roads.head, kind="stable")
+        return order, np.searchsorted(self._roads.head[order], np.arange(len(self._roads.ids) + 1))
+
+
+class RoadNetwork(Network):
+    """Roads as one profile may use them. `ids` are OSM node ids; costs are seconds or metres.
+
+    `close`, `slow` and `with_speeds` return a scenario: a new network that shares the old one's data.
+    """
+
+    def __init__(
+        self,
+        roads: Roads,
+        delay: Array | None = None,
+        curves: Sequence[Array] = (),
+        curve: Array | None = None,
+    ) -> None:
+        """`delay` multiplies each arc's time, and is inf where it is closed. `curve` is its place in `curves`."""
+        self._roads = roads
+        self._delay = np.ones(len(roads.tail)) if delay is None else delay
+        self._curves, self._curve = list(curves), curve
+        self.ids = roads.ids
+        self.ids.flags.writeable = False
+        fixed = ["fixed-costs", "reversible"] if curve is None else []
+        self.features = frozenset(
+            ["roads", "coordinates", *fixed, *(["on-foot"] if roads.on_foot else [])]
+        )
+        if curve is not None:
+            check_order_is_kept(self._curves, curve, roads.metres * self._delay)
+
+    @property
+    def coordinates(self) -> Array:
+        """(lat, lon) for each of `ids`."""
+        return np.column_stack([self._roads.lat, self._roads.lon])
+
+    @property
+    def closed_arcs(self) -> Array:
+        return np.flatnonzero(self._delay == math.inf)
+
+    def snap(self, point: Point) -> tuple[Point, float]:
+        """The spot on a road that a point stands for, and the metres between the two."""
+        spot = self._derived.snapper.spot(point)
+        return Point(lat=spot.lat, lon=spot.lon), spot.snap_distance
+
+    def close(
+        self, *, arcs: Any = None, ways: Any = None, line: Any = None, polygon: Any = None
+    ) -> RoadNetwork:
+        """A scenario without some arcs, some OSM ways, or whatever touches a line or a polygon.
+
+        Those two are lists of `Point`, shapely geometries or GeoJSON.
+        """
+        return self._delayed(
+            math.inf, select(self._roads, arcs=arcs, ways=ways, line=line, polygon=polygon)
+        )
+
+    def slow(
+        self,
+        *,
+        speed_factor: float,
+        arcs: Any = None,
+        ways: Any = None,
+        line: Any = None,
+        polygon: Any = None,
+    ) -> RoadNetwork:
+        """A scenario in which roads, chosen as for `close`, have `speed_factor` of their speed."""
+        factor = Option(float, "", minimum=0.001, maximum=1).check("speed_factor", speed_factor)
+        return self._delayed(
+            1 / factor, select(self._roads, arcs=arcs, ways=ways, line=line, polygon=polygon)
+        )
+
+    def with_speeds(
+        self, *, classes: Mapping[str, Any] | None = None, arcs: Mapping[int, Any] | None = None
+    ) -> RoadNetwork:
+        """A scenario with speeds by time of day, such as `{"primary": {"07:00": 50, "08:00": 20}}`.
+
+        Speeds are km/h, with straight lines between the times. Its queries need `depart`.
+        """
+        roads, curves = self._roads, list(self._curves)
+        if roads.weight != "time":
+            raise InputError("Speeds do not change distances. Load the network with weight='time'.")
+        curve = (
+            np.full(len(roads.tail), -1, np.int32) if self._curve is None else self._curve.copy()
+        )
+        for name, points in (classes or {}).items():
+            if name not in (present := set(roads.way_class) - {""}):
+                raise InputError(f"No road has the class {name!r}.{suggest(name, present)}")
+            curve[(roads.way_class == name)[roads.way]] = len(curves)
+            curves.append(curve_of(name, points))
+        for arc, points in (arcs or {}).items():
+            curve[checked_arcs(roads, arc)] = len(curves)
+            curves.append(curve_of(f"arc {arc}", points))
+        return self._scenario(RoadNetwork(roads, self._delay, curves, curve)) if curves else self
+
+    def coverage(
+        self,
+        sources: Any,
+        *,
+        delays: Sequence[float] | None = None,
+        limit: float | None = None,
+        inbound: bool = False,
+        router: Router | None = None,
+        **options: Any,
+    ) -> Coverage:
+        """Which source reaches each node first, or with `inbound` is reached first from it.
+
+        `delays` holds each source's start delay. They and `limit` are in the network's unit,
+        seconds unless it was loaded by distance. `router` is one of this network's.
+        """
+        from waypost_road._coverage import Coverage
+
+        places = [sources] if isinstance(sources, Point | str | int) else list(sources)
+        waits = (
+            [0.0] * len(places) if delays is None else [_AMOUNT.check("A delay", d) for d in delays]
+        )
+        if len(waits) != len(places):
+            raise InputError(
+                f"There are {len(places)} sources but {len(waits)} delays. Give one for each."
+            )
+        if router is not None and router.network is not self:
+            raise InputError(
+                "The router belongs to another network or scenario. Make one from this."
+            )
+        limit = math.inf if limit is None else _AMOUNT.check("limit", limit)
+        # Penalties count in the search but not in the result, so with them it cannot stop early.
+        within = (
+            math.inf if self._roads.penalty and self._roads.way_destination_only.any() else limit
+        )
+        roots = [Delayed(place, wait) for place, wait in zip(places, waits, strict=True)]
+        tree: Any = (router or self._router).tree(roots, inbound=inbound, limit=within, **options)
+        return Coverage(tree._reach, places, limit)
+
+    def segments(self) -> Array:
+        roads = self._roads
+        once = roads.twin < np.arange(len(roads.twin))
+        return np.asarray(self.coordinates[np.column_stack([roads.tail[once], roads.head[once]])])
+
+    def arc_segments(self, arcs: Any) -> Array:
+        """The two (lat, lon) ends of each of some arcs."""
+        return np.asarray(
+            self.coordinates[np.column_stack([self._roads.tail[arcs], self._roads.head[arcs]])]
+        )
+
+    def describe(self) -> dict[str, Any]:
+        roads = self._roads
+        return {
+            "kind": "roads",
+            "nodes": len(self.ids),
+            "arcs": len(roads.tail),
+            "kilometres": round(
+                float(roads.metres[roads.twin < np.arange(len(roads.twin))].sum()) / 1000, 1
+            ),
+            "weight": roads.weight,
+            "banned_turns": len(roads.banned),
+            "closed_arcs": len(self.closed_arcs),
+            "south_west": str(Point(lat=roads.lat.min(), lon=roads.lon.min())),
+            "north_east": str(Point(lat=roads.lat.max(), lon=roads.lon.max())),
+        }
+
+    def sample_weights(self) -> Array:
+        weights = self._roads.seconds if self._roads.weight == "time" else self._roads.metres
+        return weights[:: (len(weights) >> 12) | 1]
+
+    def sample_query(self, rng: np.random.Generator) -> tuple[Any, Any, dict[str, Any]]:
+        origin, destination, _ = super().sample_query(rng)
+        return (
+            origin,
+            destination,
+            {} if self._curve is None else {"depart": f"{rng.integers(24):02}:00"},
+        )
+
+    def state(self) -> tuple[str, dict[str, Any]]:
+        scenario = {"delay": self._delay, "curves": self._curves, "curve": self._curve}
+        return "roads", {"roads": asdict(self._roads, recurse=False), **scenario}
+
+    def __repr__(self) -> str:
+        return f"<RoadNetwork of {len(self.ids):,} nodes and {len(self._delay):,} arcs, by {self._roads.weight}>"
+
+    def _delayed(self, factor: float, arcs: Array) -> RoadNetwork:
+        delay = self._delay.copy()
+        delay[arcs] *= factor
+        return self._scenario(RoadNetwork(self._roads, delay, self._curves, self._curve))
+
+    def _scenario(self, other: RoadNetwork) -> RoadNetwork:
+        vars(other)["_derived"] = self._derived
+        return self.derive(other)
+
+    @cached_property
+    def _derived(self) -> _Derived:
+        return _Derived(self._roads)
+
+    @cached_property
+    def _router(self) -> Router:
+        return self.router(solver="labeling")
+
+
+def restore(state: dict[str, Any]) -> RoadNetwork:
+    return RoadNetwork(Roads(**state["roads"]), state["delay"], state["curves"], state["curve"])

@@ -1,0 +1,104 @@
+"""Offers the road readers, models, pruner and commands."""
+
+from __future__ import annotations
+
+import re
+
+from waypost.plugin import Command, Option, Reader, Source, Strategy, fold, hookimpl
+
+QUERY = {"depart": Option(object, "on roads, the time of day, like 08:00")}
+_LOAD = {
+    "profile": Option(object, "car, bicycle, foot or emergency (car)"),
+    "weight": Option(
+        str, "on roads, what to minimise: time or distance (time)", choices=("time", "distance")
+    ),
+    "driving_side": Option(
+        str, "the side that traffic keeps to (right)", choices=("left", "right")
+    ),
+    "heights": Option(list, "an SRTM .hgt file, or a folder of them"),
+    "snap_radius": Option(float, "how many metres from a road a point may lie (500)"),
+}
+
+
+def _is_osm(source: Source) -> int:
+    named = re.search(r"\.(pbf|osm(\.\w+)?)$", source.path.name)
+    return (
+        2 if named or "OSMHeader" in source.preview[:40] or "<osm" in source.preview[:1000] else 0
+    )
+
+
+def _is_road_table(source: Source) -> int:
+    for line in source.preview.splitlines()[:10]:
+        names = {fold(name) for name in re.split("[,;\t|]", line)}
+        if names & {"class", "highway", "lanes"} and names >= {"from", "to"}:
+            return 0 if names & {"weight", "cost", "time", "seconds", "minutes"} else 2
+    return 0
+
+
+@hookimpl
+def waypost_readers() -> list[Reader]:
+    return [
+        Reader(
+            name="osm",
+            summary="An OpenStreetMap extract: .pbf, .osm, .osm.gz or .osm.bz2",
+            read="waypost_road._osm:read",
+            recognise=_is_osm,
+            options=_LOAD,
+            query_options=QUERY,
+            restores={"roads": "waypost_road._network:restore"},
+        ),
+        Reader(
+            name="road-table",
+            summary="A CSV table of roads with a class or lanes, and a table of their nodes",
+            read="waypost_road._table:read",
+            recognise=_is_road_table,
+            options={**_LOAD, "nodes": Option(object, "a CSV table of id, lat, lon and height")},
+            query_options=QUERY,
+        ),
+    ]
+
+
+@hookimpl
+def waypost_strategies() -> list[Strategy]:
+    return [
+        Strategy(
+            role="model",
+            name="road",
+            summary="A node per point; ignores turn costs and restrictions",
+            make="waypost_road._model:without_turns",
+            needs=("roads", "fixed-costs"),
+            prefer=lambda network: (
+                (10, "walkers have no turn rules") if "on-foot" in network.features else None
+            ),
+        ),
+        Strategy(
+            role="model",
+            name="road-turns",
+            summary="A node per arc, with exact turn costs and restrictions",
+            make="waypost_road._model:with_turns",
+            needs=("roads",),
+            prefer=lambda network: (5, "it keeps to turn restrictions"),
+        ),
+        Strategy(
+            role="pruner",
+            name="road-class",
+            summary="Skips minor roads far from both ends; not exact",
+            make="waypost_road._kernels.thinning:Thinning",
+            options={
+                "radius": Option(float, "metres around each end in which all roads count (1500)")
+            },
+            needs=("roads",),
+            exact=False,
+        ),
+    ]
+
+
+@hookimpl
+def waypost_commands() -> list[Command]:
+    return [
+        Command(name=name, summary=summary, command=f"waypost_road._commands:{name}")
+        for name, summary in (
+            ("coverage", "Find which of several sources reaches each road first."),
+            ("isochrones", "Find the areas within given travel times, as GeoJSON."),
+        )
+    ]

@@ -1,0 +1,92 @@
+"""Picks the arcs that a scenario changes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from waypost import InputError, Point
+from waypost_road._extract import Array
+from waypost_road._roads import Roads
+
+
+def select(
+    roads: Roads, *, arcs: Any = None, ways: Any = None, line: Any = None, polygon: Any = None
+) -> Array:
+    found = []
+    if arcs is not None:
+        found.append(checked_arcs(roads, arcs))
+    if ways is not None:
+        wanted = _whole_numbers(ways, "ways")
+        found.append(np.flatnonzero(np.isin(roads.way_id, wanted)[roads.way]))
+        for missing in np.setdiff1d(wanted, roads.way_id[roads.way[found[-1]]])[:1]:
+            raise InputError(
+                f"Way {missing} is not among the roads that this profile may use. Check its id."
+            )
+    for name, given in ("line", line), ("polygon", polygon):
+        if given is not None:
+            found.append(_touching(roads, _geometry(name, given)))
+            if len(found[-1]) == 0:
+                raise InputError(
+                    f"The {name} touches no road. In GeoJSON and shapely, longitude comes first."
+                )
+    if not found:
+        raise InputError("Say which roads: give arcs, ways, line or polygon.")
+    return np.unique(np.concatenate(found))
+
+
+def checked_arcs(roads: Roads, arcs: Any) -> Array:
+    numbers = _whole_numbers(arcs, "arcs")
+    for bad in numbers[(numbers < 0) | (numbers >= len(roads.tail))][:1]:
+        raise InputError(
+            f"There is no arc {bad}. Arcs run from 0 to {len(roads.tail) - 1}, as in a route's `arcs`."
+        )
+    return numbers
+
+
+def _whole_numbers(given: Any, name: str) -> Array:
+    items = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    try:
+        return np.array([int(str(item)) for item in items], np.int64)
+    except (ValueError, OverflowError):
+        raise InputError(f"{name} must be whole numbers, not {given!r}.") from None
+
+
+def _geometry(name: str, given: Any) -> Any:
+    import shapely
+
+    try:
+        if isinstance(given, list | tuple) and all(isinstance(each, Point) for each in given):
+            make = shapely.LineString if name == "line" else shapely.Polygon
+            return make([(point.lon, point.lat) for point in given])
+        data = getattr(given, "__geo_interface__", given)
+        parts = [part.get("geometry", part) for part in data.get("features", [data])]
+        return shapely.union_all(
+            [shapely.make_valid(shapely.geometry.shape(part)) for part in parts]
+        )
+    except (AttributeError, KeyError, TypeError, ValueError, shapely.errors.ShapelyError) as error:
+        raise InputError(
+            f"A {name} is a list of waypost.Point, a shapely geometry or GeoJSON ({error})."
+        ) from None
+
+
+def _touching(roads: Roads, geometry: Any) -> Array:
+    import shapely
+
+    west, south, east, north = geometry.bounds
+    beyond = roads.lon < west, roads.lat < south, roads.lon > east, roads.lat > north
+    sides = sum(mask.view(np.uint8) << bit for bit, mask in enumerate(beyond))
+    # An arc with both ends beyond one side of the box cannot touch what is in it.
+    arcs = np.flatnonzero(np.take(sides, roads.tail) & np.take(sides, roads.head) == 0)
+    ends = np.column_stack([roads.tail[arcs], roads.head[arcs]])
+    shapely.prepare(geometry)
+    inside = shapely.intersects_xy(geometry, roads.lon[ends[:, 0]], roads.lat[ends[:, 0]])
+    ends = ends[~inside]
+    inside[~inside] = (
+        shapely.intersects(geometry, shapely.linestrings(roads.lon[ends], roads.lat[ends]))
+        if len(ends)
+        else False
+    )
+    return np.asarray(arcs[inside])

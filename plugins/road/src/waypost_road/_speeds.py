@@ -1,0 +1,64 @@
+"""Speeds that depend on the time of day."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from datetime import datetime, time
+from typing import Any
+
+import numpy as np
+
+from waypost import InputError
+from waypost_road._extract import Array
+
+DAY = 86_400
+
+
+def seconds_of_day(value: Any, name: str) -> float:
+    """Roads know no zone, so of a date and time only the clock counts."""
+    try:
+        if isinstance(value, str):
+            text = re.sub(r"^\d:", r"0\g<0>", value.strip())
+            value = time.fromisoformat(text) if text[2:3] == ":" else datetime.fromisoformat(text)
+        return float(3600 * value.hour + 60 * value.minute + value.second)
+    except (ValueError, AttributeError):
+        raise InputError(f"{name} must be a time of day like 08:00, not {value!r}.") from None
+
+
+def curve_of(name: str, points: Any) -> Array:
+    """Rows of (second, metres per second) that cover the day and wrap round midnight."""
+    try:
+        pairs = list(points.items() if isinstance(points, Mapping) else points)
+        curve = np.array(
+            sorted((seconds_of_day(at, f"A time for {name}"), kmh / 3.6) for at, kmh in pairs)
+        )
+    except TypeError:
+        curve = np.empty(0)
+    if (
+        not len(curve)
+        or not (np.diff(curve[:, 0]) > 0).all()
+        or not ((curve[:, 1] > 0.001) & (curve[:, 1] < 1e3)).all()
+    ):
+        raise InputError(
+            f"The speeds for {name} must be like {{'07:00': 50, '08:00': 20}}: km/h above 0, and each time once."
+        )
+    return np.vstack([curve[-1] - (DAY, 0), curve, curve[0] + (DAY, 0)])
+
+
+def check_order_is_kept(curves: list[Array], curve_of_arc: Array, metres: Array) -> None:
+    """The time to drive an arc must never fall faster than the clock runs."""
+    longest = np.zeros(len(curves) + 1)
+    np.maximum.at(longest, curve_of_arc, np.where(np.isfinite(metres), metres, 0))
+    for number, curve in enumerate(curves):
+        times, speeds = curve.T
+        for piece in np.flatnonzero(
+            longest[number] * np.diff(speeds) / np.diff(times) > speeds[:-1] ** 2
+        )[:1]:
+            arc = np.flatnonzero((curve_of_arc == number) & (metres == longest[number]))[0]
+            hours, minutes = divmod(int(times[piece] % DAY) // 60, 60)
+            raise InputError(
+                f"From {hours:02}:{minutes:02} the speed rises so quickly, from {3.6 * speeds[piece]:g} to "
+                f"{3.6 * speeds[piece + 1]:g} km/h, that leaving later on arc {arc} would arrive earlier. "
+                "Spread the rise over more time."
+            )

@@ -1,0 +1,153 @@
+import contextlib
+import csv
+from collections import defaultdict
+from itertools import groupby
+
+import numpy as np
+import osmium
+import pytest
+
+import waypost
+from waypost import Point
+
+pytestmark = pytest.mark.filterwarnings("ignore:(?s).*needed repairs")
+
+
+def point(text):
+    return Point(lat=text.split(",")[0], lon=text.split(",")[1])
+
+
+def test_published_lengths(engine, shared):
+    with (shared / "answers/published.csv").open() as stream:
+        rows = [row for row in csv.DictReader(stream) if row["file"].startswith("osm")]
+    assert rows
+    misses = {}
+    for (file, options), group in groupby(rows, lambda row: (row["file"], row["options"])):
+        weight = "distance" if "shortest" in options else "time"
+        network = engine.load(shared / "data" / file, profile=options.split(",")[0], weight=weight)
+        router = network.router(model="road" if "no turn restrictions" in options else None)
+        for row in group:
+            metres = router.route(point(row["origin"]), point(row["destination"])).distance
+            if metres != pytest.approx(float(row["expected"].split()[0]), rel=0.03):
+                misses[row["expected"]] = round(metres)
+    assert misses == {}
+
+
+def test_no_route_in_milan_takes_a_banned_turn(engine, shared):
+    """Routes from before to beyond each restriction, as the relations themselves describe it."""
+    file = shared / "data/osm/milan.osm.pbf"
+    rules = [
+        (r.tags["restriction"], [(m.role, m.type, m.ref) for m in r.members])
+        for r in osmium.FileProcessor(file, osmium.osm.RELATION)
+        if "restriction" in r.tags
+        and r.tags.get("type") == "restriction"
+        and "motorcar" not in r.tags.get("except", "")
+    ]
+    wanted = osmium.filter.IdFilter(
+        ref for _, members in rules for _, kind, ref in members if kind == "w"
+    )
+    ways = {
+        w.id: [n.ref for n in w.nodes]
+        for w in osmium.FileProcessor(file, osmium.osm.WAY).with_filter(wanted)
+    }
+    network = engine.load(file)
+    router, naive = network.router(), network.router(model="road")
+    neighbours = defaultdict(list)
+    for tail, head in zip(
+        *(network.ids[ends].tolist() for ends in (network._roads.tail, network._roads.head)),
+        strict=True,
+    ):
+        neighbours[tail].append(head)
+    checked = tempting = 0
+    for rule, members in rules:
+        if not (sequence := node_sequence(members, ways)):
+            continue
+        try:
+            nodes, shortest = (
+                each.route(sequence[0], sequence[-1], limit=900).nodes for each in (router, naive)
+            )
+        except (waypost.UnknownPlace, waypost.NoRoute):
+            continue
+        checked += 1
+        if rule.startswith("no_"):
+            tempting += shortest == sequence
+            assert not follows(nodes, sequence), members
+        elif shortest == sequence:
+            for other in set(neighbours[sequence[-2]]) - {sequence[-1]}:
+                with contextlib.suppress(waypost.NoRoute):
+                    onward = follows(
+                        router.route(sequence[0], other, limit=900).nodes, sequence[:-1]
+                    )
+                    assert set(onward) <= {None, sequence[-1]}, members
+    assert checked > 1000
+    assert tempting > 100
+
+
+def follows(nodes, sequence):
+    """What comes after each occurrence of a sequence of nodes."""
+    padded = [*nodes, None]
+    return [
+        padded[i + len(sequence)]
+        for i in range(len(nodes))
+        if nodes[i : i + len(sequence)] == sequence
+    ]
+
+
+def node_sequence(members, ways):
+    """The last node before the via, the via's nodes, and the first node after it."""
+    chain = [
+        ways.get(ref) if kind == "w" else [ref]
+        for role in ("from", "via", "to")
+        for r, kind, ref in members
+        if r == role
+    ]
+    if len(chain) < 3 or not all(chain):
+        return None
+    for first in chain[0], chain[0][::-1]:
+        nodes = first[-2:]
+        for part in chain[1:]:
+            part = part if part[0] == nodes[-1] else part[::-1]
+            if part[0] != nodes[-1]:
+                break
+            before_last, nodes = len(nodes), nodes + part[1:]
+        else:
+            return nodes[: before_last + 1]
+    return None
+
+
+def test_every_extract_loads(engine, shared):
+    files = list((shared / "data/osm").iterdir())
+    assert files
+    for file in files:
+        network = engine.load(file, profile="bicycle" if "milan" in file.name else "car")
+        lat, lon = np.median(network.coordinates, axis=0)
+        middle = np.hypot(*(network.coordinates - (lat, lon)).T).argmin()
+        source = Point(lat=network.coordinates[middle, 0], lon=network.coordinates[middle, 1])
+        assert np.isfinite(network.coverage(source).times).mean() > 0.5, file
+
+
+def test_bad_points_and_files(engine, shared, tmp_path):
+    router = engine.load(shared / "data/osm/malta.osm.pbf").router()
+    valletta = Point(lat=35.897, lon=14.51)
+    for place, message in (
+        (Point(lat=36.1, lon=14.6), "m from the nearest usable road"),
+        (Point(lat=14.51, lon=35.897), "look swapped"),
+    ):
+        with pytest.raises(waypost.UnknownPlace, match=message):
+            router.route(valletta, place)
+    for name in "malta.osm.pbf", "monaco-2012.osm.gz", "bautzen.osm":
+        (tmp_path / name).write_bytes((shared / "data/osm" / name).read_bytes()[:-999])
+        with pytest.raises(waypost.InputError, match="truncated or corrupt"):
+            engine.load(tmp_path / name)
+
+
+def test_real_heights_lengthen_a_mountain_road(engine, shared):
+    ends = Point(lat=42.56819, lon=1.603231), Point(lat=42.571034, lon=1.520662)
+    flat, steep = (
+        engine.load(shared / "data/osm/andorra-2013.osm.pbf", profile="emergency", heights=heights)
+        .router()
+        .route(*ends)
+        for heights in (None, shared / "data/elevation")
+    )
+    assert flat.distance < steep.distance < 1.1 * flat.distance
+    assert steep.duration > 1.1 * flat.duration
