@@ -8,6 +8,7 @@ ROOT = Path(__file__).resolve().parent
 VERSION = "0.1.0"
 PLUGINS = [
     "buckets",
+    "cch",
     "goal",
     "heaps",
     "label-correcting",
@@ -17,6 +18,7 @@ PLUGINS = [
     "time-dependent",
     "time-expanded",
     "timetable",
+    "transit",
 ]
 CONTRIB = ["maps"]
 
@@ -28,5 +30,8 @@ def sibling(name, folder):
 
 setup(
     install_requires=[sibling("core", "core"), *(sibling(n, f"plugins/{n}") for n in PLUGINS)],
-    extras_require={name: [sibling(name, f"contrib/{name}")] for name in CONTRIB},
+    extras_require={
+        "dask": ["distributed"],
+        **{name: [sibling(name, f"contrib/{name}")] for name in CONTRIB},
+    },
 )

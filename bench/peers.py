@@ -1,5 +1,7 @@
 """How the peers are set up."""
 
+import functools
+
 import pynigiri
 
 
@@ -18,4 +20,13 @@ def nigiri_query(timetable, origin, destination, depart):
     query.start = [pynigiri.Offset(timetable.find_location(origin), 0)]
     query.destination = [pynigiri.Offset(timetable.find_location(destination), 0)]
     query.start_match_mode = query.dest_match_mode = pynigiri.LocationMatchMode.EXACT
+    query.max_transfers = 7
+    query.transfer_time_settings = no_change_time()
     return query
+
+
+@functools.cache
+def no_change_time():
+    settings = pynigiri.TransferTimeSettings()
+    settings.default, settings.factor = False, 0
+    return settings

@@ -170,3 +170,17 @@ def test_every_picture_has_a_legend_and_units(engine, wickmere, tmp_path):
         assert axes.get_legend().get_texts()
         assert "km" in axes.get_ylabel() or "ms" in axes.get_ylabel()
     assert "<svg" in (tmp_path / "map.svg").read_text()
+
+
+def test_closing_picks_exactly_the_arcs_that_touch(engine, shared):
+    with pytest.warns(waypost.WaypostWarning):
+        network = engine.load(shared / "data/osm/helsinki.osm.pbf", profile="foot")
+    ring = (
+        shapely.Point(24.945, 60.17)
+        .buffer(0.006)
+        .difference(shapely.Point(24.944, 60.17).buffer(0.002))
+    )
+    arcs = shapely.linestrings(network.arc_segments(slice(None))[..., ::-1])
+    for shape in ring, ring.exterior:
+        touching = np.flatnonzero(shapely.intersects(shape, arcs))
+        assert network.close(polygon=shape).closed_arcs.tolist() == touching.tolist() != []

@@ -1,7 +1,12 @@
 import pytest
 from feeds import tables_of, write_feed
 
-REALISTIC = [{"model": "time-expanded"}, {"model": "time-dependent"}]
+REALISTIC = [
+    {"model": "time-expanded"},
+    {"model": "time-dependent"},
+    {"solver": "raptor"},
+    {"solver": "csa"},
+]
 
 
 @pytest.fixture(params=REALISTIC, ids=lambda choice: next(iter(choice.values())))

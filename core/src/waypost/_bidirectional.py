@@ -44,5 +44,5 @@ class BidirectionalSolver(LabelingSolver):
             return no_path(stats)
         nodes, arcs = trace(view.graph, ahead.search.parents, meeting.node)
         rest, turned = trace(behind.search.graph, behind.search.parents, meeting.node)
-        arcs += view.cache["forward_arcs"][turned[::-1]].tolist()
+        arcs += self._reversed(view)[1][turned[::-1]].tolist()
         return Path(meeting.cost, nodes + rest[-2::-1], arcs, stats)

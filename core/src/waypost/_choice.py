@@ -126,7 +126,9 @@ def choose(network: Network, specs: Mapping[str, Any]) -> Choice:
     for role in ROLES:
         if role in solver.strategy.uses:
             wanted = named.get(role) or (role in named and role not in ("model", "queue"))
-            supply = {"exact-order"}.intersection(solver.strategy.needs if role == "queue" else ())
+            # A heuristic puts many nodes within one bucket, where only exact order saves work.
+            ordered = "exact-order" in solver.strategy.needs or "heuristic" in roles
+            supply = {"exact-order"} if role == "queue" and ordered else set()
             chosen = named[role] if wanted else _default(network, role, features, supply)
             picks += chosen
             features.update(feature for pick in chosen for feature in pick.strategy.provides)

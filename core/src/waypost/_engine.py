@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import PurePosixPath
@@ -12,7 +11,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from waypost._catalogue import packages_for
-from waypost._errors import InputError, PluginError, WaypostWarning
+from waypost._errors import InputError, PluginError
 from waypost._network import Network
 from waypost._offers import Option, Reader, check_options, resolve
 from waypost._readers import saved
@@ -95,12 +94,7 @@ class Engine:
                 error.args = (f"{error} Found on the way:\n{report}",)
             raise
         network.engine, network.report = self, report
-        if report:
-            names = ", ".join(each.name for each in sources)
-            summary = f"{names} needs repairs:\n  " + str(report).replace("\n", "\n  ")
-            if common.get("strict"):
-                raise InputError(f"{summary}\nMend the file, or load it without strict.")
-            warnings.warn(summary.replace("needs", "needed", 1), WaypostWarning, stacklevel=2)
+        report.announce(", ".join(each.name for each in sources), common.get("strict", False))
         return network
 
     def from_arrays(

@@ -10,11 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from waypost._errors import StrategyError
+from waypost._forward_star import int64s, reverse, to_numpy
+from waypost._kernels.paths import tight_parents
 from waypost._labels import Labels
 from waypost._model import Path, Terminal, View
 from waypost._results import Stats, Tree
 from waypost._solver import Query, Setup, Solver
-from waypost.contracts import INFINITY
+from waypost.contracts import INFINITY, Graph
 
 Access = list[tuple[int, int]]
 
@@ -44,6 +46,32 @@ class GraphSolver(Solver):
     def find_labels(self, view: View, sources: Access, inbound: bool, query: Query) -> Labels:
         """The cost of every node within `self.limit(view, query)`."""
         raise NotImplementedError
+
+    def labels_from(
+        self, view: View, units: NDArray[np.int64], sources: Access, inbound: bool, query: Query
+    ) -> Labels:
+        """The result of `find_labels`, from integer costs alone. Paths are found if they are wanted."""
+        graph, forward = self._reversed(view) if inbound else (view.graph, None)
+        costs = units / graph.scale
+        unreached = units > self.limit(view, query)
+        costs[unreached] = math.inf
+
+        def parents() -> NDArray[np.int32]:
+            return to_numpy(
+                tight_parents(graph, int64s(np.where(unreached, INFINITY, units)), sources)
+            )
+
+        labels = Labels(graph, costs, parents, Stats(int(graph.node_count)), forward)
+        if view.true_weights is not None:
+            costs[~unreached] = labels.sums(view.true_weights)[~unreached]
+            costs[costs > query.limit] = math.inf
+        return labels
+
+    def _reversed(self, view: View) -> tuple[Graph, NDArray[np.int32]]:
+        if "reversed" not in view.cache:
+            view.cache["reversed"] = reverse(view.graph)
+        turned: tuple[Graph, NDArray[np.int32]] = view.cache["reversed"]
+        return turned
 
     def limit(self, view: View, query: Query) -> int:
         """The query's limit in the graph's integer units."""

@@ -11,7 +11,7 @@ import numpy as np
 from librt.vecs import vec
 from numpy.typing import NDArray
 
-from waypost._forward_star import int32s, reverse, tails, to_numpy
+from waypost._forward_star import int32s, tails, to_numpy
 from waypost._graph_solver import Access, GraphSolver, no_path
 from waypost._kernels.paths import PathSums, trace
 from waypost._labels import Labels
@@ -76,7 +76,7 @@ class LabelingSolver(GraphSolver):
             unreached |= costs > query.limit
         costs[unreached] = math.inf
         parents: Any = partial(np.where, unreached, np.int32(NONE), to_numpy(search.parents).copy())
-        forward = view.cache["forward_arcs"] if inbound else None
+        forward = self._reversed(view)[1] if inbound else None
         return Labels(search.graph, costs, parents, searcher.stats(), forward)
 
     def explore(
@@ -98,9 +98,7 @@ class LabelingSolver(GraphSolver):
     def searcher(self, view: View, inbound: bool) -> Searcher:
         key = "searcher", inbound
         if key not in view.cache:
-            graph = view.graph
-            if inbound:
-                graph, view.cache["forward_arcs"] = reverse(graph)
+            graph = self._reversed(view)[0] if inbound else view.graph
             view.cache[key] = Searcher(graph, self.setup, view.pruner)
         searcher: Searcher = view.cache[key]
         return searcher
@@ -113,9 +111,7 @@ class LabelingSolver(GraphSolver):
         search = self.searcher(view, inbound).search
         key = "sums", inbound
         if key not in view.cache:
-            weights = (
-                view.true_weights[view.cache["forward_arcs"]] if inbound else view.true_weights
-            )
+            weights = view.true_weights[self._reversed(view)[1]] if inbound else view.true_weights
             graph = search.graph
             view.cache[key] = PathSums(int32s(tails(graph)), vec[float](weights), graph.node_count)
         return to_numpy(view.cache[key].at(search.parents, int32s(nodes)))

@@ -31,6 +31,12 @@ _worker: Any = None
 class Prepared(dict[str, NDArray[Any]]):
     """Named arrays. Unlike a plain dict it can be held weakly, so that routers can share it."""
 
+    # Whatever its owner builds from the arrays and wants to share too. It is not saved.
+    derived: Any = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Prepared, (dict(self),)
+
 
 def key_of(
     graph: Graph, name: str, options: Any, inputs: Sequence[str], weights: bool = True

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable
 from itertools import islice
 
 from attrs import define, field
+
+from waypost._errors import InputError, WaypostWarning
 
 _EXAMPLES = 3
 
@@ -23,6 +26,16 @@ class LoadReport:
             self.counts[what] = self.counts.get(what, 0) + int(count)
             examples = self.examples.setdefault(what, [])
             examples += islice(places, _EXAMPLES - len(examples))
+
+    def announce(self, name: str, strict: bool = False, stacklevel: int = 3) -> None:
+        """Raise one warning if anything was repaired, or with `strict` an error."""
+        if self:
+            listed = "\n  " + str(self).replace("\n", "\n  ")
+            if strict:
+                raise InputError(
+                    f"{name} needs repairs:{listed}\nMend it, or load it without strict."
+                )
+            warnings.warn(f"{name} needed repairs:{listed}", WaypostWarning, stacklevel=stacklevel)
 
     def __bool__(self) -> bool:
         return bool(self.counts)

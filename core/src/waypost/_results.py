@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from attrs import asdict, field, frozen
@@ -23,8 +23,34 @@ class Stats:
     pops: int = 0
 
 
+class _Deferrable:
+    """Lets a result leave its other attributes unset until one of them is read."""
+
+    __slots__ = ("_finish",)
+
+    @classmethod
+    def deferred(cls, cost: float, finish: Callable[..., Any], *arguments: Any) -> Self:
+        """A result that calls `finish(*arguments)` for all but its cost, when first asked."""
+        result = object.__new__(cls)
+        object.__setattr__(result, "cost", cost)
+        object.__setattr__(result, "_finish", (finish, arguments))
+        return result
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            names = [attribute.name for attribute in self.__attrs_attrs__]
+            if name not in names:
+                raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+            finish, arguments = self._finish
+            whole = finish(*arguments)
+            for each in names[1:]:
+                object.__setattr__(self, each, getattr(whole, each))
+            return getattr(whole, name)
+
+
 @frozen(kw_only=True)
-class Route:
+class Route(_Deferrable):
     """A cheapest path. `arcs` are positions in the input, and tell parallel arcs apart."""
 
     cost: float

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from waypost import _matrices
 from waypost._choice import Choice, choose
 from waypost._errors import InputError
 from waypost._offers import Option, check_options
@@ -29,6 +30,7 @@ _QUERY_OPTIONS = {
 }
 _COUNT = Option(int, "how many", minimum=1)
 _WAIT_SECONDS = 0.02
+_PLAIN = frozenset([int, str, np.int32, np.int64])
 
 
 class Router:
@@ -51,7 +53,7 @@ class Router:
         )
         self._solver: Solver = self._pick.make(self._setup)
         self._options = {**self._solver.query_options, **_QUERY_OPTIONS}
-        self._lock = threading.RLock()
+        self._lock, self._quick_route = self._setup._lock, self._solver.quick_route
         if not self._needs_query():
             self.prepare()
 
@@ -104,8 +106,36 @@ class Router:
 
         Either end may be a list of places, of which the best is taken.
         """
+        if (
+            self._quick_route
+            and not options
+            and type(origin) in _PLAIN
+            and type(destination) in _PLAIN
+        ):
+            found = self._quick_route(origin, destination)
+            if found is not None:
+                return found
         ends = _some(origin, "origin"), _some(destination, "destination")
         return self._ask(self._solver.route, ends, options)
+
+    def routes(self, origin: Any, destination: Any, **options: Any) -> list[Any]:
+        """On a timetable, every journey that no other beats in both arrival and rides.
+
+        With `until`, every one that leaves by then and that none beats in departure as well.
+        """
+        ends = _some(origin, "origin"), _some(destination, "destination")
+        found: list[Any] = self._ask(self._solver.routes, ends, options)
+        return found
+
+    def pairs(self, origins: Any, destinations: Any, **options: Any) -> NDArray[np.float64]:
+        """The cost from each origin to the destination in the same position; inf for no route."""
+        ends = _places(origins), _places(destinations)
+        if len(ends[0]) != len(ends[1]):
+            raise InputError(
+                f"There are {len(ends[0])} origins but {len(ends[1])} destinations. Give as many of each."
+            )
+        costs: NDArray[np.float64] = self._ask(self._solver.pairs, ends, options)
+        return costs
 
     def explore(self, origin: Any, destination: Any, **options: Any) -> SearchSpace:
         """`route`, together with the places that its search came to."""
@@ -118,15 +148,51 @@ class Router:
         tree: Tree = self._ask(self._solver.tree, (_some(sources, "source"), inbound), options)
         return tree
 
-    def matrix(self, origins: Any, destinations: Any = None, **options: Any) -> NDArray[np.float64]:
+    def matrix(
+        self,
+        origins: Any,
+        destinations: Any = None,
+        *,
+        executor: Any = None,
+        progress: Progress | None = None,
+        **options: Any,
+    ) -> NDArray[np.float64]:
         """Costs with a row per origin and a column per destination; inf where there is no route.
 
-        Without `destinations`, the origins serve as both.
+        Without `destinations`, the origins serve as both. With an `executor` (any
+        `concurrent.futures.Executor`, or a Dask client) or `progress`, it runs in blocks of rows.
         """
         rows = _places(origins)
         columns = rows if destinations is None else _places(destinations)
-        costs: NDArray[np.float64] = self._ask(self._solver.matrix, (rows, columns), options)
+        _matrices.check_it_fits(len(rows) * len(columns))
+        if executor is None and progress is None:
+            costs: NDArray[np.float64] = self._ask(self._solver.matrix, (rows, columns), options)
+            return costs
+        done = 0
+        for part, block in _matrices.blocks(
+            self, rows, columns, options, executor, progress or silent
+        ):
+            if done == 0:
+                costs = np.empty((*block.shape[:-2], len(rows), len(columns)))
+            costs[..., done : done + len(part), :] = block
+            done += len(part)
         return costs
+
+    def write_matrix(
+        self,
+        path: str | os.PathLike[str],
+        origins: Any,
+        destinations: Any = None,
+        *,
+        executor: Any = None,
+        progress: Progress | None = None,
+        **options: Any,
+    ) -> None:
+        """Stream a matrix of any size to a .csv or .parquet file, a row for each pair."""
+        rows = _places(origins)
+        columns = rows if destinations is None else _places(destinations)
+        blocks = _matrices.blocks(self, rows, columns, options, executor, progress or silent)
+        _matrices.write(path, columns, blocks, options.get("percentiles"))
 
     def nearest(
         self, origin: Any, candidates: Any, k: int = 1, *, inbound: bool = False, **options: Any
@@ -171,7 +237,7 @@ def _remake(network: Network, specs: Mapping[str, Any], prepared: Mapping[str, A
 
 
 def _places(given: Any) -> list[Any]:
-    if isinstance(given, str | bytes | int) or not isinstance(given, Iterable):
+    if type(given) in _PLAIN or isinstance(given, str | bytes) or not isinstance(given, Iterable):
         return [given]
     if isinstance(given, Mapping):
         raise InputError("Give places as a list, not as a mapping.")

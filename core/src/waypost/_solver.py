@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import threading
 import time
 from collections.abc import Callable, Mapping, MutableMapping, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, ClassVar
 from weakref import WeakValueDictionary
 
@@ -12,7 +14,7 @@ import numpy as np
 from attrs import define, field, frozen
 from numpy.typing import NDArray
 
-from waypost._errors import QueryStopped
+from waypost._errors import NoRoute, QueryStopped, StrategyError
 from waypost._offers import Option
 from waypost._progress import Progress, silent
 from waypost._results import SearchSpace, Tree
@@ -52,15 +54,21 @@ class Setup:
     _choice: Choice
     _progress: Progress = silent
     _processes: int = 1
+    _lock: Any = field(factory=threading.RLock, init=False)
     # What this router has prepared or taken over, by key.
     _held: MutableMapping[str, Prepared] = field(factory=WeakValueDictionary, init=False)
 
     def prepared(
-        self, key: str, compute: Callable[[Workshop], Mapping[str, Any]], query: Query
+        self,
+        key: str,
+        compute: Callable[[Workshop], Mapping[str, Any]],
+        query: Query,
+        keep: bool = False,
     ) -> Prepared:
         """The arrays for a key from `key_of`: saved ones, another router's, or newly computed.
 
-        They are shared and saved for as long as the caller holds on to the result.
+        They are shared and saved for as long as the caller holds on to the result, or with
+        `keep` for as long as the network lives.
         """
         from waypost._choice import default_queue
         from waypost._preparation import Prepared, Workshop
@@ -70,7 +78,16 @@ class Setup:
             workshop = Workshop(default_queue(self.network), self._progress, self._processes, query)
             found = self.network._prepared[key] = Prepared(compute(workshop))
         self._held[key] = found
+        if keep:
+            self.network._adopt({key: found})
         return found
+
+    def ask_again(
+        self, route: Callable[..., Any], origins: Sequence[Any], query: Query, destination: Any
+    ) -> Any:
+        """Call a solver's `route` from a result, after its query is over and has left the lock."""
+        with self._lock:
+            return route(origins, [destination], Query(query.options, query.limit))
 
     @property
     def features(self) -> frozenset[str]:
@@ -89,6 +106,9 @@ class Solver:
     needs: ClassVar[tuple[str, ...]] = ()
     uses: ClassVar[tuple[str, ...]] = ()
     exact: ClassVar[bool] = True
+    # If set, it is tried first for two plain ids and no options. It must be safe for threads,
+    # and may return None to leave the query to `route`.
+    quick_route: Callable[[Any, Any], Any] | None = None
 
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
@@ -100,6 +120,24 @@ class Solver:
     def route(self, origins: Sequence[Any], destinations: Sequence[Any], query: Query) -> Any:
         """The best route from any origin to any destination, or raise NoRoute."""
         raise NotImplementedError
+
+    def routes(
+        self, origins: Sequence[Any], destinations: Sequence[Any], query: Query
+    ) -> list[Any]:
+        """Every route that no other beats in all respects."""
+        raise StrategyError(
+            "This solver finds one best route. For trade-offs on a timetable, use solver='raptor'."
+        )
+
+    def pairs(
+        self, origins: Sequence[Any], destinations: Sequence[Any], query: Query
+    ) -> NDArray[np.float64]:
+        costs = np.full(len(origins), math.inf)
+        for index, (origin, destination) in enumerate(zip(origins, destinations, strict=True)):
+            query.check()
+            with suppress(NoRoute):
+                costs[index] = self.route([origin], [destination], query).cost
+        return costs
 
     def explore(
         self, origins: Sequence[Any], destinations: Sequence[Any], query: Query

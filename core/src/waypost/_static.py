@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 from attrs import field, frozen
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from waypost._errors import NoRoute, UnknownPlace, WaypostWarning
+from waypost._errors import InputError, NoRoute, UnknownPlace, WaypostWarning
 from waypost._fixed_point import to_fixed_point
-from waypost._forward_star import forward_star
+from waypost._forward_star import forward_star, int64s
 from waypost._labels import Labels
 from waypost._model import Model, Path, Terminal, View
 from waypost._network import Network
@@ -60,6 +60,12 @@ class StaticNetwork(Network):
 
     def index(self, place: Any) -> int:
         """The position of a node in `ids`. A number and its digits as text are the same id."""
+        if (
+            type(place) is int
+            and self._first_id is not None
+            and 0 <= place - self._first_id < len(self.ids)
+        ):
+            return place - self._first_id
         for spelling in _spellings(place):
             if self._first_id is None:
                 if (found := self._positions.get(spelling)) is not None:
@@ -67,6 +73,30 @@ class StaticNetwork(Network):
             elif isinstance(spelling, int) and 0 <= spelling - self._first_id < len(self.ids):
                 return spelling - self._first_id
         raise UnknownPlace(f"There is no node {place!r} in this network.{self._hint(place)}")
+
+    def with_weights(self, weight: ArrayLike, *, arcs: ArrayLike | None = None) -> StaticNetwork:
+        """A network with new weights for all arcs, or for those at the positions `arcs`.
+
+        It shares what does not depend on weights, such as the order of a hierarchy.
+        """
+        from waypost._readers.arrays import check_weights
+
+        weights = check_weights(weight, "Weight {}".format)
+        rows = np.arange(0) if arcs is None else np.asarray(arcs)
+        if len(weights) != (len(self.weight) if arcs is None else rows.size):
+            raise InputError("Give one weight for each arc.")
+        if arcs is not None:
+            if rows.size and (
+                rows.dtype.kind not in "iu" or rows.min() < 0 or rows.max() >= len(self.weight)
+            ):
+                raise InputError(f"arcs must be positions from 0 to {len(self.weight) - 1}.")
+            given, weights = weights, self.weight.copy()
+            weights[rows.ravel().astype(int)] = given
+        other = StaticNetwork(
+            self.ids, self.tail, self.head, weights, self.directed, self.coordinates
+        )
+        vars(other)["_star"] = self._star
+        return self.derive(other)
 
     def describe(self) -> dict[str, Any]:
         weight = self.weight if len(self.weight) else np.zeros(1)
@@ -115,6 +145,14 @@ class StaticNetwork(Network):
         return suggest(place, known) or f" Its ids look like {known[0]!r}."
 
     @cached_property
+    def _star(self) -> tuple[Any, Any, NDArray[Any]]:
+        tail, head = self.tail, self.head
+        if not self.directed:
+            tail, head = np.r_[tail, head], np.r_[head, tail]
+        graph, order = forward_star(len(self.ids), tail, head, np.zeros(len(tail), np.int8))
+        return graph.first_out, graph.head, (order % max(len(self.tail), 1)).astype(np.intp)
+
+    @cached_property
     def _compiled(self) -> tuple[Graph, NDArray[np.int32], NDArray[np.float64] | None]:
         """The graph, the input row of each arc, and the true weights if the graph's are rounded."""
         fixed = to_fixed_point(self.weight, len(self.ids))
@@ -126,16 +164,13 @@ class StaticNetwork(Network):
                 WaypostWarning,
                 stacklevel=2,
             )
-        tail, head, units = self.tail, self.head, fixed.units
-        if not self.directed:
-            tail, head, units = np.r_[tail, head], np.r_[head, tail], np.r_[units, units]
-        columns = {} if self.coordinates is None else position_columns(self.coordinates)
-        graph, order = forward_star(
-            len(self.ids), tail, head, units, scale=fixed.scale, columns=columns
-        )
-        rows = order % max(len(self.tail), 1)
+        first_out, head, rows = self._star
         ids = self.ids
-        graph.columns.update(ids=lambda: ids, arc_row=lambda: rows)
+        columns = {} if self.coordinates is None else position_columns(self.coordinates)
+        columns.update(ids=lambda: ids, arc_row=lambda: rows)
+        graph = Graph(
+            first_out, head, int64s(fixed.units.take(rows)), scale=fixed.scale, columns=columns
+        )
         return graph, rows, None if fixed.error is None else self.weight[rows]
 
 
@@ -164,7 +199,7 @@ class StaticModel(Model, View):
     def __init__(self, network: StaticNetwork) -> None:
         super().__init__(network)
         self.graph, self._rows, self.true_weights = network._compiled
-        self.cache = {}
+        self.cache, self.node_of = {}, network.index
 
     def view(self, **options: Any) -> View:
         return self
@@ -200,7 +235,8 @@ def _tree_route(network: StaticNetwork, labels: Labels, place: Any) -> Route:
 
 
 def _route(network: StaticNetwork, path: Path, cost: float, exact: bool) -> Route:
-    nodes, arcs = network.ids[path.nodes].tolist(), network._compiled[1][path.arcs].tolist()
+    nodes = network.ids[np.fromiter(path.nodes, np.intp)].tolist()
+    arcs = network._star[2][np.fromiter(path.arcs, np.intp)].tolist()
     return Route(cost=cost, nodes=nodes, arcs=arcs, stats=path.stats, exact=exact)
 
 

@@ -28,9 +28,9 @@ def draw_coverage(
     figure, (axes,) = new_figure()
     within = f" within {_amount(coverage, coverage.limit)}" if np.isfinite(coverage.limit) else ""
     used, owners = network.arc_segments(coverage.arcs), coverage.arc_sources
-    picture = Map(
-        axes, network, used if within and len(used) else network.coordinates, title + within
-    )
+    # A ferry to another country should not decide the frame.
+    shown = used.reshape(-1, 2) if within and len(used) else network.coordinates
+    picture = Map(axes, network, np.quantile(shown, [0.002, 0.998], axis=0), title + within)
     many = len(used) > 20_000
     for number, name in enumerate(names or coverage.sources):
         label = (

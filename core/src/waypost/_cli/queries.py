@@ -9,7 +9,7 @@ import click
 import numpy as np
 from attrs import asdict
 
-from waypost._cli.output import csv_flag, json_flag, or_null, print_json, print_table
+from waypost._cli.output import csv_flag, json_flag, or_null, print_json, print_table, show_progress
 from waypost._cli.sources import Request, network_command, places
 from waypost._errors import InputError, NoRoute
 
@@ -26,9 +26,11 @@ def _place_flag(flag: str, name: str, required: bool = True) -> Callable[[Any], 
 @_place_flag("--from", "origins")
 @_place_flag("--to", "destinations")
 @_limit_flag
+@click.option("--all", "every", is_flag=True, help="List each trade-off of arrival against rides.")
 @json_flag
 def route(
     request: Request,
+    every: bool,
     origins: Sequence[str],
     destinations: Sequence[str],
     limit: str | None,
@@ -36,6 +38,13 @@ def route(
 ) -> None:
     """Find the best route or journey between two places in SOURCE."""
     ends = places(origins), places(destinations)
+    if every or "until" in request.query:
+        found = request.router().routes(*ends, limit=limit, **request.query)
+        if as_json:
+            print_json([each.to_dict() for each in found])
+        else:
+            click.echo("\n\n".join(map(str, found)))
+        return
     result = request.router().route(*ends, limit=limit, **request.query)
     if as_json:
         print_json(result.to_dict())
@@ -86,9 +95,11 @@ def tree(
 @_place_flag("--to", "destinations", required=False)
 @_limit_flag
 @csv_flag
+@click.option("-o", "--output", metavar="FILE", help="Stream it to a .csv or .parquet file.")
 @json_flag
 def matrix(
     request: Request,
+    output: str | None,
     origins: Sequence[str],
     destinations: Sequence[str],
     limit: str | None,
@@ -98,7 +109,17 @@ def matrix(
     """Find the cost between all --from and all --to places in SOURCE; without --to, among the former."""
     rows = places(origins)
     columns = places(destinations) or rows
-    costs = request.router().matrix(rows, columns, limit=limit, **request.query).tolist()
+    if output is not None:
+        request.router().write_matrix(
+            output, rows, columns, progress=show_progress, limit=limit, **request.query
+        )
+        return
+    result = request.router().matrix(rows, columns, limit=limit, **request.query)
+    if result.ndim > 2:
+        raise InputError(
+            "Several percentiles do not fit in one table. Ask for one, or use --output."
+        )
+    costs = result.tolist()
     if as_json:
         names = {"origins": list(map(str, rows)), "destinations": list(map(str, columns))}
         print_json({**names, "costs": [or_null(line) for line in costs]})

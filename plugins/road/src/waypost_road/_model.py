@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import Any, ClassVar
@@ -35,7 +36,15 @@ from waypost_road._routes import RoadRoute
 from waypost_road._snapping import Spot
 from waypost_road._speeds import seconds_of_day
 
-_RANKS = {"tertiary": 1, "secondary": 2, "primary": 3, "trunk": 3, "motorway": 3, "ferry": 3}
+_RANKS = {
+    "unclassified": 1,
+    "tertiary": 1,
+    "secondary": 2,
+    "primary": 3,
+    "trunk": 3,
+    "motorway": 3,
+    "ferry": 3,
+}
 
 
 @frozen
@@ -136,6 +145,9 @@ class RoadView(View):
     def __init__(self, model: RoadModel, clock: int | None) -> None:
         self.model, self.roads, self.layout = model, model.roads, model.layout
         self.graph, self.cache, self.clock = model.graph, model.cache, clock or 0
+        # A matrix asks about the same destinations for each row: by node, or by ~arc.
+        self._indexed: Sequence[Terminal] | None = None
+        self._columns: dict[int, list[int]] = {}
         self._lacks_time = clock is None and model.traffic is not None
 
     def driving(self, piece: Piece, cost: int | None) -> int:
@@ -207,7 +219,19 @@ class RoadView(View):
         )
 
     def direct(self, origin: Terminal, destinations: Sequence[Terminal]) -> list[int]:
-        return [self.shortcut(origin.detail, end.detail)[0] for end in destinations]
+        if self._indexed is not destinations:
+            self._indexed, self._columns = destinations, defaultdict(list)
+            for column, end in enumerate(destinations):
+                for key in (*end.detail.spot.nodes, *(~arc for arc, _ in end.detail.spot.arcs)):
+                    self._columns[key].append(column)
+        spot, costs = origin.detail.spot, [INFINITY] * len(destinations)
+        for key in (
+            *spot.nodes,
+            *(key for arc, _ in spot.arcs for key in (~arc, self.roads.head.item(arc))),
+        ):
+            for column in self._columns.get(key, ()):
+                costs[column] = self.shortcut(origin.detail, destinations[column].detail)[0]
+        return costs
 
     def shortcut(self, start: End, end: End) -> tuple[int, list[Piece]]:
         """The way between two ends that passes no junction: from a node to itself, or along one arc."""

@@ -85,7 +85,7 @@ def waypost_strategies() -> list[Strategy]:
             summary="Skips minor roads far from both ends; not exact",
             make="waypost_road._kernels.thinning:Thinning",
             options={
-                "radius": Option(float, "metres around each end in which all roads count (1500)")
+                "radius": Option(float, "metres around each end in which all roads count (3000)")
             },
             needs=("roads",),
             exact=False,

@@ -11,6 +11,8 @@ from waypost import InputError, Point
 from waypost_road._extract import Array
 from waypost_road._roads import Roads
 
+_CELLS = 128
+
 
 def select(
     roads: Roads, *, arcs: Any = None, ways: Any = None, line: Any = None, polygon: Any = None
@@ -80,13 +82,25 @@ def _touching(roads: Roads, geometry: Any) -> Array:
     sides = sum(mask.view(np.uint8) << bit for bit, mask in enumerate(beyond))
     # An arc with both ends beyond one side of the box cannot touch what is in it.
     arcs = np.flatnonzero(np.take(sides, roads.tail) & np.take(sides, roads.head) == 0)
-    ends = np.column_stack([roads.tail[arcs], roads.head[arcs]])
-    shapely.prepare(geometry)
-    inside = shapely.intersects_xy(geometry, roads.lon[ends[:, 0]], roads.lat[ends[:, 0]])
-    ends = ends[~inside]
-    inside[~inside] = (
-        shapely.intersects(geometry, shapely.linestrings(roads.lon[ends], roads.lat[ends]))
-        if len(ends)
-        else False
+    tail, head = roads.tail[arcs], roads.head[arcs]
+    lon, lat = roads.lon[tail], roads.lat[tail]
+    # Only arcs near the outline need an exact test, and a coarse grid finds those quickly.
+    cell = max(east - west, north - south, 1e-6) / _CELLS
+    columns, rows = (
+        np.clip((axis - low) / cell, 0, _CELLS).astype(int)
+        for axis, low in ((lon, west), (lat, south))
     )
-    return np.asarray(arcs[inside])
+    middles = np.meshgrid(*(low + cell * (np.arange(_CELLS + 1) + 0.5) for low in (west, south)))
+    outline = [part.boundary if part.area else part for part in shapely.get_parts(geometry)]
+    doubtful = shapely.intersects_xy(
+        shapely.union_all(outline).buffer(3 * cell, quad_segs=2), *middles
+    )[rows, columns]
+    doubtful |= np.abs(roads.lon[head] - lon) + np.abs(roads.lat[head] - lat) > cell
+    touches = shapely.intersects_xy(geometry, *middles)[rows, columns]
+    if doubtful.any():
+        ends = np.column_stack([tail[doubtful], head[doubtful]])
+        shapely.prepare(geometry)
+        touches[doubtful] = shapely.intersects(
+            geometry, shapely.linestrings(roads.lon[ends], roads.lat[ends])
+        )
+    return np.asarray(arcs[touches])

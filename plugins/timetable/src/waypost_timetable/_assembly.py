@@ -10,6 +10,7 @@ from waypost_timetable._clock import local_time
 from waypost_timetable._geometry import ride_geometry
 from waypost_timetable._inquiry import Inquiry, Place, on_foot
 from waypost_timetable._journey import Call, Details, Journey, Leg, Position, Stop
+from waypost_timetable._live import Expected, planned_times
 from waypost_timetable._schedule import Schedule
 from waypost_timetable._timetable import Timetable
 
@@ -98,7 +99,7 @@ def _single_walk(timetable: Timetable, time: int, origin: Place, destination: Pl
     end = destination.point or min(
         destination.own, key=lambda own: origin.reach.get(own) != seconds
     )
-    reach = destination.reach if isinstance(end, Point) else timetable._changes.walks_to.row(end)
+    reach = destination.reach if isinstance(end, Point) else timetable.changes.walks_to.row(end)
     start = origin.point or min(origin.own, key=lambda own: reach.get(own) != seconds)
     return [_walk(timetable, start, end, time, time + seconds)]
 
@@ -132,36 +133,47 @@ def _ride(schedule: Schedule, first: int, last: int, seated: bool) -> Leg:
     trip, sign = feed.calls.trip.item(board), feed.calls.headsign.item(board)
     route = feed.trips.route.item(trip)
     start, end = feed.calls.stop.item(board), feed.calls.stop.item(alight)
-    shift = schedule.start + schedule.run_shift.item(schedule.run.item(first))
+    run = schedule.run.item(first)
+    shift, expected = schedule.start + schedule.run_shift.item(run), schedule.expected.get(run)
+    leaves, arrives = (
+        schedule.start + schedule.departure.item(first),
+        schedule.start + schedule.arrival.item(last),
+    )
     headsign = feed.headsigns.text[sign] if sign >= 0 else feed.trips.headsign[trip]
-    terminus = feed.calls.stop.item(timetable._first_call.item(trip + 1) - 1)
+    if not headsign:
+        headsign = timetable._stop(
+            feed.calls.stop.item(timetable._first_call.item(trip + 1) - 1)
+        ).name
     return Leg(
         mode=feed.routes.mode[route],
         origin=timetable._stop(start),
         destination=timetable._stop(end),
-        departure=local_time(
-            schedule.start + schedule.departure.item(first), timetable._zone_of(start)
-        ),
-        arrival=local_time(schedule.start + schedule.arrival.item(last), timetable._zone_of(end)),
+        departure=local_time(leaves, timetable._zone_of(start)),
+        arrival=local_time(arrives, timetable._zone_of(end)),
         line=feed.routes.name[route],
-        headsign=headsign or timetable._stop(terminus).name,
+        headsign=headsign,
         route=feed.routes.id[route],
         trip=feed.trips.id[trip],
         stays_seated=seated,
-        details=Details(partial(_ride_details, timetable, board, alight, shift)),
+        departure_delay=leaves - shift - feed.calls.departure.item(board) if expected else 0,
+        arrival_delay=arrives - shift - feed.calls.arrival.item(alight) if expected else 0,
+        details=Details(partial(_ride_details, timetable, board, alight, shift, expected)),
     )
 
 
 def _ride_details(
-    timetable: Timetable, board: int, alight: int, shift: int
+    timetable: Timetable, board: int, alight: int, shift: int, expected: Expected | None
 ) -> tuple[list[Call], list[Position]]:
     calls = timetable._feed.calls
+    trip = calls.trip.item(board)
+    times, skipped = expected or (planned_times(timetable, trip), [])
     passed = []
     for call in range(board + 1, alight):
-        stop = calls.stop.item(call)
-        times = (
-            local_time(shift + column.item(call), timetable._zone_of(stop))
-            for column in (calls.arrival, calls.departure)
-        )
-        passed.append(Call(timetable._stop(stop), *times))
+        stop, index = calls.stop.item(call), call - timetable._first_call.item(trip)
+        if index not in skipped:
+            halt = (
+                local_time(shift + time, timetable._zone_of(stop))
+                for time in times[2 * index : 2 * index + 2]
+            )
+            passed.append(Call(timetable._stop(stop), *halt))
     return passed, ride_geometry(timetable, board, alight)

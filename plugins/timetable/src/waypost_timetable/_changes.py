@@ -13,7 +13,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 
 from waypost import InputError
 from waypost.plugin import great_circle, in_space, ranges
@@ -42,6 +42,7 @@ class Steps:
     first: Array
     to: Array
     seconds: Array
+    _rows: dict[int, dict[int, int]] = field(factory=dict, init=False)
 
     @classmethod
     def of(cls, count: int, start: Array, end: Array, seconds: Array) -> Steps:
@@ -52,12 +53,19 @@ class Steps:
             seconds[order].astype(np.int32),
         )
 
+    def turned(self, count: int) -> Steps:
+        return Steps.of(count, self.to, self.starts(), self.seconds)
+
     def starts(self) -> Array:
         return np.repeat(np.arange(len(self.first) - 1), np.diff(self.first))
 
     def row(self, start: int) -> dict[int, int]:
-        span = slice(self.first[start], self.first[start + 1])
-        return dict(zip(self.to[span].tolist(), self.seconds[span].tolist(), strict=True))
+        if (row := self._rows.get(start)) is None:
+            span = slice(self.first[start], self.first[start + 1])
+            row = self._rows[start] = dict(
+                zip(self.to[span].tolist(), self.seconds[span].tolist(), strict=True)
+            )
+        return row
 
 
 @frozen(eq=False)
@@ -71,8 +79,9 @@ class Changes:
     stop_of_board_port: Array
     # From an alighting port to a boarding port.
     between_ports: Steps
-    # From a stop to the ports at which one can board there.
+    # From a stop to the ports at which one can board or alight there.
     board_ports: Steps
+    alight_ports: Steps
     # The walks that may begin or end a journey, from stop to stop, and the same turned round.
     walks: Steps
     walks_to: Steps
@@ -147,6 +156,7 @@ def work_out(feed: Feed, platforms: Steps, walking: Walking) -> Changes:
         stop_of_board_port=board.stop,
         between_ports=Steps.of(len(alight.stop), changes[:, 0], changes[:, 1], changes[:, 3]),
         board_ports=board.at_stop,
+        alight_ports=alight.at_stop,
         walks=Steps.of(count, walks[:, 0], walks[:, 1], walks[:, 3]),
         walks_to=Steps.of(count, walks[:, 1], walks[:, 0], walks[:, 3]),
     )

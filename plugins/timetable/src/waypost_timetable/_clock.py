@@ -29,6 +29,7 @@ def zone_named(name: str) -> tzinfo | None:
         return None
 
 
+@lru_cache(maxsize=1024)
 def day_start(day: int, zone: str) -> int:
     """Unix time of noon minus 12 elapsed hours, which is not midnight when the clocks change."""
     noon = datetime.combine(date.fromordinal(day), time(12), zone_named(zone))
@@ -45,13 +46,14 @@ def local_time(unix: int, zone: str) -> datetime:
     Python subtracts two times of one zone by the wall clock, which is wrong across a change of
     the clocks. With fixed offsets, differences and comparisons are always right.
     """
-    moment = datetime.fromtimestamp(unix, zone_named(zone))
-    return moment.astimezone(_fixed(moment.utcoffset(), moment.tzname()))
+    return datetime.fromtimestamp(unix, _fixed(zone, unix // 900))
 
 
-@lru_cache(maxsize=256)
-def _fixed(offset: timedelta, name: str) -> timezone:
-    return timezone(offset, name)
+@lru_cache(maxsize=4096)
+def _fixed(zone: str, quarter_hour: int) -> timezone:
+    """Clocks change on a quarter of an hour."""
+    moment = datetime.fromtimestamp(900 * quarter_hour, zone_named(zone))
+    return timezone(moment.utcoffset() or timedelta(), moment.tzname() or zone)
 
 
 def seconds_of(text: str) -> int | None:

@@ -33,7 +33,7 @@ class CondensedModel(Model, View):
 
     def __init__(self, network: Timetable) -> None:
         super().__init__(network)
-        calls, stops, changes = network._feed.calls, network._feed.stops, network._changes
+        calls, stops, changes = network._feed.calls, network._feed.stops, network.changes
         hops, steps, walks = (
             np.flatnonzero(np.diff(calls.trip) == 0),
             changes.between_ports,
@@ -75,7 +75,7 @@ class CondensedModel(Model, View):
         return self
 
     def origin(self, place: Any) -> Terminal:
-        located = locate(self.network, place, self.network._changes.walks)
+        located = locate(self.network, place, self.network.changes.walks)
         return Terminal(place, [(stop, 0) for stop in located.own] or list(located.reach.items()))
 
     destination = origin

@@ -15,6 +15,7 @@ from waypost.plugin import great_circle, suggest
 from waypost_timetable._changes import Steps
 from waypost_timetable._clock import DAY, day_start, local_time, midnight, parse_moment
 from waypost_timetable._feed import NOT_ACCESSIBLE
+from waypost_timetable._options import QUERY
 from waypost_timetable._timetable import Timetable
 
 MODES = (
@@ -34,7 +35,7 @@ MODES = (
 )
 
 
-@frozen
+@frozen(cache_hash=True)
 class Exclusions:
     trips: frozenset[int] = frozenset()
     routes: frozenset[int] = frozenset()
@@ -55,6 +56,7 @@ class Exclusions:
 
 
 _NO_EXCLUSIONS = Exclusions()
+_EXCLUDING = frozenset(name for name in QUERY if name.startswith(("exclude", "wheelchair")))
 
 
 @frozen
@@ -74,14 +76,21 @@ class Inquiry:
     day: int
     horizon: int
     exclusions: Exclusions
+    # Seconds from `time` to the last departure, if the query is for a window of them.
+    spread: int | None = None
+    # Whether the rider must arrive by `time + horizon`, and leave as late as possible.
+    backward: bool = False
 
     @classmethod
-    def of(cls, timetable: Timetable, options: Mapping[str, Any], when: str = "depart") -> Inquiry:
+    def of(cls, timetable: Timetable, options: Mapping[str, Any]) -> Inquiry:
+        when = "arrive_by" if "arrive_by" in options else "depart"
         if when not in options:
             example = "08:00" if timetable.dates is None else f"{timetable.dates[0]}T08:00"
             raise InputError(
-                f"A query on a timetable needs {when}, such as {example}.{timetable._coverage()}"
+                f"A query on a timetable needs depart, such as {example}.{timetable._coverage()}"
             )
+        if when == "arrive_by" and ("depart" in options or "until" in options):
+            raise InputError("Give either arrive_by, or depart with or without until.")
         zone = timetable.timezone
         moment = parse_moment(options[when], when, zone, timetable._usual_day)
         time, day = math.ceil(moment.timestamp()), moment.toordinal()
@@ -91,19 +100,36 @@ class Inquiry:
         if early or (day > last and time > day_start(last, zone) + timetable._latest_time):
             raise InputError(f"{moment.date()} is outside the timetable.{timetable._coverage()}")
         horizon = options.get("horizon", timetable._default_horizon)
-        return cls(timetable, time, day, horizon, _exclusions(timetable, options))
+        exclusions, spread = _exclusions(timetable, options), None
+        if when == "arrive_by":
+            time = math.floor(moment.timestamp()) - horizon
+            return cls(
+                timetable, time, local_time(time, zone).toordinal(), horizon, exclusions, None, True
+            )
+        if "until" in options:
+            spread = int(parse_moment(options["until"], "until", zone, day).timestamp()) - time
+            if not 0 <= spread <= 7 * DAY:
+                raise InputError(
+                    f"until must lie between depart and a week after it, not at {options['until']}."
+                )
+        return cls(timetable, time, day, horizon, exclusions, spread)
+
+    @property
+    def end(self) -> int:
+        """The Unix time by which every journey must have arrived."""
+        return self.time + (self.spread or 0) + self.horizon
 
     def window(self) -> tuple[int, int]:
         """Unix times between which lie the journeys of every such query on this date."""
         zone = self.timetable.timezone
         start, end = midnight(self.day, zone), midnight(self.day + 1, zone)
-        return min(start, self.time), max(end, self.time) + -(-self.horizon // 3600) * 3600
+        return min(start, self.time), max(end + -(-self.horizon // 3600) * 3600, self.end)
 
     def no_route(self, origin: str, destination: str, limit: float) -> NoRoute:
         timetable = self.timetable
         seconds = min(self.horizon, limit)
         span = f"{seconds / 3600:.3g} hours" if seconds >= 7200 else f"{seconds / 60:.3g} minutes"
-        when = local_time(self.time, timetable.timezone)
+        when = local_time(self.end if self.backward else self.time, timetable.timezone)
         last = timetable._days[1]
         ends = (
             f" The timetable ends on {date.fromordinal(last)}."
@@ -111,13 +137,13 @@ class Inquiry:
             else ""
         )
         return NoRoute(
-            f"There is no journey from {origin} to {destination} within {span} of "
+            f"There is no journey from {origin} to {destination} within {span} {'before' if self.backward else 'of'} "
             f"{when:%Y-%m-%d %H:%M}.{ends}"
         )
 
 
 def _exclusions(timetable: Timetable, options: Mapping[str, Any]) -> Exclusions:
-    if not any(name.startswith(("exclude", "wheelchair")) for name in options):
+    if _EXCLUDING.isdisjoint(options):
         return _NO_EXCLUSIONS
     finder = timetable._finder
     routes = {route for name in options.get("exclude_routes", ()) for route in finder.routes(name)}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from attrs import asdict, field, frozen
@@ -69,12 +69,23 @@ class Leg:
     route: str | None = None
     trip: str | None = None
     stays_seated: bool = False
+    # Seconds behind the plan. `departure` and `arrival` are the expected times.
+    departure_delay: int = 0
+    arrival_delay: int = 0
     _details: Details = field(eq=False, repr=False)
 
     @property
     def platform(self) -> str | None:
         """The platform at which the leg starts."""
         return self.origin.platform
+
+    @property
+    def planned_departure(self) -> datetime:
+        return self.departure - timedelta(seconds=self.departure_delay)
+
+    @property
+    def planned_arrival(self) -> datetime:
+        return self.arrival - timedelta(seconds=self.arrival_delay)
 
     @property
     def stops(self) -> list[Call]:
@@ -89,6 +100,8 @@ class Leg:
     def to_dict(self) -> dict[str, Any]:
         return {
             **_plain(self),
+            "planned_departure": self.planned_departure.isoformat(),
+            "planned_arrival": self.planned_arrival.isoformat(),
             "platform": self.platform,
             "stops": [_plain(call) for call in self.stops],
             "geometry": [list(position) for position in self.geometry],
@@ -97,7 +110,8 @@ class Leg:
 
 @frozen(kw_only=True)
 class Journey:
-    """The earliest way to arrive. `cost` is the seconds from the query's time to `arrival`.
+    """The earliest way to arrive. `cost` is the seconds from the query's time to `arrival`,
+    or with `arrive_by` from `departure` to that time.
 
     `exact` is false if the model ignored rules of the timetable, and `fewest_rides` is true if
     no equally early journey has fewer rides.

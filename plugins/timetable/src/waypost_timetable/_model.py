@@ -4,23 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from datetime import datetime
 from typing import Any, ClassVar
 
 import numpy as np
-from attrs import evolve, field, frozen
+from attrs import evolve
 
 from waypost import NoRoute, Tree
 from waypost.contracts import INFINITY, Graph, Pruner
 from waypost.plugin import Labels, Model, Option, Path, Setup, Terminal, View, to_numpy
 from waypost_timetable._assembly import Ride, assemble
-from waypost_timetable._clock import local_time
-from waypost_timetable._feed import Array
-from waypost_timetable._inquiry import Inquiry, Place, locate, on_foot
+from waypost_timetable._inquiry import Inquiry, locate, on_foot
 from waypost_timetable._journey import Journey
 from waypost_timetable._options import QUERY
 from waypost_timetable._schedule import Schedule
 from waypost_timetable._timetable import Timetable
+from waypost_timetable._trees import arrival_tree
 from waypost_timetable._windows import Windows
 
 
@@ -145,47 +143,8 @@ class _DatedView(View):
             )
             return evolve(self.route(start, end, path, setup), fewest_rides=False)
 
-        costs = place_costs(
-            self._timetable, by_vehicle, [source.detail for source in sources], limit
-        )
-        return ArrivalTree(
-            ids=self._timetable.ids,
-            costs=costs,
-            stats=labels.stats,
-            inquiry=self._inquiry,
-            route=route,
-        )
+        origins = [source.detail for source in sources]
+        return arrival_tree(self._inquiry, by_vehicle, origins, limit, labels.stats, route)
 
     def no_route(self, origin: str, destination: str, limit: float) -> NoRoute:
         return self._inquiry.no_route(origin, destination, limit)
-
-
-def place_costs(
-    timetable: Timetable, by_vehicle: Array, origins: Iterable[Place], limit: float
-) -> Array:
-    """Seconds to each stop and station, given those at which vehicles bring the rider to stops."""
-    walks, platforms = timetable._changes.walks, timetable._platforms
-    at_stop = by_vehicle.copy()
-    np.minimum.at(at_stop, walks.to, by_vehicle[walks.starts()] + walks.seconds)
-    for origin in origins:
-        np.minimum.at(at_stop, list(origin.reach), list(origin.reach.values()))
-    costs = np.full(len(at_stop), math.inf)
-    np.minimum.at(costs, platforms.starts(), at_stop[platforms.to])
-    costs[costs > limit] = math.inf
-    return costs
-
-
-@frozen(kw_only=True, eq=False, slots=False)
-class ArrivalTree(Tree):
-    """`costs` are seconds from the query's time."""
-
-    _inquiry: Inquiry = field(repr=False)
-
-    @property
-    def arrivals(self) -> dict[str, datetime]:
-        """The earliest arrival at each stop and station in reach, by id."""
-        timetable, time = self._inquiry.timetable, self._inquiry.time
-        return {
-            self.ids[stop]: local_time(time + int(self.costs[stop]), timetable._zone_of(stop))
-            for stop in np.flatnonzero(self.costs < math.inf).tolist()
-        }

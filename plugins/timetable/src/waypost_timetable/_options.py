@@ -24,3 +24,14 @@ QUERY = {
 MODEL_OPTIONS = {
     "cache_mb": Option(int, "megabytes to keep of what was built for other dates (512)")
 }
+
+# What the solvers of waypost-transit take besides.
+SOLVER_QUERY = {
+    **QUERY,
+    "arrive_by": Option(
+        object, "in place of depart: leave as late as possible to be there by then"
+    ),
+    "until": Option(object, "the end of a window of departures that begins at depart"),
+    "percentiles": Option(object, "of a matrix's travel times over such a window (50)"),
+    "max_rides": Option(int, "the most vehicles to board", maximum=1000),
+}

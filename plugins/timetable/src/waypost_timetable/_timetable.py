@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from datetime import date
 from functools import cached_property
 from typing import Any, get_type_hints
@@ -10,7 +11,7 @@ import numpy as np
 from attrs import asdict, evolve, fields
 
 from waypost import InputError, Network
-from waypost.plugin import ranges
+from waypost.plugin import LoadReport, ranges
 from waypost_timetable._changes import Changes, Steps, Walking, work_out
 from waypost_timetable._clock import DAY, FIRST_DAY, LAST_DAY, day_start, local_time, parse_day
 from waypost_timetable._feed import (
@@ -23,6 +24,7 @@ from waypost_timetable._feed import (
 )
 from waypost_timetable._finder import Finder
 from waypost_timetable._journey import Stop
+from waypost_timetable._live import Expected, Live, by_hand
 
 _MOST_RUNS = 20_000_000
 
@@ -35,15 +37,17 @@ class Timetable(Network):
         self._feed = feed
         self._walking = walking
         self._usual_day = usual_day
+        self._live: Live = {}
         self.ids = feed.stops.id
         self.ids.flags.writeable = False
         located = not np.isnan(feed.stops.lat).all()
         self.features = frozenset(["timetable", *(["coordinates"] if located else [])])
 
-    @property
+    @cached_property
     def timezone(self) -> str:
         """The zone of query times that name none."""
-        return str(self._feed.services.zone[0])
+        zone: str = self._feed.services.zone[0]
+        return zone
 
     @property
     def dates(self) -> tuple[date, date] | None:
@@ -85,6 +89,43 @@ class Timetable(Network):
         )
         return self.derive(Timetable(feed, self._walking, number))
 
+    def with_updates(self, message: Any, *, day: Any = None, strict: bool = False) -> Timetable:
+        """A timetable with the trip updates of a GTFS-Realtime message, as bytes or a file.
+
+        A full message replaces all earlier delays. `day` is the service day of updates that name
+        none; without it their times decide. The result's `report` says what did not apply.
+        """
+        from waypost_timetable._realtime import read_updates
+
+        report = LoadReport()
+        return self._with_live(read_updates(self, message, day, report), report, strict)
+
+    def with_delays(
+        self, day: Any, delays: Mapping[str, Any] | None = None, *, cancel: Iterable[str] = ()
+    ) -> Timetable:
+        """A timetable in which trips of one service day are late or cancelled.
+
+        A trip's delay is seconds, or `{stop: seconds}` for delays from those stops on.
+        """
+        report = LoadReport()
+        return self._with_live(
+            {**self._live, **by_hand(self, day, delays or {}, cancel, report)}, report, False
+        )
+
+    def _with_live(self, live: Live, report: LoadReport, strict: bool) -> Timetable:
+        report.announce("The live update", strict, stacklevel=4)
+        other = object.__new__(Timetable)
+        vars(other).update(
+            vars(self), _live=live, report=report, _prepared=self._prepared, _shared=self._shared
+        )
+        vars(other).pop("_without_change_times", None)
+        return other
+
+    @cached_property
+    def _shared(self) -> dict[str, Changes]:
+        """What delays leave as it is, whichever of the timetables works it out first."""
+        return {}
+
     def describe(self) -> dict[str, Any]:
         feed, dates = self._feed, self.dates
         return {
@@ -120,6 +161,7 @@ class Timetable(Network):
             "feed": tables,
             "walking": asdict(self._walking),
             "usual_day": self._usual_day,
+            "live": list(self._live.items()),
         }
 
     def segments(self) -> Array:
@@ -252,8 +294,11 @@ class Timetable(Network):
         return Steps.of(len(stops), start, end, 0 * start)
 
     @cached_property
-    def _changes(self) -> Changes:
-        return work_out(self._feed, self._platforms, self._walking)
+    def changes(self) -> Changes:
+        """The rules of changing and walking as arrays, for models and solvers."""
+        if "changes" not in self._shared:
+            self._shared["changes"] = work_out(self._feed, self._platforms, self._walking)
+        return self._shared["changes"]
 
     @cached_property
     def _without_change_times(self) -> Timetable:
@@ -262,13 +307,19 @@ class Timetable(Network):
         named = np.max([rules.from_route, rules.to_route, rules.from_trip, rules.to_trip], axis=0)
         footpaths = rules.take((named < 0) & (rules.from_stop != rules.to_stop) & (rules.kind != 3))
         feed = evolve(self._feed, transfers=footpaths)
-        return Timetable(feed, evolve(self._walking, change_time=0), self._usual_day)
+        simple = Timetable(feed, evolve(self._walking, change_time=0), self._usual_day)
+        simple._live = self._live
+        return simple
 
 
 def restore(state: dict[str, Any]) -> Timetable:
     kinds = get_type_hints(Feed)
     feed = Feed(**{name: kinds[name].of(**columns) for name, columns in state["feed"].items()})
-    return Timetable(feed, Walking(**state["walking"]), state["usual_day"])
+    timetable = Timetable(feed, Walking(**state["walking"]), state["usual_day"])
+    timetable._live = {
+        tuple(run): expected and Expected(*expected) for run, expected in state["live"]
+    }
+    return timetable
 
 
 def every_day(services: Any) -> Periods:

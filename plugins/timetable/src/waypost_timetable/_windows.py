@@ -30,7 +30,7 @@ class Windows(Generic[Built]):
     def covering(self, inquiry: Inquiry) -> Built:
         for key in reversed(self.kept):
             start, end, exclusions = key
-            if start <= inquiry.time <= end - inquiry.horizon and exclusions == inquiry.exclusions:
+            if start <= inquiry.time and inquiry.end <= end and exclusions == inquiry.exclusions:
                 self.kept[key] = self.kept.pop(key)
                 return self.kept[key]
         # Room is made first, for one as large as the largest so far, to keep the peak low too.

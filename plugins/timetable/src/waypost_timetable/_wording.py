@@ -20,9 +20,10 @@ def describe(journey: Journey) -> str:
     pattern = "%H:%M:%S" if any(time.second for time in times) else "%H:%M"
     pattern += " %Z" if len({time.utcoffset() for time in times}) > 1 else ""
 
-    def at(time: datetime, stop: Stop) -> str:
+    def at(time: datetime, stop: Stop, delay: int) -> str:
+        planned = f" (planned {time - timedelta(seconds=delay):{pattern}})" if delay else ""
         days = (time.date() - journey.departure.date()).days
-        return f"  {time:{pattern}}  {stop}" + (f" ({time:%a %d %b})" if days else "")
+        return f"  {time:{pattern}}  {stop}" + (f" ({time:%a %d %b})" if days else "") + planned
 
     indent = " " * (len(f"{journey.departure:{pattern}}") + 6)
     for before, leg in zip([None, *legs], legs, strict=False):
@@ -33,9 +34,9 @@ def describe(journey: Journey) -> str:
             lines.append(f"{indent}change, {_span(wait)}")
         elif wait:
             lines.append(f"{indent}wait {_span(wait)}")
-        if lines[-1] != at(leg.departure, leg.origin):
-            lines.append(at(leg.departure, leg.origin))
-        lines += [indent + _action(leg), at(leg.arrival, leg.destination)]
+        if lines[-1] != at(leg.departure, leg.origin, leg.departure_delay):
+            lines.append(at(leg.departure, leg.origin, leg.departure_delay))
+        lines += [indent + _action(leg), at(leg.arrival, leg.destination, leg.arrival_delay)]
     if not journey.exact:
         lines.append("Not exact: this router ignores change times or skips part of the timetable.")
     elif not journey.fewest_rides and journey.rides > 1:

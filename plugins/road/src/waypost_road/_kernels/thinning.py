@@ -14,7 +14,7 @@ from waypost.contracts import Graph, Pruner, SearchState
 class Thinning(Pruner):
     """A road of rank r counts within `radius * 3**r` of either end. Rank 3 counts everywhere."""
 
-    def __init__(self, radius: float = 1500.0) -> None:
+    def __init__(self, radius: float = 3000.0) -> None:
         self.squared_reach = vec[float]([(radius * factor) ** 2 for factor in (1.0, 3.0, 9.0)])
 
     def prepare(self, graph: Graph) -> None:

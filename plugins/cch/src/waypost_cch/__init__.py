@@ -1,0 +1,5 @@
+"""Customizable contraction hierarchies for Waypost."""
+
+from waypost.plugin import link
+
+link(__name__)

@@ -1,0 +1,173 @@
+"""The weights of a hierarchy: customizing them, and unpacking shortcuts."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from librt.vecs import append, vec
+from mypy_extensions import i32, i64
+
+from waypost.contracts import NONE, Queue
+from waypost_cch._kernels.topology import Topology
+
+# Above every real cost, and small enough that two can be added.
+FAR: Final = 1 << 61
+
+
+@final
+class Metric:
+    """A slot's weight is the cheapest way between its ends over lower nodes only."""
+
+    def __init__(self, topology: Topology, arc_weights: vec[i64], weights: vec[i64]) -> None:
+        self.topology = topology
+        self.arc_weights = arc_weights
+        self.weights = weights
+        # What each slot unpacks to, once known: two slots, or an input arc a as -1 - a.
+        self.parts = vec[i64]()
+
+    def customize(self) -> None:
+        topology = self.topology
+        self.weights = weights = vec[i64]([FAR] * (2 * len(topology.head)))
+        slot_of_arc = topology.slot_of_arc
+        arc_weights = self.arc_weights
+        for arc in range(len(slot_of_arc)):
+            slot = i64(slot_of_arc[arc])
+            if slot != NONE and arc_weights[arc] < weights[slot]:
+                weights[slot] = arc_weights[arc]
+        first = topology.first
+        head = topology.head
+        for node in range(len(first) - 1):
+            end = i64(first[node + 1])
+            for edge in range(i64(first[node]), end - 1):
+                up = weights[2 * edge]
+                down = weights[2 * edge + 1]
+                # The node's higher neighbours are all neighbours of this one too, in the same order.
+                top = i64(first[i64(head[edge])])
+                for other in range(edge + 1, end):
+                    wanted = head[other]
+                    while head[top] != wanted:
+                        top += 1
+                    gain = down + weights[2 * other] - weights[2 * top]
+                    weights[2 * top] += gain & (gain >> 63)
+                    gain = up + weights[2 * other + 1] - weights[2 * top + 1]
+                    weights[2 * top + 1] += gain & (gain >> 63)
+                    top += 1
+
+    def update(self, arcs: vec[i32], heap: Queue) -> i64:
+        """Mend the weights after some arcs have changed, and say how many edges that took."""
+        topology = self.topology
+        weights = self.weights
+        for arc in arcs:
+            if topology.slot_of_arc[i64(arc)] != NONE:
+                edge = i64(topology.slot_of_arc[i64(arc)]) >> 1
+                heap.push(edge, edge)
+        touched: i64 = 0
+        last: i64 = NONE
+        edge = heap.pop()
+        while edge != NONE:
+            if edge != last:
+                touched += 1
+                up = weights[2 * edge]
+                down = weights[2 * edge + 1]
+                weights[2 * edge] = self._cheapest(2 * edge)[0]
+                weights[2 * edge + 1] = self._cheapest(2 * edge + 1)[0]
+                if weights[2 * edge] != up or weights[2 * edge + 1] != down:
+                    self._pass_on(edge, up, down, heap)
+            last = edge
+            edge = heap.pop()
+        return touched
+
+    def _pass_on(self, edge: i64, old_up: i64, old_down: i64, heap: Queue) -> None:
+        """Queue the edges above that relied on this one, or that it now improves."""
+        topology = self.topology
+        weights = self.weights
+        node = i64(topology.tail[edge])
+        here = i64(topology.head[edge])
+        up = min(old_up, weights[2 * edge])
+        down = min(old_down, weights[2 * edge + 1])
+        for other in range(i64(topology.first[node]), i64(topology.first[node + 1])):
+            if other != edge:
+                there = i64(topology.head[other])
+                top = topology.edge(min(here, there), max(here, there))
+                outward = 2 * top + i64(there < here)
+                if (
+                    down + weights[2 * other] <= weights[outward]
+                    or up + weights[2 * other + 1] <= weights[outward ^ 1]
+                ):
+                    heap.push(top, top)
+
+    def _cheapest(self, slot: i64) -> tuple[i64, i64]:
+        """A slot's weight and its entry for `parts`, from the arcs and the triangles below it."""
+        topology = self.topology
+        weights = self.weights
+        best: i64 = FAR
+        parts: i64 = 0
+        arc = i64(topology.first_arc[slot])
+        while arc != NONE:
+            if self.arc_weights[arc] < best:
+                best = self.arc_weights[arc]
+                parts = -1 - arc
+            arc = i64(topology.next_arc[arc])
+        low = i64(topology.tail[slot >> 1])
+        high = topology.head[slot >> 1]
+        head = topology.head
+        for index in range(i64(topology.first_below[low]), i64(topology.first_below[low + 1])):
+            to_low = i64(topology.below[index])
+            to_high = (
+                topology.edge(i64(topology.tail[to_low]), i64(high))
+                if to_low + 1 < len(head)
+                else NONE
+            )
+            if to_high != NONE:
+                before = 2 * (to_high if slot & 1 else to_low) + 1
+                after = 2 * (to_low if slot & 1 else to_high)
+                if weights[before] + weights[after] < best:
+                    best = weights[before] + weights[after]
+                    parts = (before << 32) | after
+        return best, parts
+
+    def unpack(self, stack: vec[i64]) -> vec[i32]:
+        """The input arcs of some slots, which are given last first."""
+        if len(self.parts) == 0:
+            self.parts = vec[i64]([0] * len(self.weights))
+        known = self.parts
+        arcs = vec[i32](capacity=512)
+        depth = len(stack)
+        while depth > 0:
+            depth -= 1
+            slot = stack[depth]
+            parts = known[slot]
+            if parts == 0:
+                parts = known[slot] = self._cheapest(slot)[1]
+            if parts < 0:
+                arcs = append(arcs, i32(-1 - parts))
+                continue
+            if depth + 2 > len(stack):
+                stack = append(stack, 0)
+            stack[depth] = parts & 0xFFFFFFFF
+            stack[depth + 1] = parts >> 32
+            depth += 2
+        return arcs
+
+    def true_costs(self) -> vec[i64]:
+        """The cheapest way between each slot's ends over any nodes: perfect customization."""
+        first = self.topology.first
+        head = self.topology.head
+        costs = self.weights[:]
+        for node in range(len(first) - 2, -1, -1):
+            end = i64(first[node + 1])
+            for edge in range(i64(first[node]), end - 1):
+                top = i64(first[i64(head[edge])])
+                for other in range(edge + 1, end):
+                    while head[top] != head[other]:
+                        top += 1
+                    _lower(costs, 2 * other, costs[2 * edge] + costs[2 * top])
+                    _lower(costs, 2 * other + 1, costs[2 * edge + 1] + costs[2 * top + 1])
+                    _lower(costs, 2 * edge, costs[2 * other] + costs[2 * top + 1])
+                    _lower(costs, 2 * edge + 1, costs[2 * other + 1] + costs[2 * top])
+        return costs
+
+
+def _lower(costs: vec[i64], slot: i64, offer: i64) -> None:
+    gain = offer - costs[slot]
+    costs[slot] += gain & (gain >> 63)

@@ -1,0 +1,293 @@
+"""Queries on a hierarchy. All that a search upward can reach lies on its way to the root."""
+
+from __future__ import annotations
+
+from typing import final
+
+from librt.vecs import append, vec
+from mypy_extensions import i32, i64
+
+from waypost.contracts import NONE
+from waypost_cch._kernels.metric import FAR, Metric
+from waypost_cch._kernels.topology import Topology
+
+
+@final
+class Side:
+    """The edges that one direction of search climbs, and its labels, which are FAR between queries.
+
+    Entry `i` has the weight `weights[stride * i + offset]`, so a side can read a metric as it is.
+    """
+
+    def __init__(self, topology: Topology, weights: vec[i64], offset: i64) -> None:
+        self.first = topology.first
+        self.tail = topology.tail
+        self.head = topology.head
+        self.weights = weights
+        self.stride: i64 = 2
+        self.offset = offset
+        self.direction = offset
+        self.labels = vec[i64]([FAR] * len(topology.rank))
+        self.came_from = vec[i32]([0] * len(topology.rank))
+
+    def keep_only(self, true_costs: vec[i64]) -> None:
+        """Drop the edges that no cheapest path uses, which are about half."""
+        first = vec[i32]([0] * len(self.first))
+        tail = vec[i32]()
+        head = vec[i32]()
+        weights = vec[i64]()
+        for node in range(len(first) - 1):
+            for edge in range(i64(self.first[node]), i64(self.first[node + 1])):
+                weight = self.weights[2 * edge + self.offset]
+                if weight < FAR and weight == true_costs[2 * edge + self.offset]:
+                    tail = append(tail, i32(node))
+                    head = append(head, self.head[edge])
+                    weights = append(weights, weight)
+            first[node + 1] = i32(len(head))
+        self.first, self.tail, self.head, self.weights = first, tail, head, weights
+        self.stride = 1
+        self.offset = 0
+
+    def climb(self, node: i64, cost: i64) -> None:
+        head = self.head
+        weights = self.weights
+        labels = self.labels
+        stride = self.stride
+        start = i64(self.first[node])
+        at = stride * start + self.offset
+        for entry in range(start, i64(self.first[node + 1])):
+            there = i64(head[entry])
+            gain = cost + weights[at] - labels[there]
+            labels[there] += gain & (gain >> 63)
+            at += stride
+
+    def climb_and_remember(self, node: i64, cost: i64) -> None:
+        head = self.head
+        labels = self.labels
+        for entry in range(i64(self.first[node]), i64(self.first[node + 1])):
+            offer = cost + self.weights[self.stride * entry + self.offset]
+            if offer < labels[i64(head[entry])]:
+                labels[i64(head[entry])] = offer
+                self.came_from[i64(head[entry])] = i32(node)
+
+    def is_beaten(self, node: i64, labels: vec[i64]) -> bool:
+        """Whether coming down one of these edges is cheaper than the node's own label."""
+        head = self.head
+        weights = self.weights
+        for entry in range(i64(self.first[node]), i64(self.first[node + 1])):
+            if labels[i64(head[entry])] + weights[self.stride * entry + self.offset] < labels[node]:
+                return True
+        return False
+
+    def descend(self, labels: vec[i64]) -> None:
+        tail = self.tail
+        head = self.head
+        weights = self.weights
+        stride = self.stride
+        offset = self.offset
+        for entry in range(len(head) - 1, -1, -1):
+            node = i64(tail[entry])
+            gain = labels[i64(head[entry])] + weights[stride * entry + offset] - labels[node]
+            labels[node] += gain & (gain >> 63)
+
+
+@final
+class Queries:
+    """Nodes come in as the graph numbers them, in (node, cost) pairs."""
+
+    def __init__(self, metric: Metric) -> None:
+        self.metric = metric
+        self.topology = metric.topology
+        self.rank = metric.topology.rank
+        self.parent = metric.topology.parent
+        self.forward = Side(metric.topology, metric.weights, 0)
+        self.backward = Side(metric.topology, metric.weights, 1)
+        self.settled: i64 = 0
+
+    def thin_out(self) -> None:
+        true_costs = self.metric.true_costs()
+        self.forward.keep_only(true_costs)
+        self.backward.keep_only(true_costs)
+
+    def cost(self, source: i64, target: i64) -> i64:
+        forward = self.forward
+        backward = self.backward
+        ahead = forward.labels
+        behind = backward.labels
+        parent = self.parent
+        one = i64(self.rank[source])
+        other = i64(self.rank[target])
+        ahead[one] = behind[other] = 0
+        best: i64 = FAR
+        settled: i64 = 0
+        while one < len(parent) or other < len(parent):
+            node = min(one, other)
+            if one == other:
+                best = min(best, ahead[node] + behind[node])
+            if one == node:
+                if ahead[node] < best:
+                    forward.climb(node, ahead[node])
+                    settled += 1
+                ahead[node] = FAR
+                one = i64(parent[node])
+            if other == node:
+                if behind[node] < best:
+                    backward.climb(node, behind[node])
+                    settled += 1
+                behind[node] = FAR
+                other = i64(parent[node])
+        self.settled = settled
+        return best
+
+    def path(
+        self, sources: list[tuple[int, int]], targets: list[tuple[int, int]]
+    ) -> tuple[i64, i64, vec[i32]]:
+        """The cost, the rank of the first node, and the input arcs."""
+        forward = self.forward
+        backward = self.backward
+        ahead = self._search(forward, sources, True)
+        behind = self._search(backward, targets, True)
+        self.settled = len(ahead) + len(behind)
+        best: i64 = FAR
+        top: i64 = NONE
+        for entry in ahead:
+            if forward.labels[i64(entry)] + backward.labels[i64(entry)] < best:
+                top = i64(entry)
+                best = forward.labels[top] + backward.labels[top]
+        _forget(forward, ahead)
+        _forget(backward, behind)
+        if top == NONE:
+            return best, NONE, vec[i32]()
+        descent = self._slots(backward, top)
+        stack = vec[i64]([descent[index] for index in range(len(descent) - 1, -1, -1)])
+        start = top
+        for slot in self._slots(forward, top):
+            stack = append(stack, slot)
+            start = i64(self.topology.tail[slot >> 1])
+        return best, start, self.metric.unpack(stack)
+
+    def _slots(self, side: Side, node: i64) -> vec[i64]:
+        slots = vec[i64]()
+        while side.came_from[node] != NONE:
+            below = i64(side.came_from[node])
+            slots = append(slots, 2 * self.topology.edge(below, node) + side.direction)
+            node = below
+        return slots
+
+    def _search(self, side: Side, starts: list[tuple[int, int]], remember: bool) -> vec[i32]:
+        """Label all ancestors of the starts, and return them in rising order."""
+        parent = self.parent
+        labels = side.labels
+        nodes = vec[i32](capacity=256)
+        for start, cost in starts:
+            node = i64(self.rank[start])
+            if cost < labels[node]:
+                labels[node] = cost
+                side.came_from[node] = NONE
+            nodes = _merge_ancestors(nodes, node, parent)
+        for entry in nodes:
+            node = i64(entry)
+            if labels[node] < FAR:
+                if remember:
+                    side.climb_and_remember(node, labels[node])
+                else:
+                    side.climb(node, labels[node])
+        return nodes
+
+    def sweep(self, sources: list[tuple[int, int]], inbound: bool) -> vec[i64]:
+        """Every node's cost, by rank: one search up and one pass down (PHAST)."""
+        rising = self.backward if inbound else self.forward
+        labels = vec[i64]([FAR] * len(self.rank))
+        if len(sources) > 64:
+            for start, cost in sources:
+                labels[i64(self.rank[start])] = min(labels[i64(self.rank[start])], i64(cost))
+            clean = rising.labels
+            rising.labels = labels
+            for node in range(len(labels)):
+                if labels[node] < FAR:
+                    rising.climb(node, labels[node])
+            rising.labels = clean
+        else:
+            nodes = self._search(rising, sources, False)
+            for entry in nodes:
+                labels[i64(entry)] = rising.labels[i64(entry)]
+            _forget(rising, nodes)
+        (self.forward if inbound else self.backward).descend(labels)
+        return labels
+
+    def hubs(self, starts: list[tuple[int, int]], backward: bool) -> vec[i64]:
+        """(rank, cost) one after another, for the ancestors at which a cheapest path may turn."""
+        side = self.backward if backward else self.forward
+        opposite = self.forward if backward else self.backward
+        nodes = self._search(side, starts, False)
+        labels = side.labels
+        hubs = vec[i64](capacity=256)
+        for entry in nodes:
+            node = i64(entry)
+            if labels[node] < FAR and not opposite.is_beaten(node, labels):
+                hubs = append(append(hubs, node), labels[node])
+        _forget(side, nodes)
+        return hubs
+
+
+def _forget(side: Side, nodes: vec[i32]) -> None:
+    labels = side.labels
+    for node in nodes:
+        labels[i64(node)] = FAR
+
+
+def _merge_ancestors(nodes: vec[i32], node: i64, parent: vec[i32]) -> vec[i32]:
+    merged = vec[i32](capacity=len(nodes) + 256)
+    index: i64 = 0
+    while node < len(parent) or index < len(nodes):
+        if index < len(nodes) and i64(nodes[index]) <= node:
+            if i64(nodes[index]) == node:
+                node = len(parent)
+            merged = append(merged, nodes[index])
+            index += 1
+        else:
+            merged = append(merged, i32(node))
+            node = i64(parent[node])
+    return merged
+
+
+@final
+class Table:
+    """Many-to-many by buckets (Knopp and others 2007): each hub lists the columns behind it."""
+
+    def __init__(self, queries: Queries, columns: list[list[tuple[int, int]]]) -> None:
+        self.queries = queries
+        self.width = len(columns)
+        found: list[vec[i64]] = [queries.hubs(column, True) for column in columns]
+        self.first = first = vec[i32]([0] * (len(queries.rank) + 2))
+        for hubs in found:
+            for index in range(0, len(hubs), 2):
+                first[hubs[index] + 2] += 1
+        for node in range(2, len(first)):
+            first[node] += first[node - 1]
+        self.column = vec[i32]([0] * i64(first[len(first) - 1]))
+        self.cost = vec[i64]([0] * len(self.column))
+        for number in range(len(found)):
+            hubs = found[number]
+            for index in range(0, len(hubs), 2):
+                at = i64(first[hubs[index] + 1])
+                first[hubs[index] + 1] += 1
+                self.column[at] = i32(number)
+                self.cost[at] = hubs[index + 1]
+
+    def rows(self, origins: list[list[tuple[int, int]]]) -> vec[i64]:
+        first = self.first
+        column = self.column
+        costs = self.cost
+        result = vec[i64]([FAR] * (len(origins) * self.width))
+        start: i64 = 0
+        for origin in origins:
+            hubs = self.queries.hubs(origin, False)
+            for index in range(0, len(hubs), 2):
+                cost = hubs[index + 1]
+                for entry in range(i64(first[hubs[index]]), i64(first[hubs[index] + 1])):
+                    cell = start + i64(column[entry])
+                    gain = cost + costs[entry] - result[cell]
+                    result[cell] += gain & (gain >> 63)
+            start += self.width
+        return result

@@ -1,0 +1,18 @@
+"""What a timetable solver builds on, so that every one reads a query and words a journey alike."""
+
+from waypost_timetable._assembly import assemble
+from waypost_timetable._inquiry import Inquiry, Place, locate, on_foot
+from waypost_timetable._options import SOLVER_QUERY
+from waypost_timetable._trees import arrival_tree
+from waypost_timetable._windows import Windows
+
+__all__ = [
+    "SOLVER_QUERY",
+    "Inquiry",
+    "Place",
+    "Windows",
+    "arrival_tree",
+    "assemble",
+    "locate",
+    "on_foot",
+]

@@ -1,0 +1,231 @@
+"""RAPTOR (Delling, Pajor and Werneck 2012): round k finds the earliest arrivals with k rides."""
+
+from __future__ import annotations
+
+from typing import final
+
+from librt.vecs import append, vec
+from mypy_extensions import i32, i64
+
+from waypost.contracts import NONE
+from waypost_transit._kernels.riders import NEVER, Riders
+
+
+@final
+class Raptor:
+    """Lanes take the place of the paper's routes, so no run overtakes.
+
+    `hops` has four numbers for each hop: its boarding port, its alighting port, and the start
+    and end of its entries in `departure` and `connection`. `stops_at` has two for each hop that
+    leaves a port: its lane and itself.
+    """
+
+    def __init__(
+        self,
+        riders: Riders,
+        seated: dict[int, list[tuple[int, int]]],
+        first_hop: vec[i32],
+        hops: vec[i32],
+        departure: vec[i32],
+        connection: vec[i32],
+        arrival: vec[i32],
+        first_at_port: vec[i32],
+        stops_at: vec[i32],
+    ) -> None:
+        self.riders = riders
+        self.first_hop = first_hop
+        self.hops = hops
+        self.departure = departure
+        self.connection = connection
+        self.arrival = arrival
+        self.first_at_port = first_at_port
+        self.stops_at = stops_at
+        # From a run's last connection to (lane, first connection) of the runs that it becomes.
+        self.seated = seated
+        self.seated_taken: set[int] = set()
+        # The times of the ports that the last round improved, and NEVER for all others.
+        self.fresh = vec[i32]([NEVER] * len(riders.ready))
+        self.marked = vec[i32]([0] * len(riders.ready))
+        self.marked_count: i64 = 0
+        self.start_hop = vec[i32]([NEVER] * len(first_hop))
+        self.lanes = vec[i32]([0] * len(first_hop))
+        self.reached = vec[i32]([0] * len(riders.arrival))
+        self.reached_count: i64 = 0
+        # For each port reached in this round: first and last connection, and the ride before.
+        self.reached_by = vec[i32]([NONE] * (3 * len(riders.arrival)))
+        self.scanned: i64 = 0
+        self.hops_scanned: i64 = 0
+
+    def run(
+        self, entries: list[tuple[int, int]], time: i64, most_rides: i64
+    ) -> list[tuple[int, int]]:
+        """(arrival, last ride) for each round that arrives earlier than the one before.
+
+        Without a reset of the riders, an earlier `time` only mends what it improves.
+        """
+        riders = self.riders
+        self.seated_taken.clear()
+        self.scanned = self.hops_scanned = 0
+        for port, seconds in entries:
+            if time + i64(seconds) < min(i64(riders.ready[port]), riders.bound):
+                riders.ready_by[port] = NONE
+                self._mark(port, time + i64(seconds))
+        found: list[tuple[int, int]] = []
+        while self.marked_count > 0 and most_rides > 0:
+            most_rides -= 1
+            best = riders.best_ride
+            self._scan_lanes(self._collect_lanes())
+            self._unmark()
+            self._change()
+            if riders.best_ride != best:
+                found.append((riders.bound, riders.best_ride))
+        self._unmark()
+        return found
+
+    def _mark(self, port: i64, time: i64) -> None:
+        if self.fresh[port] == NEVER:
+            self.marked[self.marked_count] = i32(port)
+            self.marked_count += 1
+        self.fresh[port] = self.riders.ready[port] = i32(time)
+
+    def _unmark(self) -> None:
+        fresh = self.fresh
+        marked = self.marked
+        for index in range(self.marked_count):
+            fresh[i64(marked[index])] = NEVER
+        self.marked_count = 0
+
+    def _collect_lanes(self) -> i64:
+        first_at_port = self.first_at_port
+        stops_at = self.stops_at
+        start_hop = self.start_hop
+        lanes = self.lanes
+        bound = self.riders.bound
+        count: i64 = 0
+        for index in range(self.marked_count):
+            port = i64(self.marked[index])
+            if i64(self.fresh[port]) >= bound:
+                continue
+            for entry in range(i64(first_at_port[port]), i64(first_at_port[port + 1])):
+                lane = i64(stops_at[2 * entry])
+                known = i64(start_hop[lane])
+                lanes[count] = i32(lane)
+                count += (known + 1) >> 31
+                gain = i64(stops_at[2 * entry + 1]) - known
+                start_hop[lane] = i32(known + (gain & (gain >> 63)))
+        return count
+
+    def _scan_lanes(self, count: i64) -> None:
+        riders = self.riders
+        first_hop = self.first_hop
+        start_hop = self.start_hop
+        hops = self.hops
+        fresh = self.fresh
+        departure = self.departure
+        arrival = self.arrival
+        best_arrival = riders.arrival
+        has_seats = len(self.seated) > 0
+        bound = riders.bound
+        hops_scanned: i64 = 0
+        for index in range(count):
+            lane = i64(self.lanes[index])
+            start = i64(start_hop[lane])
+            end = i64(first_hop[lane + 1])
+            start_hop[lane] = NEVER
+            hops_scanned += end - start
+            # The run in use, by its place in the lane, and its connection on this hop.
+            run = i64(hops[4 * start + 3] - hops[4 * start + 2])
+            connection: i64 = NONE
+            boarded: i64 = NONE
+            before: i64 = NONE
+            for hop in range(start, end):
+                port = i64(hops[4 * hop])
+                ready = fresh[port]
+                if ready != NEVER and run > 0:
+                    first = i64(hops[4 * hop + 2])
+                    if departure[first + run - 1] >= ready:
+                        low = first
+                        size = run - 1
+                        while size > 0:
+                            half = (size + 1) >> 1
+                            low += half & (i64(departure[low + half - 1] - ready) >> 63)
+                            size -= half
+                        run = low - first
+                        boarded = connection = i64(self.connection[low])
+                        before = i64(riders.ready_by[port])
+                if connection != NONE:
+                    port = i64(hops[4 * hop + 1])
+                    if (
+                        arrival[connection] < best_arrival[port]
+                        and i64(arrival[connection]) < bound
+                    ):
+                        self._reach(port, boarded, connection, before)
+                    connection += 1
+            if has_seats and connection != NONE and connection - 1 in self.seated:
+                self._stay_seated(boarded, connection - 1, before)
+        self.scanned += count
+        self.hops_scanned += hops_scanned
+
+    def _reach(self, port: i64, first: i64, last: i64, before: i64) -> None:
+        reached_by = self.reached_by
+        self.riders.arrival[port] = self.arrival[last]
+        if reached_by[3 * port] == NONE:
+            self.reached[self.reached_count] = i32(port)
+            self.reached_count += 1
+        reached_by[3 * port] = i32(first)
+        reached_by[3 * port + 1] = i32(last)
+        reached_by[3 * port + 2] = i32(before)
+
+    def _stay_seated(self, first: i64, last: i64, before: i64) -> None:
+        riders = self.riders
+        ended = vec[i64]([riders.record(first, last, before)])
+        index: i64 = 0
+        while index < len(ended):
+            ride = ended[index]
+            index += 1
+            for lane, start in self.seated.get(i64(riders.rides[ride + 1]), []):
+                if start in self.seated_taken:
+                    continue
+                self.seated_taken.add(start)
+                connection: i64 = start
+                for hop in range(i64(self.first_hop[lane]), i64(self.first_hop[lane + 1])):
+                    port = i64(self.hops[4 * hop + 1])
+                    if i64(self.arrival[connection]) < min(i64(riders.arrival[port]), riders.bound):
+                        self._reach(port, start, connection, ride)
+                    connection += 1
+                ended = append(ended, riders.record(start, connection - 1, ride))
+
+    def _change(self) -> None:
+        riders = self.riders
+        reached_by = self.reached_by
+        changes = riders.changes
+        first = changes.first
+        onto = changes.port
+        seconds = changes.seconds
+        ready = riders.ready
+        ready_by = riders.ready_by
+        fresh = self.fresh
+        marked = self.marked
+        marked_count: i64 = 0
+        for index in range(self.reached_count):
+            port = i64(self.reached[index])
+            ride = riders.record(
+                i64(reached_by[3 * port]),
+                i64(reached_by[3 * port + 1]),
+                i64(reached_by[3 * port + 2]),
+            )
+            reached_by[3 * port] = NONE
+            time = riders.arrival[port]
+            walk = riders.last_walk[i64(changes.stop[port])]
+            if walk != NONE and i64(time + walk) < riders.bound:
+                riders.bound = i64(time + walk)
+                riders.best_ride = ride
+            for change in range(i64(first[port]), i64(first[port + 1])):
+                other = i64(onto[change])
+                if time + seconds[change] < ready[other]:
+                    marked[marked_count] = i32(other)
+                    marked_count += (i64(fresh[other]) + 1) >> 31
+                    fresh[other] = ready[other] = time + seconds[change]
+                    ready_by[other] = i32(ride)
+        self.marked_count = marked_count
+        self.reached_count = 0

@@ -1,0 +1,104 @@
+"""What RAPTOR and the connection scan both keep: times at ports, and how they came about."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from librt.vecs import append, vec
+from mypy_extensions import i32, i64
+
+from waypost.contracts import NONE
+
+NEVER: Final = (1 << 31) - 1
+
+
+@final
+class Changes:
+    """The changes from each alighting port, and the stop of that port."""
+
+    def __init__(
+        self,
+        board_ports: i64,
+        stops: i64,
+        first: vec[i32],
+        port: vec[i32],
+        seconds: vec[i32],
+        stop: vec[i32],
+    ) -> None:
+        self.first = first
+        self.port = port
+        self.seconds = seconds
+        self.stop = stop
+        self.board_ports = board_ports
+        self.stops = stops
+
+
+@final
+class Riders:
+    """One more port on each side stands for "nobody may": it is never ready, and never improved.
+
+    A *ride* is three numbers in `rides`: its first and last connection, and the ride before it.
+    Rides never change once written, so a journey can be read off at any later time.
+    """
+
+    def __init__(self, changes: Changes) -> None:
+        self.changes = changes
+        self.ready = vec[i32]([NEVER] * (changes.board_ports + 1))
+        self.ready_by = vec[i32]([0] * (changes.board_ports + 1))
+        self.arrival = vec[i32]([NEVER] * (len(changes.stop) + 1))
+        self.last_walk = vec[i32]([NONE] * changes.stops)
+        self.exits: list[tuple[int, int]] = []
+        self.rides = vec[i32]([0] * 3072)
+        self.ride_count: i64 = 0
+        # Only journeys that arrive before this are of use.
+        self.bound: i64 = 0
+        self.best_ride: i64 = NONE
+
+    def reset(self, exits: list[tuple[int, int]], latest: i64) -> None:
+        self.ready = vec[i32]([NEVER] * len(self.ready))
+        self.arrival = vec[i32]([NEVER] * len(self.arrival))
+        self.arrival[len(self.arrival) - 1] = NONE
+        for stop, _ in self.exits:
+            self.last_walk[stop] = NONE
+        self.exits = exits
+        for stop, seconds in exits:
+            if self.last_walk[stop] == NONE or seconds < self.last_walk[stop]:
+                self.last_walk[stop] = seconds
+        self.ride_count = 0
+        self.bound = latest + 1
+        self.best_ride = NONE
+
+    def record(self, first: i64, last: i64, before: i64) -> i64:
+        ride = self.ride_count
+        if ride == len(self.rides):
+            self.rides = append(append(append(self.rides, 0), 0), 0)
+        rides = self.rides
+        rides[ride] = i32(first)
+        rides[ride + 1] = i32(last)
+        rides[ride + 2] = i32(before)
+        self.ride_count = ride + 3
+        return ride
+
+    def journey(self, ride: i64) -> list[tuple[int, int]]:
+        found: list[tuple[int, int]] = []
+        while ride != NONE:
+            found.append((i64(self.rides[ride]), i64(self.rides[ride + 1])))
+            ride = i64(self.rides[ride + 2])
+        found.reverse()
+        return found
+
+    def costs(self, time: i64, first: vec[i32], stop: vec[i32], seconds: vec[i32]) -> vec[i64]:
+        """Seconds from `time` to each goal, given the stops from which it is a last walk."""
+        at_stop = self.arrival
+        port_stop = self.changes.stop
+        if len(port_stop) > self.changes.stops:
+            at_stop = at_stop[:]
+            for port in range(self.changes.stops, len(port_stop)):
+                at_stop[i64(port_stop[port])] = min(at_stop[i64(port_stop[port])], at_stop[port])
+        result = vec[i64]([0] * (len(first) - 1))
+        for goal in range(len(result)):
+            best: i64 = NEVER
+            for index in range(i64(first[goal]), i64(first[goal + 1])):
+                best = min(best, i64(at_stop[i64(stop[index])]) + i64(seconds[index]))
+            result[goal] = best - time
+        return result

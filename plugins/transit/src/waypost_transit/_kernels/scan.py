@@ -1,0 +1,142 @@
+"""The connection scan (Dibbelt, Pajor, Strasser and Wagner 2013)."""
+
+from __future__ import annotations
+
+from typing import final
+
+from librt.vecs import vec
+from mypy_extensions import i32, i64
+
+from waypost.contracts import NONE
+from waypost_transit._kernels.riders import NEVER, Riders
+
+
+@final
+class Scan:
+    """Connections are sorted by departure, with two words each and one of NEVER at the end.
+
+    `leaving` is the departure and the boarding port, and `arriving` the arrival and the alighting
+    port, each as a high and a low half.
+    """
+
+    def __init__(
+        self,
+        riders: Riders,
+        leaving: vec[i64],
+        arriving: vec[i64],
+        run: vec[i32],
+        connection: vec[i32],
+        run_count: i64,
+        seated: dict[int, list[tuple[int, int]]],
+    ) -> None:
+        self.riders = riders
+        self.leaving = leaving
+        self.arriving = arriving
+        self.run_of = run
+        self.connection = connection
+        # From a run's last connection to (run, position of the first connection) that it becomes.
+        self.seated = seated
+        # The position at which each run is boarded, and the ride that leads there.
+        self.boarded = vec[i32]([NEVER] * run_count)
+        self.before = vec[i32]([0] * run_count)
+        self.used = vec[i32]([0] * run_count)
+        self.used_count: i64 = 0
+        self.scanned: i64 = 0
+        self.hops_scanned: i64 = 0
+
+    def run(
+        self, entries: list[tuple[int, int]], time: i64, most_rides: i64
+    ) -> list[tuple[int, int]]:
+        """(arrival, last ride) if there is a journey. Rides are not counted."""
+        riders = self.riders
+        ready = riders.ready
+        arrival = riders.arrival
+        leaving = self.leaving
+        arriving = self.arriving
+        run_of = self.run_of
+        boarded = self.boarded
+        for index in range(self.used_count):
+            boarded[i64(self.used[index])] = NEVER
+        self.used_count = 0
+        for entry, seconds in entries:
+            if time + i64(seconds) < i64(ready[entry]):
+                ready[entry] = i32(time + i64(seconds))
+                riders.ready_by[entry] = NONE
+        has_seats = len(self.seated) > 0
+        start = position = self._first_at(time)
+        bound = riders.bound
+        while True:
+            departure = leaving[position] >> 32
+            if departure >= bound:
+                break
+            run = i64(run_of[position])
+            port = leaving[position] & 0xFFFFFFFF
+            # Both are negative unless the rider is on board or ready to be: one branch, not two.
+            if (position - i64(boarded[run])) & (departure - i64(ready[port])) >= 0:
+                if position < i64(boarded[run]):
+                    self._board(run, position, i64(riders.ready_by[port]))
+                again = False
+                if arriving[position] >> 32 < i64(arrival[arriving[position] & 0xFFFFFFFF]):
+                    again = self._alight(position, run, departure)
+                    bound = riders.bound
+                if has_seats and self._stay_seated(position, run):
+                    again = True
+                if again:
+                    # A hop of zero seconds has opened up connections of this same second.
+                    position = self._first_at(departure) - 1
+            position += 1
+        self.scanned = self.hops_scanned = position - start
+        return [] if riders.best_ride == NONE else [(riders.bound, riders.best_ride)]
+
+    def _first_at(self, time: i64) -> i64:
+        leaving = self.leaving
+        low: i64 = 0
+        high = len(leaving) - 1
+        while low < high:
+            middle = (low + high) >> 1
+            if leaving[middle] >> 32 < time:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+    def _board(self, run: i64, position: i64, before: i64) -> None:
+        if self.boarded[run] == NEVER:
+            self.used[self.used_count] = i32(run)
+            self.used_count += 1
+        self.boarded[run] = i32(position)
+        self.before[run] = i32(before)
+
+    def _ride_to(self, position: i64, run: i64) -> i64:
+        first = i64(self.connection[i64(self.boarded[run])])
+        return self.riders.record(first, i64(self.connection[position]), i64(self.before[run]))
+
+    def _alight(self, position: i64, run: i64, now: i64) -> bool:
+        riders = self.riders
+        changes = riders.changes
+        ready = riders.ready
+        time = self.arriving[position] >> 32
+        port = self.arriving[position] & 0xFFFFFFFF
+        riders.arrival[port] = i32(time)
+        ride = self._ride_to(position, run)
+        walk = i64(riders.last_walk[i64(changes.stop[port])])
+        if walk != NONE and time + walk < riders.bound:
+            riders.bound = time + walk
+            riders.best_ride = ride
+        again = False
+        for change in range(i64(changes.first[port]), i64(changes.first[port + 1])):
+            other = i64(changes.port[change])
+            offer = time + i64(changes.seconds[change])
+            if offer < i64(ready[other]):
+                ready[other] = i32(offer)
+                riders.ready_by[other] = i32(ride)
+                again = again or offer == now
+        return again
+
+    def _stay_seated(self, position: i64, run: i64) -> bool:
+        again = False
+        for onward, first in self.seated.get(i64(self.connection[position]), []):
+            if first < self.boarded[onward]:
+                self._board(onward, first, self._ride_to(position, run))
+                again = again or first < position
+        return again

@@ -1,0 +1,112 @@
+"""Lays a schedule out for the kernels."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from attrs import evolve
+from numpy.typing import NDArray
+
+from waypost.plugin import int32s, int64s
+from waypost_timetable import Schedule
+from waypost_transit._kernels.raptor import Raptor
+from waypost_transit._kernels.riders import NEVER, Changes, Riders
+from waypost_transit._kernels.scan import Scan
+
+
+class Tables:
+    """Each kernel is made when it is first needed."""
+
+    def __init__(self, schedule: Schedule) -> None:
+        self.schedule, changes = schedule, schedule.changes
+        self._no_boarding, self._no_alighting = (
+            len(changes.stop_of_board_port),
+            len(changes.stop_of_alight_port),
+        )
+        steps = changes.between_ports
+        columns = map(int32s, (steps.first, steps.to, steps.seconds, changes.stop_of_alight_port))
+        self.riders = Riders(Changes(self._no_boarding, schedule.stop_count, *columns))
+
+    def memory(self) -> int:
+        return len(self.schedule.run) * (72 + 48 * ("mirror" in vars(self)))
+
+    @cached_property
+    def raptor(self) -> Raptor:
+        schedule, lanes = self.schedule, self.schedule.lanes()
+        typical = lanes.connection[lanes.first_connection[:-1]]
+        board, alight = self._ports(typical)
+        hops = np.column_stack(
+            [board, alight, lanes.first_connection[:-1], lanes.first_connection[1:]]
+        )
+        lane_of_hop = np.repeat(np.arange(len(lanes.first_hop) - 1), np.diff(lanes.first_hop))
+        by_port = np.argsort(board, kind="stable")
+        lane_of = np.zeros(len(schedule.run), np.int32)
+        lane_of[typical] = lane_of_hop
+        columns = (
+            lanes.first_hop,
+            hops,
+            schedule.departure[lanes.connection],
+            lanes.connection,
+            schedule.arrival,
+            np.searchsorted(board[by_port], np.arange(self._no_boarding + 1)),
+            np.column_stack([lane_of_hop[by_port], by_port]),
+        )
+        seated = self._seated(lane_of, np.arange(len(lane_of)))
+        return Raptor(self.riders, seated, *map(int32s, columns))
+
+    @cached_property
+    def scan(self) -> Scan:
+        schedule = self.schedule
+        order = np.argsort(schedule.departure, kind="stable")
+        position = np.empty_like(order)
+        position[order] = np.arange(len(order))
+        board, alight = self._ports(order)
+        leaving = np.append(schedule.departure[order].astype(np.int64) << 32 | board, NEVER << 32)
+        arriving = schedule.arrival[order].astype(np.int64) << 32 | alight
+        words = int64s(leaving), int64s(arriving), int32s(schedule.run[order]), int32s(order)
+        return Scan(
+            self.riders, *words, len(schedule.run_trip), self._seated(schedule.run, position)
+        )
+
+    @cached_property
+    def mirror(self) -> Tables:
+        """The same with time running backward from the schedule's end, for arrive-by queries."""
+        schedule, changes = self.schedule, self.schedule.changes
+        span = schedule.end - schedule.start
+        turned = evolve(
+            changes,
+            stop_of_alight_port=changes.stop_of_board_port,
+            stop_of_board_port=changes.stop_of_alight_port,
+            between_ports=changes.between_ports.turned(self._no_boarding),
+        )
+        return Tables(
+            evolve(
+                schedule,
+                changes=turned,
+                run=schedule.run[::-1],
+                call=schedule.call[::-1],
+                departure=span - schedule.arrival[::-1],
+                arrival=span - schedule.departure[::-1],
+                board_port=schedule.alight_port[::-1],
+                alight_port=schedule.board_port[::-1],
+                seated=len(schedule.run) - 1 - schedule.seated[:, ::-1],
+            )
+        )
+
+    def _ports(self, connections: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+        board, alight = (
+            self.schedule.board_port[connections],
+            self.schedule.alight_port[connections],
+        )
+        return np.where(board < 0, self._no_boarding, board), np.where(
+            alight < 0, self._no_alighting, alight
+        )
+
+    def _seated(self, group: NDArray[Any], place: NDArray[Any]) -> dict[int, list[tuple[int, int]]]:
+        links = defaultdict(list)
+        for last, first in self.schedule.seated.tolist():
+            links[last].append((group.item(first), place.item(first)))
+        return dict(links)
