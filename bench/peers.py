@@ -1,6 +1,7 @@
 """How the peers are set up."""
 
 import functools
+import zipfile
 
 import pynigiri
 
@@ -30,3 +31,12 @@ def no_change_time():
     settings = pynigiri.TransferTimeSettings()
     settings.default, settings.factor = False, 0
     return settings
+
+
+def flattened(path, folder):
+    """A copy of a feed with its tables at the top of the zip, where pynigiri looks for them."""
+    with zipfile.ZipFile(path) as source, zipfile.ZipFile(folder / path.name, "w") as copy:
+        for name in source.namelist():
+            if name.endswith(".txt") and not name.startswith("__MACOSX"):
+                copy.writestr(name.rpartition("/")[2], source.read(name))
+    return folder / path.name

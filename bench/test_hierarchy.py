@@ -1,5 +1,6 @@
 """The `cch` solver on New York's roads, against RoutingKit's two Python bindings."""
 
+import ctypes
 import resource
 import time
 
@@ -59,17 +60,19 @@ def test_cost(race, router, peer):
 
 def test_nodes(race, router, peer):
     query = routingkit_cch.CCHQuery(peer[1])
+    # New pairs in every round, because the solver remembers how it unpacked a shortcut.
+    rounds = np.random.default_rng(2).integers(0, 264_346, (12, 1000, 2))
+    own, other = iter((rounds + 1).tolist()), iter(rounds.tolist())
 
     def ours():
-        return [router.route(a, b).nodes for a, b in OUR_PAIRS]
+        return [router.route(a, b).nodes for a, b in next(own)]
 
     def theirs():
-        return [query.run(a, b).node_path for a, b in PAIRS]
+        return [query.run(a, b).node_path for a, b in next(other)]
 
-    assert [(path[0] - 1, path[-1] - 1) for path in ours()] == [
-        (path[0], path[-1]) for path in theirs()
-    ]
-    race("cch route with its nodes", ours, {"routingkit-cch": theirs}, rounds=7, per=len(PAIRS))
+    same = [np.array_equal(np.add(b, 1), a) for a, b in zip(ours(), theirs(), strict=True)]
+    assert np.mean(same) > 0.8  # The rest are ties; test_cost compares the costs.
+    race("cch route with its nodes", ours, {"routingkit-cch": theirs}, rounds=9, per=1000)
 
 
 def test_new_weights(race, report, new_york, router, peer):
@@ -136,6 +139,7 @@ def test_one_to_all(race, new_york, router):
 @pytest.mark.parametrize("copies", [1, 10])
 def test_growth(report, new_york, copies):
     def megabytes():
+        ctypes.CDLL(None).malloc_trim(0)
         with open("/proc/self/statm") as stream:
             return int(stream.read().split()[1]) * resource.getpagesize() / 1e6
 

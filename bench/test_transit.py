@@ -12,7 +12,7 @@ import cafein
 import numpy as np
 import pynigiri
 import pytest
-from peers import load_nigiri, nigiri_query
+from peers import flattened, load_nigiri, nigiri_query
 
 import waypost
 
@@ -29,8 +29,8 @@ RATIOS = {}
 class Field:
     """One feed in all three engines."""
 
-    def __init__(self, name, load, data):
-        self.name, path = name, data / f"gtfs/{name}.zip"
+    def __init__(self, name, load, data, folder):
+        self.name, path = name, flattened(data / f"gtfs/{name}.zip", folder)
         self.network = load(path, change_time=0, walk_radius=0)
         self.raptor, self.csa = (self.network.router(solver=solver) for solver in ("raptor", "csa"))
         self.cafein = cafein.TransportNetwork.from_gtfs(
@@ -85,8 +85,8 @@ class Field:
 
 
 @pytest.fixture(scope="module", params=FEEDS)
-def field(request, load, data):
-    return Field(request.param, load, data)
+def field(request, load, data, tmp_path_factory):
+    return Field(request.param, load, data, tmp_path_factory.mktemp("feed"))
 
 
 @pytest.fixture

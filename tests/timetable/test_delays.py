@@ -111,7 +111,7 @@ def test_a_predicted_time_beats_the_calendar(timetable, choice):
     with pytest.warns(waypost.WaypostWarning, match="calendar does not run"):
         router = timetable(LINE, calendar_dates=holiday).with_updates(update).router(**choice)
     assert router.route("B", "D", depart=MORNING).arrival.timestamp() == unix("08:32")
-    assert router.route("A", "D", depart=MORNING).arrival.day == 4
+    assert router.route("A", "D", depart=MORNING, horizon=10**5).arrival.day == 4
 
 
 @pytest.mark.parametrize("data", [b"", b"<html>", message(late(2, 60))[:-3]])

@@ -58,7 +58,8 @@ class View:
     # The user's weights, if the graph's integers only approximate them.
     true_weights: NDArray[np.float64] | None = None
 
-    # Set if each place is one node, and a route is a plain `Route`. Solvers may then cut corners.
+    # Set if each place is one node, and a route is a plain `Route` made of the graph's columns
+    # "ids" and "arc_row". Solvers may then cut corners.
     node_of: Callable[[Any], int] | None = None
     # The model's own ready pruner for routes, which the chosen pruners must allow for.
     pruner: Pruner | None = None

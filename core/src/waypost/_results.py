@@ -26,27 +26,31 @@ class Stats:
 class _Deferrable:
     """Lets a result leave its other attributes unset until one of them is read."""
 
-    __slots__ = ("_finish",)
+    __slots__ = ("_rest",)
 
     @classmethod
-    def deferred(cls, cost: float, finish: Callable[..., Any], *arguments: Any) -> Self:
-        """A result that calls `finish(*arguments)` for all but its cost, when first asked."""
+    def deferred(cls, cost: float, rest: Callable[[], dict[str, Any]]) -> Self:
+        """A result that calls `rest` for all but its cost, when first asked.
+
+        A value that `rest` gives as a function is called only when that attribute is read.
+        """
         result = object.__new__(cls)
         object.__setattr__(result, "cost", cost)
-        object.__setattr__(result, "_finish", (finish, arguments))
+        object.__setattr__(result, "_rest", rest)
         return result
 
     if not TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> Any:
-            names = [attribute.name for attribute in self.__attrs_attrs__]
-            if name not in names:
+            rest = {} if name.startswith("_") else getattr(self, "_rest", {})
+            if callable(rest):
+                object.__setattr__(self, "_rest", rest := rest())
+            if name not in rest:
                 raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
-            finish, arguments = self._finish
-            whole = finish(*arguments)
-            for each in names[1:]:
-                object.__setattr__(self, each, getattr(whole, each))
-            return getattr(whole, name)
+            object.__setattr__(
+                self, name, value := rest[name]() if callable(rest[name]) else rest[name]
+            )
+            return value
 
 
 @frozen(kw_only=True)

@@ -212,7 +212,7 @@ class StaticModel(Model, View):
     def route(self, origin: Terminal, destination: Terminal, path: Path, setup: Setup) -> Route:
         cost = path.cost / self.graph.scale
         if self.true_weights is not None and path.arcs:
-            cost = float(np.cumsum(self.true_weights[path.arcs])[-1])
+            cost = float(np.cumsum(self.true_weights.take(path.arcs))[-1])
         return _route(self.network, path, cost, setup.exact)
 
     def tree(self, sources: Sequence[Terminal], labels: Labels, limit: float, setup: Setup) -> Tree:
@@ -235,8 +235,8 @@ def _tree_route(network: StaticNetwork, labels: Labels, place: Any) -> Route:
 
 
 def _route(network: StaticNetwork, path: Path, cost: float, exact: bool) -> Route:
-    nodes = network.ids[np.fromiter(path.nodes, np.intp)].tolist()
-    arcs = network._star[2][np.fromiter(path.arcs, np.intp)].tolist()
+    nodes = network.ids.take(np.asarray(path.nodes, np.intp)).tolist()
+    arcs = network._star[2].take(np.asarray(path.arcs, np.intp)).tolist()
     return Route(cost=cost, nodes=nodes, arcs=arcs, stats=path.stats, exact=exact)
 
 

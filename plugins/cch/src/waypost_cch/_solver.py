@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from waypost import Route, Stats
-from waypost.contracts import INFINITY
+from waypost.contracts import INFINITY, Graph
 from waypost.plugin import GraphSolver, Labels, Path, Query, Setup, View, key_of, to_numpy
 from waypost_cch._hierarchy import Hierarchy, precompute
 from waypost_cch._kernels.metric import FAR
 from waypost_cch._kernels.queries import Queries, Table
+from waypost_cch._kernels.unpacking import nodes_along
 
 Access = list[tuple[int, int]]
 # New weights answer at once. Thinning them out pays for itself after about this many searches.
@@ -30,6 +31,7 @@ _NEGLIGIBLE = 1e-10
 class HierarchySolver(GraphSolver):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
+        self._exact = setup.exact
         view = self._view = self.model.view()
         graph, self._scale = view.graph, view.graph.scale
         key = key_of(graph, "cch", {}, (), weights=False)
@@ -58,23 +60,22 @@ class HierarchySolver(GraphSolver):
 
     def _deferred_route(self, origin: Any, destination: Any) -> Route | None:
         node_of: Any = self._view.node_of
+        first, last = node_of(origin), node_of(destination)
         with self._lock:
             if self._searches_left < math.inf:
                 self._count(2)
-            cost = self._queries.cost(node_of(origin), node_of(destination))
+            cost = int(self._queries.cost(first, last))
         if cost >= FAR:
             return None
-        return Route.deferred(int(cost) / self._scale, self._whole_route, origin, destination)
+        return Route.deferred(cost / self._scale, partial(self._details, first, last))
 
-    def _whole_route(self, origin: Any, destination: Any) -> Any:
-        view = self._view
-        start, end = view.origin(origin), view.destination(destination)
-        return view.route(
-            start,
-            end,
-            self.find_path(view, start.access, end.access, view.limit, Query()),
-            self.setup,
-        )
+    def _details(self, first: int, last: int) -> dict[str, Any]:
+        with self._lock:
+            self._queries.cost(first, last, True)
+            arcs, stats = self._queries.arcs()[1], Stats(self._queries.settled)
+        nodes = self._ids.take(to_numpy(nodes_along(self._view.graph, first, arcs))).tolist()
+        rows = partial(_rows_of, self._view.graph, arcs)
+        return {"nodes": nodes, "arcs": rows, "stats": stats, "exact": self._exact}
 
     def pairs(
         self, origins: Sequence[Any], destinations: Sequence[Any], query: Query
@@ -100,9 +101,8 @@ class HierarchySolver(GraphSolver):
             stats = Stats(self._queries.settled)
         if cost > limit:
             return Path(INFINITY, [], [], stats)
-        arcs = to_numpy(found)
         first = next(node for node, _ in sources if self._queries.rank[node] == start)
-        return Path(cost, [first, *self._heads[arcs].tolist()], arcs.tolist(), stats)
+        return Path(cost, list(nodes_along(view.graph, first, found)), list(found), stats)
 
     def find_labels(self, view: View, sources: Access, inbound: bool, query: Query) -> Labels:
         with self._lock:
@@ -147,9 +147,13 @@ class HierarchySolver(GraphSolver):
         return costs
 
     @cached_property
-    def _heads(self) -> NDArray[Any]:
-        return to_numpy(self._view.graph.head)
+    def _ids(self) -> NDArray[Any]:
+        return np.asarray(self._view.graph.column("ids"))
 
     @cached_property
     def _ranks(self) -> NDArray[Any]:
         return np.asarray(self._arrays["rank"], np.intp)
+
+
+def _rows_of(graph: Graph, arcs: Any) -> Any:
+    return graph.column("arc_row").take(to_numpy(arcs)).tolist()

@@ -1,10 +1,10 @@
-"""The weights of a hierarchy: customizing them, and unpacking shortcuts."""
+"""The weights of a hierarchy: customizing and mending them."""
 
 from __future__ import annotations
 
 from typing import Final, final
 
-from librt.vecs import append, vec
+from librt.vecs import vec
 from mypy_extensions import i32, i64
 
 from waypost.contracts import NONE, Queue
@@ -69,8 +69,8 @@ class Metric:
                 touched += 1
                 up = weights[2 * edge]
                 down = weights[2 * edge + 1]
-                weights[2 * edge] = self._cheapest(2 * edge)[0]
-                weights[2 * edge + 1] = self._cheapest(2 * edge + 1)[0]
+                weights[2 * edge] = self.cheapest(2 * edge)[0]
+                weights[2 * edge + 1] = self.cheapest(2 * edge + 1)[0]
                 if weights[2 * edge] != up or weights[2 * edge + 1] != down:
                     self._pass_on(edge, up, down, heap)
             last = edge
@@ -96,7 +96,7 @@ class Metric:
                 ):
                     heap.push(top, top)
 
-    def _cheapest(self, slot: i64) -> tuple[i64, i64]:
+    def cheapest(self, slot: i64) -> tuple[i64, i64]:
         """A slot's weight and its entry for `parts`, from the arcs and the triangles below it."""
         topology = self.topology
         weights = self.weights
@@ -126,28 +126,35 @@ class Metric:
                     parts = (before << 32) | after
         return best, parts
 
-    def unpack(self, stack: vec[i64]) -> vec[i32]:
-        """The input arcs of some slots, which are given last first."""
-        if len(self.parts) == 0:
-            self.parts = vec[i64]([0] * len(self.weights))
-        known = self.parts
-        arcs = vec[i32](capacity=512)
-        depth = len(stack)
-        while depth > 0:
-            depth -= 1
-            slot = stack[depth]
-            parts = known[slot]
-            if parts == 0:
-                parts = known[slot] = self._cheapest(slot)[1]
-            if parts < 0:
-                arcs = append(arcs, i32(-1 - parts))
-                continue
-            if depth + 2 > len(stack):
-                stack = append(stack, 0)
-            stack[depth] = parts & 0xFFFFFFFF
-            stack[depth + 1] = parts >> 32
-            depth += 2
-        return arcs
+    def find_parts(self) -> None:
+        """Work out at once what every slot unpacks to, which is otherwise done on demand."""
+        first = self.topology.first
+        head = self.topology.head
+        slot_of_arc = self.topology.slot_of_arc
+        weights = self.weights
+        parts = vec[i64]([0] * len(weights))
+        for arc in range(len(slot_of_arc)):
+            slot = i64(slot_of_arc[arc])
+            if slot != NONE and parts[slot] == 0 and self.arc_weights[arc] == weights[slot]:
+                parts[slot] = -1 - arc
+        for node in range(len(first) - 1):
+            end = i64(first[node + 1])
+            for edge in range(i64(first[node]), end - 1):
+                top = i64(first[i64(head[edge])])
+                for other in range(edge + 1, end):
+                    while head[top] != head[other]:
+                        top += 1
+                    if (
+                        weights[2 * edge + 1] + weights[2 * other] == weights[2 * top]
+                        and parts[2 * top] == 0
+                    ):
+                        parts[2 * top] = ((2 * edge + 1) << 32) | (2 * other)
+                    if (
+                        weights[2 * other + 1] + weights[2 * edge] == weights[2 * top + 1]
+                        and parts[2 * top + 1] == 0
+                    ):
+                        parts[2 * top + 1] = ((2 * other + 1) << 32) | (2 * edge)
+        self.parts = parts
 
     def true_costs(self) -> vec[i64]:
         """The cheapest way between each slot's ends over any nodes: perfect customization."""

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from typing import final
+from typing import Final, final
 
-from librt.vecs import append, vec
+from librt.vecs import append, extend, vec
 from mypy_extensions import i32, i64
 
 from waypost.contracts import NONE
 from waypost_cch._kernels.metric import FAR, Metric
 from waypost_cch._kernels.topology import Topology
+from waypost_cch._kernels.unpacking import Unpacker
+
+_HEAD_BITS: Final = 24
+_HEADS: Final = 1 << _HEAD_BITS
 
 
 @final
@@ -27,6 +31,8 @@ class Side:
         self.stride: i64 = 2
         self.offset = offset
         self.direction = offset
+        # Each entry's weight and head in one word, if they fit and the side is thinned out.
+        self.packed = vec[i64]()
         self.labels = vec[i64]([FAR] * len(topology.rank))
         self.came_from = vec[i32]([0] * len(topology.rank))
 
@@ -47,8 +53,24 @@ class Side:
         self.first, self.tail, self.head, self.weights = first, tail, head, weights
         self.stride = 1
         self.offset = 0
+        if len(first) <= _HEADS and all(weight < FAR >> _HEAD_BITS for weight in weights):
+            self.packed = vec[i64](
+                [(weights[at] << _HEAD_BITS) | i64(head[at]) for at in range(len(head))]
+            )
 
     def climb(self, node: i64, cost: i64) -> None:
+        packed = self.packed
+        if len(packed) == 0:
+            self._climb_unpacked(node, cost)
+            return
+        labels = self.labels
+        for entry in range(i64(self.first[node]), i64(self.first[node + 1])):
+            there = packed[entry] & (_HEADS - 1)
+            held = labels[there]
+            offer = cost + (packed[entry] >> _HEAD_BITS)
+            labels[there] = offer if offer < held else held
+
+    def _climb_unpacked(self, node: i64, cost: i64) -> None:
         head = self.head
         weights = self.weights
         labels = self.labels
@@ -63,12 +85,24 @@ class Side:
 
     def climb_and_remember(self, node: i64, cost: i64) -> None:
         head = self.head
+        weights = self.weights
         labels = self.labels
-        for entry in range(i64(self.first[node]), i64(self.first[node + 1])):
-            offer = cost + self.weights[self.stride * entry + self.offset]
-            if offer < labels[i64(head[entry])]:
-                labels[i64(head[entry])] = offer
-                self.came_from[i64(head[entry])] = i32(node)
+        came_from = self.came_from
+        stride = self.stride
+        start = i64(self.first[node])
+        at = stride * start + self.offset
+        for entry in range(start, i64(self.first[node + 1])):
+            there = i64(head[entry])
+            if cost + weights[at] < labels[there]:
+                labels[there] = cost + weights[at]
+                came_from[there] = i32(node)
+            at += stride
+
+    def relax(self, node: i64, cost: i64, remember: bool) -> None:
+        if remember:
+            self.climb_and_remember(node, cost)
+        else:
+            self.climb(node, cost)
 
     def is_beaten(self, node: i64, labels: vec[i64]) -> bool:
         """Whether coming down one of these edges is cheaper than the node's own label."""
@@ -97,19 +131,24 @@ class Queries:
 
     def __init__(self, metric: Metric) -> None:
         self.metric = metric
+        self.unpacker = Unpacker(metric)
         self.topology = metric.topology
         self.rank = metric.topology.rank
         self.parent = metric.topology.parent
         self.forward = Side(metric.topology, metric.weights, 0)
         self.backward = Side(metric.topology, metric.weights, 1)
         self.settled: i64 = 0
+        # The highest node on the last path.
+        self.top: i64 = NONE
 
     def thin_out(self) -> None:
+        self.metric.find_parts()
         true_costs = self.metric.true_costs()
         self.forward.keep_only(true_costs)
         self.backward.keep_only(true_costs)
 
-    def cost(self, source: i64, target: i64) -> i64:
+    def cost(self, source: i64, target: i64, remember: bool = False) -> i64:
+        """With `remember`, `arcs` can then give the path."""
         forward = self.forward
         backward = self.backward
         ahead = forward.labels
@@ -118,21 +157,23 @@ class Queries:
         one = i64(self.rank[source])
         other = i64(self.rank[target])
         ahead[one] = behind[other] = 0
+        forward.came_from[one] = backward.came_from[other] = NONE
         best: i64 = FAR
         settled: i64 = 0
         while one < len(parent) or other < len(parent):
             node = min(one, other)
-            if one == other:
-                best = min(best, ahead[node] + behind[node])
+            if one == other and ahead[node] + behind[node] < best:
+                best = ahead[node] + behind[node]
+                self.top = node
             if one == node:
                 if ahead[node] < best:
-                    forward.climb(node, ahead[node])
+                    forward.relax(node, ahead[node], remember)
                     settled += 1
                 ahead[node] = FAR
                 one = i64(parent[node])
             if other == node:
                 if behind[node] < best:
-                    backward.climb(node, behind[node])
+                    backward.relax(node, behind[node], remember)
                     settled += 1
                 behind[node] = FAR
                 other = i64(parent[node])
@@ -158,13 +199,18 @@ class Queries:
         _forget(backward, behind)
         if top == NONE:
             return best, NONE, vec[i32]()
-        descent = self._slots(backward, top)
-        stack = vec[i64]([descent[index] for index in range(len(descent) - 1, -1, -1)])
-        start = top
-        for slot in self._slots(forward, top):
-            stack = append(stack, slot)
-            start = i64(self.topology.tail[slot >> 1])
-        return best, start, self.metric.unpack(stack)
+        self.top = top
+        start, arcs = self.arcs()
+        return best, start, arcs
+
+    def arcs(self) -> tuple[i64, vec[i32]]:
+        """The rank of the last path's first node, and its input arcs."""
+        ascent = self._slots(self.forward, self.top)
+        slots = vec[i64]([ascent[index] for index in range(len(ascent) - 1, -1, -1)])
+        start = self.top
+        if len(slots) > 0:
+            start = i64(self.topology.tail[slots[0] >> 1])
+        return start, self.unpacker.unpack(extend(slots, self._slots(self.backward, self.top)))
 
     def _slots(self, side: Side, node: i64) -> vec[i64]:
         slots = vec[i64]()
@@ -188,10 +234,7 @@ class Queries:
         for entry in nodes:
             node = i64(entry)
             if labels[node] < FAR:
-                if remember:
-                    side.climb_and_remember(node, labels[node])
-                else:
-                    side.climb(node, labels[node])
+                side.relax(node, labels[node], remember)
         return nodes
 
     def sweep(self, sources: list[tuple[int, int]], inbound: bool) -> vec[i64]:
