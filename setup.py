@@ -20,7 +20,7 @@ PLUGINS = [
     "timetable",
     "transit",
 ]
-CONTRIB = ["maps"]
+CONTRIB = ["adapters", "maps", "plugin-template", "server"]
 
 
 def sibling(name, folder):

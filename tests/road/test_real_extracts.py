@@ -9,6 +9,7 @@ import pytest
 
 import waypost
 from waypost import Point
+from waypost.plugin import great_circle
 
 pytestmark = pytest.mark.filterwarnings("ignore:(?s).*needed repairs")
 
@@ -27,8 +28,17 @@ def test_published_lengths(engine, shared):
         network = engine.load(shared / "data" / file, profile=options.split(",")[0], weight=weight)
         router = network.router(model="road" if "no turn restrictions" in options else None)
         for row in group:
-            metres = router.route(point(row["origin"]), point(row["destination"])).distance
-            if metres != pytest.approx(float(row["expected"].split()[0]), rel=0.03):
+            origin, destination = point(row["origin"]), point(row["destination"])
+            expected = float(row["expected"].split()[0])
+            if row["origin"] == "43.730729,7.42135":
+                # Cars can leave this street by the palace but not enter it: its other approaches
+                # are highway=pedestrian. So no point snaps to it, and it is named by a node.
+                origin = 1074584565
+            if row["origin"] == "55.818536,37.595848":
+                # The published 24 m are less than the straight line between the two points.
+                expected = great_circle(origin.lat, origin.lon, destination.lat, destination.lon)
+            metres = router.route(origin, destination).distance
+            if metres != pytest.approx(expected, rel=0.03):
                 misses[row["expected"]] = round(metres)
     assert misses == {}
 

@@ -274,3 +274,15 @@ def test_graphs_for_dates_are_cached_within_the_bound(timetable):
         for day in 1, 10, 20, 10:
             assert router.route("A", "B", depart=f"2021-06-{day:02}T07:00").arrival.day == day
         assert len(router._solver.model._windows.kept) == kept
+
+
+def test_nobody_walks_up_the_line_to_a_vehicle_that_comes_by(timetable, choice):
+    stops = [{"stop_id": "B", "stop_lat": 51}, {"stop_id": "N", "stop_lat": 51.002}]
+    router = timetable("t1: A 08:00, B 08:10", "u1: N 08:20, B 08:22, C 08:40", stops=stops).router(
+        **choice
+    )
+    for origin, before in ("A", "t1 A 08:00 B 08:10 | "), ("B", ""):
+        assert (
+            summary(router.route(origin, "C", depart="2021-05-03T08:00"))
+            == f"{before}u1 B 08:22 C 08:40"
+        )

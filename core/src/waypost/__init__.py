@@ -21,6 +21,7 @@ from waypost._network import Network
 from waypost._places import Point
 from waypost._results import Nearby, Route, SearchSpace, Stats, Tree
 from waypost._router import Router
+from waypost._static import StaticNetwork
 
 __version__ = "0.1.0"
 
@@ -37,6 +38,7 @@ __all__ = [
     "Route",
     "Router",
     "SearchSpace",
+    "StaticNetwork",
     "Stats",
     "StrategyError",
     "Tree",

@@ -45,7 +45,7 @@ class _Trial:
     def ask(self, router: Router) -> tuple[Any, Stats, float]:
         started = time.perf_counter()
         if self.destination is None:
-            tree = router.tree(self.origin, **self.options)
+            tree = router.tree([self.origin], **self.options)
             return tree.costs, tree.stats, time.perf_counter() - started
         try:
             route = router.route(self.origin, self.destination, **self.options)

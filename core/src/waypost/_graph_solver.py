@@ -1,15 +1,16 @@
-"""The part of a solver that talks to a model, leaving three kinds of graph search to fill in."""
+"""The part of a solver that talks to a model, leaving only graph searches to fill in."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
+from attrs import evolve
 from numpy.typing import NDArray
 
-from waypost._errors import StrategyError
+from waypost._errors import PluginError, StrategyError
 from waypost._forward_star import int64s, reverse, to_numpy
 from waypost._kernels.paths import tight_parents
 from waypost._labels import Labels
@@ -22,7 +23,10 @@ Access = list[tuple[int, int]]
 
 
 class GraphSolver(Solver):
-    """A solver that searches whatever graph the model gives it."""
+    """A solver that searches whatever graph the model gives it.
+
+    It needs only `find_labels`. The other searches start out as reading its result.
+    """
 
     uses: ClassVar[tuple[str, ...]] = ("model",)
 
@@ -35,17 +39,28 @@ class GraphSolver(Solver):
         self, view: View, sources: Access, exits: Access, limit: int, query: Query
     ) -> Path:
         """The cheapest path that costs at most `limit`; one of cost INFINITY if there is none."""
-        raise NotImplementedError
+        labels = self.find_labels(view, sources, False, query)
+        cost, node = _best_exit(view.graph, labels, exits)
+        if cost == math.inf:
+            return no_path(labels.stats)
+        path = labels.path(node)
+        units = round(cost * view.graph.scale)
+        return evolve(path, cost=units) if units <= limit else no_path(labels.stats)
 
     def find_costs(
         self, view: View, sources: Access, goals: list[Access], k: int, inbound: bool, query: Query
     ) -> NDArray[np.float64]:
         """The cost of each goal in the user's unit. Only the `k` lowest need be right."""
-        raise NotImplementedError
+        labels = self.find_labels(view, sources, inbound, query)
+        return np.array([_best_exit(view.graph, labels, exits)[0] for exits in goals])
 
     def find_labels(self, view: View, sources: Access, inbound: bool, query: Query) -> Labels:
         """The cost of every node within `self.limit(view, query)`."""
-        raise NotImplementedError
+        raise NotImplementedError("a graph solver must define find_labels")
+
+    def graph_to_search(self, view: View, inbound: bool) -> Graph:
+        """The model's graph, or for an inbound search its reverse."""
+        return self._reversed(view)[0] if inbound else view.graph
 
     def labels_from(
         self, view: View, units: NDArray[np.int64], sources: Access, inbound: bool, query: Query
@@ -85,12 +100,15 @@ class GraphSolver(Solver):
 
     def route(self, origins: Sequence[Any], destinations: Sequence[Any], query: Query) -> Any:
         view = self.model.view(**query.options)
-        starts = [view.origin(place) for place in origins]
-        ends = [view.destination(place) for place in destinations]
+        starts, ends = (
+            self._terminals(view, origins, False),
+            self._terminals(view, destinations, True),
+        )
         limit = self.limit(view, query)
         direct, start, end = _best_direct(view, starts, ends)
         path = self.find_path(view, _joined(starts), _joined(ends), min(limit, direct - 1), query)
         if path.nodes:
+            self._check_nodes("solver", (min(path.nodes), max(path.nodes)), view.graph.node_count)
             site = view.graph.site[path.nodes[-1]] if len(view.graph.site) else path.nodes[-1]
             start, end = _owner(starts, path.nodes[0]), _owner(ends, int(site))
         elif direct <= limit:
@@ -108,7 +126,7 @@ class GraphSolver(Solver):
                 "Ask for a matrix with one destination."
             )
         view = self.model.view(**query.options)
-        roots = [view.destination(place) if inbound else view.origin(place) for place in sources]
+        roots = self._terminals(view, sources, inbound)
         limit = min(query.limit, view.limit / view.graph.scale)
         return view.tree(
             roots, self.find_labels(view, _joined(roots), inbound, query), limit, self.setup
@@ -156,8 +174,10 @@ class GraphSolver(Solver):
         query: Query,
     ) -> NDArray[np.float64]:
         view = self.model.view(**query.options)
-        starts = [view.origin(place) for place in origins]
-        ends = [view.destination(place) for place in destinations]
+        starts, ends = (
+            self._terminals(view, origins, False),
+            self._terminals(view, destinations, True),
+        )
         if not starts or not ends:
             return np.empty((len(starts), len(ends)))
         accesses = [start.access for start in starts], [end.access for end in ends]
@@ -170,6 +190,20 @@ class GraphSolver(Solver):
             costs[costs > query.limit] = math.inf
         return costs
 
+    def _terminals(self, view: View, places: Sequence[Any], ending: bool) -> list[Terminal]:
+        terminals = list(map(view.destination if ending else view.origin, places))
+        count = view.graph.site_count if ending else view.graph.node_count
+        self._check_nodes("model", (node for node, _ in _joined(terminals)), count)
+        return terminals
+
+    def _check_nodes(self, role: str, nodes: Iterable[int], count: int) -> None:
+        """A negative index would count from the end, and give a plausible wrong answer."""
+        for node in nodes:
+            if not 0 <= node < count:
+                raise PluginError(
+                    f"The {self.setup._choice.one(role)} is faulty: it gave node {node}, which does not exist."
+                )
+
     @property
     def _reversible(self) -> bool:
         return "reversible" in self.setup.features
@@ -177,6 +211,17 @@ class GraphSolver(Solver):
 
 def no_path(stats: Stats) -> Path:
     return Path(INFINITY, [], [], stats)
+
+
+def _best_exit(graph: Graph, labels: Labels, exits: Access) -> tuple[float, int]:
+    """The lowest cost of ending at one of some sites, and the node at which it ends."""
+    sites = to_numpy(graph.site)
+    ways = [
+        (labels.costs[node] + extra / graph.scale, int(node))
+        for site, extra in exits
+        for node in (np.flatnonzero(sites == site) if len(sites) else [site])
+    ]
+    return min(ways, default=(math.inf, 0))
 
 
 def _joined(terminals: Sequence[Terminal]) -> Access:

@@ -98,7 +98,7 @@ class LabelingSolver(GraphSolver):
     def searcher(self, view: View, inbound: bool) -> Searcher:
         key = "searcher", inbound
         if key not in view.cache:
-            graph = self._reversed(view)[0] if inbound else view.graph
+            graph = self.graph_to_search(view, inbound)
             view.cache[key] = Searcher(graph, self.setup, view.pruner)
         searcher: Searcher = view.cache[key]
         return searcher

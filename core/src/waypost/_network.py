@@ -121,6 +121,9 @@ class Network:
         vars(self).update(state)
         self._prepared.update(self._adopted)
 
+    def _has_other_id(self, place: Any) -> bool:
+        return False
+
     def describe(self) -> dict[str, Any]:
         """Facts about the network, as plain data."""
         return {"places": len(self.ids)}

@@ -6,6 +6,7 @@ import math
 import os
 import threading
 import time
+import traceback
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -13,8 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from waypost import _matrices
-from waypost._choice import Choice, choose
-from waypost._errors import InputError
+from waypost._choice import Choice, Pick, choose
+from waypost._errors import InputError, WaypostError
+from waypost._model import Model, View
 from waypost._offers import Option, check_options
 from waypost._progress import Progress, silent
 from waypost._results import Nearby, SearchSpace, Tree
@@ -115,7 +117,7 @@ class Router:
             found = self._quick_route(origin, destination)
             if found is not None:
                 return found
-        ends = _some(origin, "origin"), _some(destination, "destination")
+        ends = self._some(origin, "origin"), self._some(destination, "destination")
         return self._ask(self._solver.route, ends, options)
 
     def routes(self, origin: Any, destination: Any, **options: Any) -> list[Any]:
@@ -123,13 +125,13 @@ class Router:
 
         With `until`, every one that leaves by then and that none beats in departure as well.
         """
-        ends = _some(origin, "origin"), _some(destination, "destination")
+        ends = self._some(origin, "origin"), self._some(destination, "destination")
         found: list[Any] = self._ask(self._solver.routes, ends, options)
         return found
 
     def pairs(self, origins: Any, destinations: Any, **options: Any) -> NDArray[np.float64]:
         """The cost from each origin to the destination in the same position; inf for no route."""
-        ends = _places(origins), _places(destinations)
+        ends = self._places(origins), self._places(destinations)
         if len(ends[0]) != len(ends[1]):
             raise InputError(
                 f"There are {len(ends[0])} origins but {len(ends[1])} destinations. Give as many of each."
@@ -139,13 +141,13 @@ class Router:
 
     def explore(self, origin: Any, destination: Any, **options: Any) -> SearchSpace:
         """`route`, together with the places that its search came to."""
-        ends = _some(origin, "origin"), _some(destination, "destination")
+        ends = self._some(origin, "origin"), self._some(destination, "destination")
         space: SearchSpace = self._ask(self._solver.explore, ends, options)
         return space
 
     def tree(self, sources: Any, *, inbound: bool = False, **options: Any) -> Tree:
         """The cost from the nearest source to every place, or with `inbound` the other way."""
-        tree: Tree = self._ask(self._solver.tree, (_some(sources, "source"), inbound), options)
+        tree: Tree = self._ask(self._solver.tree, (self._some(sources, "source"), inbound), options)
         return tree
 
     def matrix(
@@ -162,8 +164,8 @@ class Router:
         Without `destinations`, the origins serve as both. With an `executor` (any
         `concurrent.futures.Executor`, or a Dask client) or `progress`, it runs in blocks of rows.
         """
-        rows = _places(origins)
-        columns = rows if destinations is None else _places(destinations)
+        rows = self._places(origins)
+        columns = rows if destinations is None else self._places(destinations)
         _matrices.check_it_fits(len(rows) * len(columns))
         if executor is None and progress is None:
             costs: NDArray[np.float64] = self._ask(self._solver.matrix, (rows, columns), options)
@@ -189,8 +191,8 @@ class Router:
         **options: Any,
     ) -> None:
         """Stream a matrix of any size to a .csv or .parquet file, a row for each pair."""
-        rows = _places(origins)
-        columns = rows if destinations is None else _places(destinations)
+        rows = self._places(origins)
+        columns = rows if destinations is None else self._places(destinations)
         blocks = _matrices.blocks(self, rows, columns, options, executor, progress or silent)
         _matrices.write(path, columns, blocks, options.get("percentiles"))
 
@@ -201,11 +203,25 @@ class Router:
 
         Those out of reach are left out, and equals keep the order given.
         """
-        places = _places(candidates)
+        places = self._places(candidates)
         k = min(_COUNT.check("k", k), len(places))
         costs = self._ask(self._solver.nearest, (origin, places, k, inbound), options)
         best = np.argsort(costs, kind="stable")[:k]
         return [Nearby(places[i], float(costs[i])) for i in best if costs[i] < math.inf]
+
+    def _places(self, given: Any) -> list[Any]:
+        single = type(given) in _PLAIN or isinstance(given, str | bytes)
+        if single or not isinstance(given, Iterable) or self.network._has_other_id(given):
+            return [given]
+        if isinstance(given, Mapping):
+            raise InputError("Give places as a list, not as a mapping.")
+        return list(np.atleast_1d(given).tolist() if isinstance(given, np.ndarray) else given)
+
+    def _some(self, given: Any, noun: str) -> list[Any]:
+        places = self._places(given)
+        if not places:
+            raise InputError(f"The query needs at least one {noun}.")
+        return places
 
     def _ask(
         self, method: Callable[..., Any], arguments: tuple[Any, ...], options: dict[str, Any]
@@ -220,9 +236,18 @@ class Router:
             query.check()
         try:
             query.check()
-            return self._pick.guard(lambda: method(*arguments, query))
+            return method(*arguments, query)
+        except (WaypostError, MemoryError, Warning):
+            raise
+        except Exception as error:
+            raise self._culprit(error).failure(error) from error
         finally:
             self._lock.release()
+
+    def _culprit(self, error: Exception) -> Pick:
+        owners = (frame.f_locals.get("self") for frame, _ in traceback.walk_tb(error.__traceback__))
+        in_model = any(isinstance(owner, Model | View) for owner in owners)
+        return (in_model and self._choice.one("model")) or self._pick
 
     def __repr__(self) -> str:
         return f"<Router {', '.join(f'{role}={name}' for role, name in self.strategies.items())}>"
@@ -234,18 +259,3 @@ class Router:
 def _remake(network: Network, specs: Mapping[str, Any], prepared: Mapping[str, Any]) -> Router:
     network._adopt(prepared)
     return Router(network, choose(network, specs))
-
-
-def _places(given: Any) -> list[Any]:
-    if type(given) in _PLAIN or isinstance(given, str | bytes) or not isinstance(given, Iterable):
-        return [given]
-    if isinstance(given, Mapping):
-        raise InputError("Give places as a list, not as a mapping.")
-    return list(np.atleast_1d(given).tolist() if isinstance(given, np.ndarray) else given)
-
-
-def _some(given: Any, noun: str) -> list[Any]:
-    places = _places(given)
-    if not places:
-        raise InputError(f"The query needs at least one {noun}.")
-    return places

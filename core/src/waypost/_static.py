@@ -6,7 +6,7 @@ import math
 import numbers
 import unicodedata
 import warnings
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -66,13 +66,33 @@ class StaticNetwork(Network):
             and 0 <= place - self._first_id < len(self.ids)
         ):
             return place - self._first_id
-        for spelling in _spellings(place):
+        for spelling in _spellings(place) or [place] * self._has_other_id(place):
             if self._first_id is None:
                 if (found := self._positions.get(spelling)) is not None:
                     return found
             elif isinstance(spelling, int) and 0 <= spelling - self._first_id < len(self.ids):
                 return spelling - self._first_id
         raise UnknownPlace(f"There is no node {place!r} in this network.{self._hint(place)}")
+
+    def _has_other_id(self, place: Any) -> bool:
+        """Whether it is an id that is neither an int nor text, such as a tuple from NetworkX."""
+        try:
+            return self.ids.dtype == object and place in self._positions
+        except TypeError:
+            return False
+
+    def with_ids(self, ids: Iterable[Hashable]) -> StaticNetwork:
+        """A network whose nodes have other ids, in the same order. Any hashable value will do."""
+        given = [item.item() if isinstance(item, np.integer | np.str_) else item for item in ids]
+        if not len(given) == len(set(given)) == len(self.ids):
+            raise InputError(f"Give {len(self.ids):,} different ids, one for each node.")
+        numbered = all(type(item) is int and abs(item) < 2**63 for item in given)
+        column = np.fromiter(given, np.int64 if numbered else object)
+        return self.derive(
+            StaticNetwork(
+                column, self.tail, self.head, self.weight, self.directed, self.coordinates
+            )
+        )
 
     def with_weights(self, weight: ArrayLike, *, arcs: ArrayLike | None = None) -> StaticNetwork:
         """A network with new weights for all arcs, or for those at the positions `arcs`.
@@ -127,6 +147,10 @@ class StaticNetwork(Network):
         return f"<StaticNetwork of {len(self.ids):,} nodes and {len(self.tail):,} arcs>"
 
     def state(self) -> tuple[str, dict[str, Any]]:
+        if self.ids.dtype == object and not all(type(node) in (int, str) for node in self.ids):
+            raise InputError(
+                "Only a network whose ids are ints or strings can be saved. Relabel its nodes."
+            )
         names = "ids", "tail", "head", "weight", "directed", "coordinates"
         return "graph", {name: getattr(self, name) for name in names}
 

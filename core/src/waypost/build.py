@@ -50,6 +50,7 @@ def compiled(package: str, kernels: Sequence[str], *, source: str = "src") -> di
             separate=[([contracts], "waypost._contracts"), (own, f"{package}._native")],
             target_dir="c",
             debug_level="0",
+            opt_level=os.environ.get("MYPYC_OPT_LEVEL", "3"),
         )
     shipped = [item for item in extensions if item.name.startswith(f"{package}.")]
     for extension in shipped:

@@ -22,6 +22,7 @@ from waypost._preparation import TreeSearch, Workshop, key_of
 from waypost._report import LoadReport
 from waypost._solver import Query, Setup, Solver
 from waypost._source import Source
+from waypost._static import StaticModel
 from waypost._table import Table, fold, read_table
 
 __all__ = [
@@ -39,6 +40,7 @@ __all__ = [
     "Setup",
     "Solver",
     "Source",
+    "StaticModel",
     "Strategy",
     "Table",
     "Terminal",

@@ -60,6 +60,7 @@ class EventStage(Stage):
         site = np.full((len(order), self.stride), NONE, np.int32)
         site[:, -1] = np.where(alight_port == NONE, NONE, schedule.to_stop[order])
         self.graph = Graph(*star, site=int32s(site), site_count=schedule.stop_count)
+        stride = self.stride
         # No column refers back to the stage, so a dropped graph is freed at once.
         self.graph.columns = {
             **position_columns(schedule.coordinates),
@@ -69,6 +70,8 @@ class EventStage(Stage):
             "time": partial(
                 _per_node, order, self.stride, lambda: (schedule.departure, schedule.arrival)
             ),
+            "line": partial(_per_node, order, self.stride, lambda: (schedule.line,) * 2),
+            "arrival": lambda: np.arange(len(order) * stride) % stride == stride - 1,
             "arc_boards": partial(_boarding_arcs, to_numpy(star[0]), self.stride),
         }
 

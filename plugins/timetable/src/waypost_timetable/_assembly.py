@@ -67,6 +67,9 @@ def _legs(schedule: Schedule, origin: Place, destination: Place, rides: list[Rid
     for first, last in rides:
         stop = stops.item(schedule.call.item(first))
         seated = (before, first) in schedule.seated_pairs
+        if not seated and stop != here and (before >= 0 or stop not in origin.own):
+            first = _nearest_boarding(schedule, origin, before, first, last)
+            stop = stops.item(schedule.call.item(first))
         if before < 0 and stop not in origin.own:
             # The first walk is timed to meet the vehicle, so the rider does not wait at the stop.
             leaves, seconds = schedule.start + schedule.departure.item(first), origin.reach[stop]
@@ -87,6 +90,24 @@ def _legs(schedule: Schedule, origin: Place, destination: Place, rides: list[Rid
         end = destination.point or min(destination.own, key=lambda own: walks.get(own) != seconds)
         legs.append(_walk(timetable, here, end, now, now + seconds))
     return legs
+
+
+def _nearest_boarding(schedule: Schedule, origin: Place, before: int, first: int, last: int) -> int:
+    """A search may walk up the line to a vehicle that comes by nearer to the rider anyway."""
+    changes = schedule.changes
+    ports = schedule.board_port[first : last + 1].tolist()
+    stops = changes.stop_of_board_port[ports].tolist()
+    if before < 0:
+        seconds, here = [origin.reach.get(stop) for stop in stops], -1
+    else:
+        port = schedule.alight_port.item(before)
+        seconds = list(map(changes.between_ports.row(port).get, ports))
+        here = changes.stop_of_alight_port.item(port)
+    # The vehicle leaves no sooner from a later stop, so a way that is no longer is in time.
+    ways = [
+        (s, stops[n] != here, n) for n, s in enumerate(seconds) if s is not None and ports[n] >= 0
+    ]
+    return first + min(ways, default=(0, False, 0))[2]
 
 
 def _single_walk(timetable: Timetable, time: int, origin: Place, destination: Place) -> list[Leg]:

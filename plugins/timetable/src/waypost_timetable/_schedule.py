@@ -63,6 +63,12 @@ class Schedule:
         return np.asarray(self.timetable._feed.calls.stop[self.call + 1])
 
     @property
+    def line(self) -> Array:
+        """The name of each connection's line."""
+        feed = self.timetable._feed
+        return np.asarray(feed.routes.name[feed.trips.route[self.run_trip[self.run]]])
+
+    @property
     def continues(self) -> Array:
         """Whether the next connection belongs to the same run."""
         return np.asarray(np.diff(self.run, append=-1) == 0)
@@ -70,8 +76,7 @@ class Schedule:
     @property
     def coordinates(self) -> Array:
         """(lat, lon) for each stop, NaN where the timetable has none."""
-        stops = self.timetable._feed.stops
-        return np.column_stack([stops.lat, stops.lon])
+        return self.timetable.coordinates
 
     def lanes(self) -> Lanes:
         return sort_into_lanes(self)

@@ -55,6 +55,11 @@ class Timetable(Network):
         first, last = self._days
         return None if self._usual_day else (date.fromordinal(first), date.fromordinal(last))
 
+    @property
+    def coordinates(self) -> Array:
+        """(lat, lon) for each of `ids`, NaN where the timetable has none."""
+        return np.column_stack([self._feed.stops.lat, self._feed.stops.lon])
+
     def stop(self, stop_id: Any) -> Stop:
         """The stop or station with this id."""
         return self._stop(self._finder.by_id(stop_id))

@@ -1,0 +1,52 @@
+"""Networks from pandas and GeoPandas tables."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from waypost import Engine, InputError, StaticNetwork
+from waypost.plugin import suggest
+
+
+def from_table(
+    edges: Any,
+    tail: str = "from",
+    head: str = "to",
+    weight: str = "weight",
+    *,
+    directed: bool = True,
+    nodes: Any = None,
+    engine: Engine | None = None,
+) -> StaticNetwork:
+    """A network with an arc for each row. A route's `arcs` are positions, for `edges.iloc`.
+
+    The three names are columns or index levels. `nodes` is indexed by id, and has either point
+    geometry with a CRS, or `lat` and `lon` columns.
+    """
+    columns = [_column(edges, name, "edges") for name in (tail, head, weight)]
+    positions = {} if nodes is None else {**_positions(nodes), "ids": nodes.index.to_numpy()}
+    return (engine or Engine()).from_arrays(*columns, directed=directed, **positions)
+
+
+def _column(table: Any, name: str, noun: str) -> Any:
+    if not isinstance(table, pd.DataFrame):
+        raise InputError(f"{noun} must be a data frame, not a {type(table).__name__}.")
+    if name in table.columns:
+        return table[name].to_numpy()
+    if name in table.index.names:
+        return table.index.get_level_values(name).to_numpy()
+    names = [str(each) for each in (*table.index.names, *table.columns) if each is not None]
+    raise InputError(
+        f"The table of {noun} has no column {name!r}.{suggest(name, names)} It has: {', '.join(names)}."
+    )
+
+
+def _positions(nodes: Any) -> dict[str, Any]:
+    if getattr(nodes, "crs", None) is None:
+        return {axis: _column(nodes, axis, "nodes") for axis in ("lat", "lon")}
+    if not (nodes.geom_type == "Point").all():
+        raise InputError("The geometry of nodes must be points. Use their centroids.")
+    points = nodes.geometry.to_crs(4326)
+    return {"lat": points.y, "lon": points.x}

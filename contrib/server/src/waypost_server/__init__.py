@@ -1,0 +1,15 @@
+"""A small HTTP host for one network. `waypost serve` starts it, and `create_app` embeds it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from waypost.plugin import lazy_names
+
+if TYPE_CHECKING:
+    from waypost_server._app import create_app
+    from waypost_server._guards import Limits
+
+__all__ = ["Limits", "create_app"]
+
+__getattr__ = lazy_names(__name__, ["_guards", "_app"])

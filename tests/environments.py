@@ -1,0 +1,44 @@
+"""New virtual environments outside the checkout, and the wheels to put in them."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+WHEELS = ROOT / "build" / "wheels"
+TOWN = ROOT / "src" / "waypost_sample" / "town"
+
+
+class Environment:
+    def __init__(self, folder):
+        self.folder = folder
+        subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder], check=True)
+
+    def run(self, program, *arguments):
+        variables = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+        command = [self.folder / "bin" / program, *arguments]
+        return subprocess.run(
+            command, cwd=self.folder, env=variables, capture_output=True, text=True
+        )
+
+    def install(self, *requirements):
+        python = self.folder / "bin" / "python"
+        command = [sys.executable, "-m", "pip", "--python", python, "install", "-q", "--no-compile"]
+        subprocess.run([*command, *requirements], check=True, cwd=self.folder)
+
+    def answer(self, *arguments):
+        result = self.run("waypost", *arguments, "--json")
+        assert (result.returncode, result.stderr) == (0, "")
+        return json.loads(result.stdout)
+
+    def compiled(self):
+        return {plugin["name"] for plugin in self.answer("plugins") if plugin["compiled"]}
+
+
+def wheel(name):
+    found = list(WHEELS.glob(f"{name.replace('-', '_')}-*.whl"))
+    return found[0] if found else pytest.skip("run `make wheels` first")
