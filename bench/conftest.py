@@ -47,8 +47,13 @@ def new_york(load):
 
 @pytest.fixture(scope="session")
 def report():
-    """Adds a line to the summary."""
-    return LINES.append
+    """Adds a line to the summary. With `-s` it also shows at once."""
+
+    def add(line):
+        print(line, flush=True)
+        LINES.append(line)
+
+    return add
 
 
 @pytest.fixture

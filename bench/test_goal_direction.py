@@ -30,6 +30,7 @@ TABLES = {
         {"heuristic": "target-landmark"},
         {"prune": "arc-flags"},
         {"heuristic": "alt", "prune": "arc-flags"},
+        {"prune": ["arc-flags", "angles"]},
         {"heuristic": "alt", "prune": ["arc-flags", "angles"]},
     ],
     "schulz_1": [

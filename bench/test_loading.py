@@ -1,4 +1,4 @@
-"""From a GTFS zip to the first journey."""
+"""Importing Waypost, and the way from a GTFS zip to the first journey."""
 
 import csv
 import io
@@ -15,6 +15,13 @@ import waypost
 
 FEED = "gtfs/bydgoszcz-2020.zip"
 ORIGIN, DESTINATION, DEPART = "5029", "13105", "2020-05-09 07:05"
+
+
+def test_import(race):
+    def importing(module):
+        return lambda: subprocess.run([sys.executable, "-c", f"import {module}"], check=True)
+
+    race("import waypost", importing("waypost"), {"import numpy": importing("numpy")})
 
 
 def test_first_answer(race, data):

@@ -1,17 +1,27 @@
 """The `demo` command."""
 
+import os
 import shlex
+import shutil
 import subprocess
 import sys
 
 import click
 
+from waypost import InputError
 from waypost_sample import ROADS, TIMETABLE
 
 
 @click.command()
-def demo() -> int:
+@click.option("--copy", "folder", metavar="FOLDER", help="Copy the town's files there instead.")
+def demo(folder: str | None) -> int:
     """Show a journey and a road route in the sample town, with the commands that find them."""
+    if folder is not None:
+        if os.path.exists(folder):
+            raise InputError(f"{folder} exists already. Name a new folder.")
+        shutil.copytree(ROADS.parent, folder)
+        click.echo(f"{folder} now holds {', '.join(sorted(os.listdir(folder)))}.")
+        return 0
     ends = ["--from", "Harbour", "--to", "Observatory"]
     for title, arguments in (
         ("This install", ["--version"]),
