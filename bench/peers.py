@@ -33,10 +33,17 @@ def no_change_time():
     return settings
 
 
-def flattened(path, folder):
-    """A copy of a feed with its tables at the top of the zip, where pynigiri looks for them."""
+def common_ground(path, folder):
+    """A copy of a feed that all three engines read alike.
+
+    Its tables lie at the top of the zip, where pynigiri looks for them. Its stops have no parent
+    stations, because cafein does not change between platforms.
+    """
     with zipfile.ZipFile(path) as source, zipfile.ZipFile(folder / path.name, "w") as copy:
-        for name in source.namelist():
-            if name.endswith(".txt") and not name.startswith("__MACOSX"):
-                copy.writestr(name.rpartition("/")[2], source.read(name))
+        for member in source.namelist():
+            if member.endswith(".txt") and not member.startswith("__MACOSX"):
+                name, content = member.rpartition("/")[2], source.read(member)
+                if name == "stops.txt":
+                    content = content.replace(b"parent_station", b"unused", 1)
+                copy.writestr(name, content)
     return folder / path.name

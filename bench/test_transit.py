@@ -1,6 +1,6 @@
 """RAPTOR and the connection scan, against cafein and pynigiri.
 
-All three run without change times and without walks between nearby stops, with up to 8 rides.
+All three run without change times, stations and walks between nearby stops, with up to 8 rides.
 Only queries on which all give the same earliest arrival are timed.
 """
 
@@ -12,7 +12,7 @@ import cafein
 import numpy as np
 import pynigiri
 import pytest
-from peers import flattened, load_nigiri, nigiri_query
+from peers import common_ground, load_nigiri, nigiri_query
 
 import waypost
 
@@ -30,7 +30,7 @@ class Field:
     """One feed in all three engines."""
 
     def __init__(self, name, load, data, folder):
-        self.name, path = name, flattened(data / f"gtfs/{name}.zip", folder)
+        self.name, path = name, common_ground(data / f"gtfs/{name}.zip", folder)
         self.network = load(path, change_time=0, walk_radius=0)
         self.raptor, self.csa = (self.network.router(solver=solver) for solver in ("raptor", "csa"))
         self.cafein = cafein.TransportNetwork.from_gtfs(
@@ -134,7 +134,7 @@ def test_trade_off(against_the_faster, field):
     against_the_faster("arrival against rides", ours, field.peers(), len(field.queries))
 
 
-def test_matrix(against_the_faster, report, field):
+def test_matrix(against_the_faster, field):
     depart = field.queries[0][2].replace(hour=8, minute=0, tzinfo=None)
     stops = [stop[0] for stop in field.cafein.stops]
 
@@ -147,11 +147,7 @@ def test_matrix(against_the_faster, report, field):
         return field.cafein.travel_time_matrix(field.stops, depart, workers=1)
 
     own, other = ours(), np.asarray(theirs())
-    both = (own < np.inf) & (other < 16 * 3600)
-    assert (own[both] == other[both]).mean() > 0.9
-    report(
-        f"matrix, {field.name}: {(own[both] == other[both]).mean():.1%} of the cells that both reach are equal"
-    )
+    np.testing.assert_array_equal(np.minimum(own, 16 * 3600), np.minimum(other, 16 * 3600))
     against_the_faster("stop-to-stop matrix", ours, {"cafein": theirs}, len(field.stops))
 
 

@@ -27,4 +27,6 @@ with tempfile.TemporaryDirectory() as folder:
     shutil.copy(Path(folder, "coverage-heavy.png"), PICTURES / "coverage.png")
 
 for picture in PICTURES.iterdir():
-    Image.open(picture).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(picture, optimize=True)
+    Image.open(picture).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(
+        picture, optimize=True
+    )

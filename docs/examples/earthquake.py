@@ -35,6 +35,10 @@ for name, network in scenarios.items():
     coverage = network.coverage(stations)
     kilometres, minutes = coverage.longest.distance / 1000, coverage.slowest.duration / 60
     in_time = np.mean(coverage.times <= 480)
-    print(f"{name:<10}{kilometres:>10.3f} km{minutes:>10.1f} min{in_time:>14.1%}{len(coverage.cut_off):>9,}")
+    print(
+        f"{name:<10}{kilometres:>10.3f} km{minutes:>10.1f} min{in_time:>14.1%}{len(coverage.cut_off):>9,}"
+    )
     waypost_maps.draw_coverage(coverage, f"coverage-{name}.png", title=f"Coverage, {name}")
-    waypost_maps.draw_contours(coverage, [120, 240, 480, 960], f"contours-{name}.png", title=f"Contours, {name}")
+    waypost_maps.draw_contours(
+        coverage, [120, 240, 480, 960], f"contours-{name}.png", title=f"Contours, {name}"
+    )

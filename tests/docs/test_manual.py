@@ -16,7 +16,14 @@ import waypost_sample
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 EXAMPLE = re.compile(r"^```(python|console)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.S | re.M)
-PUBLIC = "waypost", "waypost.plugin", "waypost.cli", "waypost.testing", "waypost_timetable", "waypost_timetable.solving"
+PUBLIC = (
+    "waypost",
+    "waypost.plugin",
+    "waypost.cli",
+    "waypost.testing",
+    "waypost_timetable",
+    "waypost_timetable.solving",
+)
 PUBLIC += "waypost_road", "waypost_maps", "waypost_adapters", "waypost_server"
 
 
@@ -25,10 +32,14 @@ def assert_shows(output, expected):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", [p for p in PAGES if EXAMPLE.search(p.read_text("utf-8"))], ids=lambda page: page.stem)
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if EXAMPLE.search(p.read_text("utf-8"))], ids=lambda page: page.stem
+)
 def test_examples(page, tmp_path, monkeypatch, capsys, cli):
     monkeypatch.chdir(tmp_path)
-    if "demo --copy town\n" not in "".join(code for _, code, _ in EXAMPLE.findall(page.read_text("utf-8"))):
+    if "demo --copy town\n" not in "".join(
+        code for _, code, _ in EXAMPLE.findall(page.read_text("utf-8"))
+    ):
         shutil.copytree(waypost_sample.ROADS.parent, "town")
     names = {"__name__": "manual"}
     for language, code, printed in EXAMPLE.findall(page.read_text("utf-8")):
@@ -36,7 +47,9 @@ def test_examples(page, tmp_path, monkeypatch, capsys, cli):
             exec(compile(code, page.name, "exec"), names)
             assert_shows(capsys.readouterr().out, printed)
             continue
-        for command, _, expected in (part.partition("\n") for part in re.split(r"(?m)^\$ ", code)[1:]):
+        for command, _, expected in (
+            part.partition("\n") for part in re.split(r"(?m)^\$ ", code)[1:]
+        ):
             status, output, error = cli(*shlex.split(command)[1:])
             assert status == 0, error
             assert_shows(output, expected)
@@ -46,7 +59,8 @@ def test_examples(page, tmp_path, monkeypatch, capsys, cli):
 def test_links(page):
     for target in re.findall(r"\]\(([^)]+)\)", page.read_text("utf-8")):
         file, _, anchor = target.partition("#")
-        assert (linked := page.parent / file if file else page).exists(), target
+        linked = page.parent / file if file else page
+        assert linked.exists(), target
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", linked.read_text("utf-8"))
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
@@ -72,6 +86,8 @@ def test_earthquake_in_the_sample_town(tmp_path):
 
 
 def test_earthquake_on_malta(shared, tmp_path):
-    table = earthquake(tmp_path, shared / "data/osm/malta.osm.pbf", "35.9019,14.4766", "36.0405,14.2384")
+    table = earthquake(
+        tmp_path, shared / "data/osm/malta.osm.pbf", "35.9019,14.4766", "36.0405,14.2384"
+    )
     reached = [float(share) for share in re.findall(r"([\d.]+)%", table)]
     assert reached[0] > reached[1] > reached[2] > 0

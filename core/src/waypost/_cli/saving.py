@@ -35,4 +35,4 @@ def prepare(request: Request, output: str, dates: Sequence[str]) -> None:
             raise InputError("These strategies are prepared for one date at a time. Add --date.")
         queries = []
     router.save(output, queries)
-    click.echo(f"Saved {output}, {os.path.getsize(output) / 1e6:,.1f} MB: {router!r}")
+    click.echo(f"Saved {output}, {os.path.getsize(output):,} bytes: {router!r}")

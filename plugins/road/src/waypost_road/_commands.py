@@ -75,7 +75,8 @@ def coverage(
         )
         print_json({**summary, **counts})
     else:
-        click.echo("{reached:,} of {nodes:,} nodes reached, {cut_off:,} cut off".format(**summary))
+        rest = "cut off" if limit is None else "beyond the limit or cut off"
+        click.echo("{reached:,} of {nodes:,} nodes reached, {cut_off:,} ".format(**summary) + rest)
         click.echo(
             f"longest path {summary['longest_metres'] / 1000:.2f} km, slowest {summary['slowest_seconds'] / 60:.1f} min"
         )
@@ -115,6 +116,7 @@ def isochrones(
         print_json(result.contours(levels) if contours else result.isochrones(levels))
     if painter:
         (painter.draw_contours if contours else painter.draw_isochrones)(result, levels, picture)
+        click.echo(f"Drew {picture}.", err=True)
 
 
 def _painter(picture: str | None) -> Any:
