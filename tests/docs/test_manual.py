@@ -57,7 +57,7 @@ def test_examples(page, tmp_path, monkeypatch, capsys, cli):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links(page):
-    for target in re.findall(r"\]\(([^)]+)\)", page.read_text("utf-8")):
+    for target in re.findall(r"\]\(([^)]+)\)", EXAMPLE.sub("", page.read_text("utf-8"))):
         file, _, anchor = target.partition("#")
         linked = page.parent / file if file else page
         assert linked.exists(), target

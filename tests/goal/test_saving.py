@@ -121,6 +121,8 @@ def test_ctrl_c_stops_a_preparation(engine, tmp_path, processes):
         cwd=tmp_path,
         stderr=subprocess.PIPE,
         text=True,
+        # A shell's background jobs ignore Ctrl-C, and their children inherit that.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as run:
         assert "landmarks" in run.stderr.readline()
         with pytest.raises(subprocess.TimeoutExpired):
