@@ -219,3 +219,12 @@ def test_negative_ids_and_ways_before_nodes(engine, tmp_path):
 def test_an_extract_without_roads(town):
     with pytest.raises(waypost.InputError, match="no road that this profile may use"):
         town(("a1 b1", {"highway": "", "building": "yes"}))
+
+
+def test_table_with_decimal_commas(engine, tmp_path):
+    (tmp_path / "roads.csv").write_text("from;to;class;speed;length\na;b;primary;4,5;12,5\n")
+    (tmp_path / "nodes.csv").write_text("id;lat;lon\na;0;0\nb;0;0,0001\n")
+    assert engine.load(tmp_path / "roads.csv").router().route("a", "b").cost == 10
+    (tmp_path / "nodes.csv").write_text("id;lat;lon\na;NaN;0\nb;0;0,0001\n")
+    with pytest.raises(waypost.InputError, match="nodes.csv line 2.*not on the globe"):
+        engine.load(tmp_path / "roads.csv")

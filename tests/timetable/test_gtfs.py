@@ -155,3 +155,11 @@ def test_corrupt_zip(saved, engine, tmp_path):
         (tmp_path / "bad.zip").write_bytes(damaged)
         with pytest.raises(waypost.InputError, match=r"bad\.zip.* is truncated or corrupt"):
             engine.load(tmp_path / "bad.zip")
+
+
+def test_blank_weekday_is_reported(engine, tmp_path):
+    tables = tables_of("t: A 08:00, B 09:00")
+    tables["calendar"][0]["tuesday"] = ""
+    with pytest.warns(waypost.WaypostWarning, match="blank weekday.*calendar.txt line 2"):
+        router = engine.load(write_feed(tmp_path, tables)).router()
+    assert router.route("A", "B", depart="2021-06-01T08:00").cost == 25 * 3600

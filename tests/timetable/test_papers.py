@@ -103,3 +103,20 @@ def test_connections_across_midnight_and_in_a_ring(figure_3):
 def test_bad_connection_table(figure_3, files, message):
     with pytest.raises(waypost.InputError, match=message):
         figure_3(**files)
+
+
+def test_names_that_look_the_same_are_the_same(figure_3):
+    trains = (
+        "train,from,to,departure,arrival\nICE 1,A,Köln,8:00,9:00\nICE\xa01,Ko\u0308ln,B,9:01,10:00"
+    )
+    router = figure_3(trains, "station,transfer\nA,5\nKöln,5\nB,5").router()
+    assert router.route("A", "B", depart="08:00").cost == 7200
+
+
+def test_stations_that_cannot_be_told_apart(engine, figure_3, tmp_path):
+    trains = "train,from,to,departure,arrival\nt,A,Bonn,8:00,9:00\nu,BONN,A,9:10,10:00"
+    with pytest.raises(waypost.InputError, match="line 2: several stations are named 'Bonn'"):
+        figure_3(trains, "id,name\n1,A\n2,Bonn\n3,Bonn")
+    (tmp_path / "stations.csv").unlink()
+    with pytest.warns(waypost.WaypostWarning, match="'Bonn' and 'BONN'"):
+        engine.load(tmp_path / "trains.csv")

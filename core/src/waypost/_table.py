@@ -97,7 +97,8 @@ class Table:
         # Degrees have no thousands, so any comma in them is a decimal sign.
         decimal = "," if any("," in row[i] for row in self.rows for i in columns) else "."
         pairs = np.column_stack([self.numbers(i, decimal, required=required) for i in columns])
-        for row in np.flatnonzero((np.abs(pairs) > (90, 180)).any(axis=1))[:1]:
+        wrong = (np.abs(pairs) > (90, 180)) | (np.isnan(pairs) & required)
+        for row in np.flatnonzero(wrong.any(axis=1))[:1]:
             raise InputError(
                 f"{self.place(row)}: {pairs[row].tolist()} is not on the globe. Give WGS 84 degrees."
             )

@@ -93,6 +93,8 @@ def _tags(edges: Table, report: LoadReport) -> Iterator[dict[str, str]]:
             tag: row[i] if tag == "name" else row[i].lower() for tag, i in columns.items() if row[i]
         }
         tags = {"highway": "unclassified", **given}
+        if "maxspeed" in tags:
+            tags["maxspeed"] = re.sub(r"^([0-9]+),([0-9]{1,2})\b", r"\1.\2", tags["maxspeed"])
         for tag in {"lanes", "oneway"}.intersection(tags):
             tags[tag] = re.sub("[.,]0+$", "", tags[tag])
             if not re.fullmatch(

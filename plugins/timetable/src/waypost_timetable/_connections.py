@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
+import unicodedata
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import PurePosixPath
 from typing import Any
@@ -48,7 +49,8 @@ def read(source: Source, report: LoadReport, *, stations: Any = None, **options:
     elif "stations.csv" in members:
         stops, rules = _read_stations(source, report, members["stations.csv"])
     else:
-        names = list(dict.fromkeys(table.texts(start) + table.texts(end)))
+        names = list(dict.fromkeys(_names(table, start) + _names(table, end)))
+        _report_lookalikes(table, names, report)
         stops, rules = Stops.of(id=names, name=names), Transfers.of()
     hops = zip(
         _stops(table, start, stops),
@@ -58,7 +60,7 @@ def read(source: Source, report: LoadReport, *, stations: Any = None, **options:
         strict=True,
     )
     by_train: dict[str, list[_Hop]] = defaultdict(list)
-    for name, hop in zip(table.texts(train), hops, strict=True):
+    for name, hop in zip(_names(table, train), hops, strict=True):
         by_train[name].append(hop)
     runs = [
         (route, run)
@@ -86,6 +88,20 @@ def _has(row: list[str], pattern: str) -> bool:
     return any(re.fullmatch(pattern, cell) for cell in row)
 
 
+def _names(table: Table, column: int, *, required: bool = True) -> list[str]:
+    """Cells that look the same are the same, however their accents and spaces are encoded."""
+    cells = table.texts(column, required=required)
+    return [" ".join(unicodedata.normalize("NFC", cell).split()) for cell in cells]
+
+
+def _report_lookalikes(table: Table, names: list[str], report: LoadReport) -> None:
+    spellings: dict[str, str] = {}
+    for name in names:
+        if (other := spellings.setdefault(fold(name) or name, name)) != name:
+            place = f"{table.name}: {name!r} and {other!r}"
+            report.add("station that looks like another, kept as one of its own", [place])
+
+
 def _read_stations(
     source: Source, report: LoadReport, member: str | None
 ) -> tuple[Stops, Transfers]:
@@ -93,7 +109,7 @@ def _read_stations(
     table = read_table(
         source, report, lambda row: len(row) > 1 and _has(row, "|".join(key)), member=member
     )
-    ids = table.texts(table.need("station", None, key))
+    ids = _names(table, table.need("station", None, key))
     first_rows: dict[str, int] = {}
     for row, id_ in enumerate(ids):
         if first_rows.setdefault(id_, row) != row:
@@ -101,7 +117,7 @@ def _read_stations(
     name = table.find("name", None, key[2:])
     lat, lon = table.coordinates(required=False).T
     stops = Stops.of(
-        id=ids, name=ids if name is None else table.texts(name, required=False), lat=lat, lon=lon
+        id=ids, name=ids if name is None else _names(table, name, required=False), lat=lat, lon=lon
     )
     for unit, pattern in (
         (60, f"({_CHANGE})?(in)?min(utes)?|transfer(time)?"),
@@ -123,7 +139,12 @@ def _read_stations(
 
 def _stops(table: Table, column: int, stops: Stops) -> Iterator[int]:
     known = {text: stop for texts in (stops.name, stops.id) for stop, text in enumerate(texts)}
-    for row, text in enumerate(table.texts(column)):
+    shared = {name for name, count in Counter(stops.name).items() if count > 1} - set(stops.id)
+    for row, text in enumerate(_names(table, column)):
+        if text in shared:
+            raise InputError(
+                f"{table.place(row)}: several stations are named {text!r}. Use its id."
+            )
         if text not in known:
             hint = suggest(text, known) or " Add it there."
             raise InputError(f"{table.place(row)}: {text!r} is not in the station table.{hint}")

@@ -9,7 +9,7 @@ import numpy as np
 from waypost import InputError
 from waypost_timetable._clock import FIRST_DAY, LAST_DAY, zone_named
 from waypost_timetable._feed import Array, Exceptions, Periods, Services
-from waypost_timetable._gtfs.files import BAD, Files
+from waypost_timetable._gtfs.files import BAD, BLANK, Files
 
 _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
 
@@ -37,6 +37,7 @@ def read_services(files: Files, zone: str) -> tuple[Array, Services, Periods, Ex
     flags = np.array([weeks[weekday].whole_numbers(1) for weekday in _WEEKDAYS.split()])
     bad = (first == BAD) | (last < first) | (flags == BAD).any(axis=0)
     weeks.note("calendar row without dates like 20260504 and weekdays of 0 or 1, dropped", bad)
+    weeks.note("calendar row with a blank weekday, read as 0", (flags == BLANK).any(axis=0) & ~bad)
     periods = Periods.of(
         service=weeks["service_id"].positions(ids),
         first_day=first,
