@@ -16,12 +16,31 @@ def trace(graph: Graph, parents: vec[i32], node: i64) -> tuple[list[int], list[i
     arcs: list[int] = []
     while parents[node] != NONE:
         arc = i64(parents[node])
-        node = graph.tail(arc)
+        node = _tail_near(graph.first_out, arc, node)
         arcs.append(arc)
         nodes.append(node)
     nodes.reverse()
     arcs.reverse()
     return nodes, arcs
+
+
+def _tail_near(first_out: vec[i32], arc: i64, near: i64) -> i64:
+    """`Graph.tail`, looking outwards from a node, where the search has left the cache warm."""
+    low = high = near
+    step: i64 = 4
+    while i64(first_out[low]) > arc:
+        high, low = low, max(low - step, 0)
+        step *= 4
+    while i64(first_out[high]) <= arc:
+        low, high = high, min(high + step, len(first_out) - 1)
+        step *= 4
+    while high - low > 1:
+        middle = (low + high) >> 1
+        if i64(first_out[middle]) <= arc:
+            low = middle
+        else:
+            high = middle
+    return low
 
 
 @final

@@ -52,8 +52,9 @@ def assemble(
 def _merged(schedule: Schedule, rides: Iterable[Ride]) -> list[Ride]:
     """Leaving a run and boarding it again further on is the same as staying on board."""
     merged: list[Ride] = []
+    run = schedule.run.item
     for first, last in rides:
-        if merged and first > merged[-1][1] and schedule.run[first] == schedule.run[merged[-1][1]]:
+        if merged and first > merged[-1][1] and run(first) == run(merged[-1][1]):
             first = merged.pop()[0]
         merged.append((first, last))
     return merged
