@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import pickle
-import secrets
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -74,7 +73,7 @@ def _submitter(router: Router, executor: Any) -> Callable[..., Any]:
         raise InputError(
             f"executor must be a concurrent.futures.Executor or a Dask client, not {executor!r}."
         )
-    packed = secrets.token_hex(8), pickle.dumps(router)
+    packed = os.urandom(8).hex(), pickle.dumps(router)
     if hasattr(executor, "scatter"):
         # Dask keeps scattered data on every worker, so one that dies takes no only copy with it.
         (packed,) = executor.scatter([packed], broadcast=True, hash=False)

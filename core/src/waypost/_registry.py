@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable
-from importlib.metadata import entry_points
 from typing import Any
 
 import pluggy
@@ -41,6 +40,8 @@ class Registry:
         self._manager.add_hookspecs(_hookspecs)
         self.plugins: list[PluginInfo] = []
         self._left_out: set[str] = set()
+        from importlib.metadata import entry_points  # Slow to import, and only an engine needs it.
+
         from waypost import __version__
 
         self.add(lambda: _builtin, "core", "waypost-core", __version__)

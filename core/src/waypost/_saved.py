@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-import secrets
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -31,7 +30,7 @@ def replacing(location: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
     path = Path(os.path.realpath(location))
     if path.exists() and not path.is_file():
         raise InputError(f"{location} is not a regular file. Name a file to write.")
-    temporary = path.with_name(f".waypost-{secrets.token_hex(6)}.tmp")
+    temporary = path.with_name(f".waypost-{os.urandom(6).hex()}.tmp")
     try:
         with temporary.open("xb") as stream:
             yield stream
