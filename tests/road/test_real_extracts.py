@@ -64,7 +64,7 @@ def test_no_route_in_milan_takes_a_banned_turn(engine, shared):
     router, naive = network.router(), network.router(model="road")
     neighbours = defaultdict(list)
     for tail, head in zip(
-        *(network.ids[ends].tolist() for ends in (network._roads.tail, network._roads.head)),
+        *(network._roads.ids[ends].tolist() for ends in (network._roads.tail, network._roads.head)),
         strict=True,
     ):
         neighbours[tail].append(head)

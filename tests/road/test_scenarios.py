@@ -9,6 +9,7 @@ import shapely
 import waypost
 import waypost_maps
 from waypost import Point
+from waypost_road import PROFILES
 from waypost_sample import JUNCTIONS, OSM, ROADS, TIMETABLE
 
 BLOCK_SECONDS = 111.195 / 30 * 3.6
@@ -184,3 +185,67 @@ def test_closing_picks_exactly_the_arcs_that_touch(engine, shared):
     for shape in ring, ring.exterior:
         touching = np.flatnonzero(shapely.intersects(shape, arcs))
         assert network.close(polygon=shape).closed_arcs.tolist() == touching.tolist() != []
+
+
+@pytest.mark.parametrize("inbound", [False, True])
+@pytest.mark.parametrize("source", [11, 41])
+def test_a_barrier_is_one_place_with_its_nearer_side(town, source, inbound):
+    network = town("a1 b1 c1 d1", "a1 a2 d2 d1", nodes={"b1": {"barrier": "bollard"}})
+    assert network.ids.tolist() == [11, 12, 21, 31, 41, 42]
+    router = network.router()
+    costs = [router.route(*(source, node)[:: -1 if inbound else 1]).cost for node in network.ids]
+    coverage = network.coverage(np.int64(source), inbound=inbound)
+    np.testing.assert_allclose(router.tree(source, inbound=inbound).costs, costs)
+    np.testing.assert_allclose(coverage.times, costs)
+    assert len(coverage.cut_off) == 0 and len(network.coordinates) == 6
+    assert 21 not in network.coverage(source, limit=2.5 * BLOCK_SECONDS, inbound=inbound).cut_off
+    with pytest.raises(ValueError, match="read-only"):
+        coverage.times[0] = 0
+
+
+def test_comparing_follows_sources_and_not_their_order(town):
+    network = town("a1 b1 c1 d1 e1 f1")
+    base = network.coverage([11, 61])
+    assert network.coverage(["61", 11]).compare(base).reassigned.tolist() == []
+    assert network.coverage([61]).compare(base).reassigned.tolist() == [11, 21, 31]
+    with pytest.raises(waypost.InputError, match="direction"):
+        network.coverage([11, 61], inbound=True).compare(base)
+
+
+@pytest.mark.parametrize(("weight", "block"), [("time", BLOCK_SECONDS), ("distance", 111.195)])
+def test_a_coverage_has_no_route_beyond_its_limit(town, weight, block):
+    network = town("a1 b1", ("b1 c1 d1", {"access": "destination"}), weight=weight)
+    coverage = network.coverage(11, delays=block, limit=3.5 * block)
+    assert coverage.cut_off.tolist() == [41]
+    assert coverage.route(31).nodes == [11, 21, 31]
+    with pytest.raises(waypost.NoRoute):
+        coverage.route(41)
+
+
+@pytest.mark.parametrize(("depart", "kmh"), [("07:00", 25), ("07:50", 25), ("07:56", 22)])
+def test_speeds_by_time_keep_the_top_speed(town, depart, kmh):
+    van = town("a1 b1", profile=PROFILES["car"].changed(top_speed=25))
+    rush = van.with_speeds(classes={"residential": {"07:00": 50, "08:00": 20}})
+    duration = rush.router().route(11, 21, depart=depart).duration
+    assert duration == pytest.approx(111.195 / kmh * 3.6, abs=0.002)
+
+
+def test_a_point_on_a_closed_road_is_cut_off_with_a_warning(town):
+    closed = town("a1 b1", "b1 c1").close(ways=1)
+    with pytest.warns(waypost.WaypostWarning, match="scenario closes"):
+        assert len(closed.coverage(Point(lat=0.001, lon=0.0015)).cut_off) == 3
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        lambda roads: roads.close(polygon=[]),
+        lambda roads: roads.close(line={"type": "FeatureCollection", "features": []}),
+        lambda roads: roads.with_speeds(classes=["residential"]),
+        lambda roads: roads.with_speeds(classes={"residential": "fast"}),
+        lambda roads: roads.coverage([11, 21], delays=60),
+    ],
+)
+def test_arguments_of_the_wrong_shape(town, mistake):
+    with pytest.raises(waypost.InputError):
+        mistake(town("a1 b1"))

@@ -27,7 +27,7 @@ class Surface:
     """
 
     def __init__(self, coverage: Coverage, levels: Sequence[float] | float, margin: float) -> None:
-        given = [levels] if isinstance(levels, int | float) else list(levels)
+        given = Option(list, "").check("levels", levels)
         self._levels = sorted(
             Option(float, "", maximum=1e9).check("A level", level) for level in given
         )

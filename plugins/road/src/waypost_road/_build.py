@@ -119,6 +119,7 @@ def build(
         u_turns=restrictions.u_turns,
         turn_seconds=_turn_table(rules, driving_side),
         u_turn_seconds=rules.u_turn,
+        top_speed=rules.top_speed,
         penalty=rules.destination_penalty[weight == "distance"],
         weight=weight,
         on_foot=not rules.follows_oneway and not restrictions.banned and not rules.turn_costs,

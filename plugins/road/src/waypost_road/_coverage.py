@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from attrs import frozen
 
-from waypost import InputError, NoRoute
+from waypost import InputError, NoRoute, Point
 from waypost_road._extract import Array
 from waypost_road._network import RoadNetwork
 from waypost_road._reach import Reach
@@ -38,11 +38,14 @@ class CoverageChange:
 
 
 class Coverage:
-    """Get one from `RoadNetwork.coverage`. Its arrays follow `ids`, with inf or -1 for not reached."""
+    """Get one from `RoadNetwork.coverage`.
+
+    Its arrays are read-only and follow `ids`, with inf or -1 for not reached.
+    """
 
     def __init__(self, reach: Reach, sources: list[Any], limit: float) -> None:
         self._reach, self._model, self.sources, self.limit = reach, reach.view.model, sources, limit
-        self.ids, self.inbound = self._model.roads.ids, reach.inbound
+        self.ids, self.inbound = self._model.derived.ids, reach.inbound
         self._no_arcs, self._no_moves = (
             np.zeros(len(self._model.weights)),
             np.zeros(len(self._model.extras)),
@@ -54,8 +57,9 @@ class Coverage:
             costs -= np.nan_to_num(
                 reach.node_sums(self._no_arcs, self._penalties, self._no_roots), posinf=0
             )
-        self._reached = np.isfinite(costs) & (costs <= limit)
-        self._costs = np.where(self._reached, costs, math.inf)
+        self._nodes_reached = np.isfinite(costs) & (costs <= limit)
+        self._reached = self._by_id(self._nodes_reached)
+        self._costs = self._by_id(np.where(self._nodes_reached, costs, math.inf))
 
     @property
     def network(self) -> RoadNetwork:
@@ -72,16 +76,21 @@ class Coverage:
         """Seconds from the nearest source, with its delay and without penalties."""
         if self._model.by_time:
             return self._costs
-        return self._sums(self._model.seconds, self._model.layout.turn_seconds, self._no_roots)
+        model = self._model
+        return self._by_id(self._sums(model.seconds, model.layout.turn_seconds, self._no_roots))
 
     @cached_property
     def distances(self) -> Array:
         """Metres along the same paths."""
-        return self._sums(self._model.roads.metres, self._no_moves, self._no_roots)
+        return self._by_id(self._sums(self._model.roads.metres, self._no_moves, self._no_roots))
 
     @cached_property
     def nearest(self) -> Array:
         """The position in `sources` of the one that serves each node."""
+        return self._by_id(self._source_of_node)
+
+    @cached_property
+    def _source_of_node(self) -> Array:
         numbers = self._sums(self._no_arcs, self._no_moves, range(len(self.sources)))
         return np.nan_to_num(numbers, posinf=-1).astype(int)
 
@@ -93,14 +102,16 @@ class Coverage:
     @cached_property
     def arcs(self) -> Array:
         """The roads used: the arcs on the path to any reached node."""
-        return self._reach.arcs_used(self._reached)
+        arcs = self._reach.arcs_used(self._nodes_reached)
+        arcs.flags.writeable = False
+        return arcs
 
     @property
     def arc_sources(self) -> Array:
         """The source that each of `arcs` leads from, or to."""
         roads = self._model.roads
         near, far = (
-            self.nearest[ends[self.arcs]]
+            self._source_of_node[ends[self.arcs]]
             for ends in (roads.tail, roads.head)[:: -1 if self.inbound else 1]
         )
         return np.where(far >= 0, far, near)
@@ -117,13 +128,25 @@ class Coverage:
 
     def route(self, place: Any) -> RoadRoute:
         """The route between a place and its nearest source."""
-        return self._reach.route(place)
+        route, delay = self._reach.route_and_delay(place)
+        # With penalties the search went on past the limit. Each arc's weight is rounded.
+        spent = delay + (route.duration if self._model.by_time else route.distance)
+        if self._penalties.any() and spent > self.limit + (len(route.arcs) + 1) / SCALE:
+            raise NoRoute(f"No source reaches {place} within {self.limit:g} {self.unit}.")
+        return route
 
     def compare(self, base: Coverage) -> CoverageChange:
-        if not np.array_equal(base.ids, self.ids):
-            raise InputError(
-                "These coverages are of different networks. Compare a scenario with its base."
-            )
+        """What changed since `base`, whose sources may be others, or in another order."""
+        if not isinstance(base, Coverage) or not np.array_equal(base.ids, self.ids):
+            raise InputError("Compare a scenario's coverage with a coverage of its base network.")
+        if (base.inbound, base.unit) != (self.inbound, self.unit):
+            raise InputError("These coverages differ in direction or unit. Make both alike.")
+        numbers: dict[Any, int] = {}
+
+        def servers(coverage: Coverage) -> Array:
+            places = (p if isinstance(p, Point) else str(p) for p in coverage.sources)
+            return np.array([numbers.setdefault(p, len(numbers)) for p in places])[coverage.nearest]
+
         both = self._reached & base._reached
         extra = np.subtract(self.times, base.times, out=np.full(len(both), np.nan), where=both)
         return CoverageChange(
@@ -131,7 +154,7 @@ class Coverage:
             lost=self.ids[base._reached & ~both],
             gained=self.ids[self._reached & ~both],
             slower=self.ids[extra > 0.002],
-            reassigned=self.ids[both & (self.nearest != base.nearest)],
+            reassigned=self.ids[both & (servers(self) != servers(base))],
         )
 
     def isochrones(self, levels: Sequence[float] | float, *, margin: float = 50) -> dict[str, Any]:
@@ -162,7 +185,13 @@ class Coverage:
         }
 
     def _sums(self, per_arc: Array, per_move: Array, per_root: Sequence[float]) -> Array:
-        return np.where(self._reached, self._reach.node_sums(per_arc, per_move, per_root), math.inf)
+        sums = self._reach.node_sums(per_arc, per_move, per_root)
+        return np.where(self._nodes_reached, sums, math.inf)
+
+    def _by_id(self, per_node: Array) -> Array:
+        values: Array = per_node[self._reach.shown]
+        values.flags.writeable = False
+        return values
 
     def _worst(self, values: Array) -> RoadRoute:
         if not self._reached.any():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import groupby
@@ -12,7 +13,7 @@ import numpy as np
 from attrs import frozen
 from librt.vecs import vec
 
-from waypost import InputError, Tree
+from waypost import InputError, Tree, WaypostWarning
 from waypost.contracts import INFINITY, Graph
 from waypost.plugin import (
     Labels,
@@ -207,7 +208,15 @@ class RoadView(View):
         place, delay = (
             (place.place, round(SCALE * place.delay)) if isinstance(place, Delayed) else (place, 0)
         )
-        return place, self.model.derived.snapper.spot(place), delay
+        spot = self.model.derived.snapper.spot(place)
+        if spot.arcs and all(self.model.delay[arc] == math.inf for arc, _ in spot.arcs):
+            warnings.warn(
+                f"{place} lies on a road that this scenario closes, so it is cut off. "
+                "To use another road, move the point there.",
+                WaypostWarning,
+                stacklevel=1,
+            )
+        return place, spot, delay
 
     def _terminal(self, place: Any, end: End, entered: int | None) -> Terminal:
         costs = (
@@ -304,8 +313,8 @@ class RoadView(View):
 
         reach = Reach(self, sources, labels, limit)
         return RoadTree(
-            ids=self.roads.ids,
-            costs=reach.costs,
+            ids=self.model.derived.ids,
+            costs=reach.costs[reach.shown],
             stats=labels.stats,
             route=reach.route,
             reach=reach,

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from waypost_road._coverage import Coverage
 
 _AMOUNT = Option(float, "", maximum=1e9)
+_SOME = Option(list, "")
 
 
 @frozen
@@ -37,6 +38,20 @@ class _Derived:
     def __init__(self, roads: Roads) -> None:
         self._roads = roads
         self.snapper = Snapper(roads)
+        # The first node of each id, and the further ones that a barrier has.
+        is_first = np.r_[True, roads.ids[1:] != roads.ids[:-1]]
+        self.firsts, self._copies = np.flatnonzero(is_first), np.flatnonzero(~is_first)
+        self.ids = roads.ids[self.firsts]
+        self.ids.flags.writeable = False
+
+    def cheapest(self, costs: Array) -> Array:
+        """For each of `ids`, its node of the lowest cost."""
+        nodes = self.firsts.copy()
+        copies = self._copies[np.argsort(-costs[self._copies], kind="stable")]
+        owners = np.searchsorted(nodes, copies) - 1
+        better = costs[copies] < costs[nodes[owners]]
+        nodes[owners[better]] = copies[better]
+        return nodes
 
     @cached_property
     def nodes(self) -> Layout:
@@ -64,13 +79,15 @@ class RoadNetwork(Network):
         delay: Array | None = None,
         curves: Sequence[Array] = (),
         curve: Array | None = None,
+        derived: _Derived | None = None,
     ) -> None:
         """`delay` multiplies each arc's time, and is inf where it is closed. `curve` is its place in `curves`."""
         self._roads = roads
+        if derived is not None:
+            self._derived = derived
         self._delay = np.ones(len(roads.tail)) if delay is None else delay
         self._curves, self._curve = list(curves), curve
-        self.ids = roads.ids
-        self.ids.flags.writeable = False
+        self.ids = self._derived.ids
         fixed = ["fixed-costs", "reversible"] if curve is None else []
         self.features = frozenset(
             ["roads", "coordinates", *fixed, *(["on-foot"] if roads.on_foot else [])]
@@ -81,7 +98,7 @@ class RoadNetwork(Network):
     @property
     def coordinates(self) -> Array:
         """(lat, lon) for each of `ids`."""
-        return np.column_stack([self._roads.lat, self._roads.lon])
+        return self._positions(self._derived.firsts)
 
     @property
     def closed_arcs(self) -> Array:
@@ -123,11 +140,14 @@ class RoadNetwork(Network):
     ) -> RoadNetwork:
         """A scenario with speeds by time of day, such as `{"primary": {"07:00": 50, "08:00": 20}}`.
 
-        Speeds are km/h, with straight lines between the times. Its queries need `depart`.
+        Speeds are km/h, with straight lines between the times, up to the profile's `top_speed`.
+        Its queries need `depart`.
         """
         roads, curves = self._roads, list(self._curves)
         if roads.weight != "time":
             raise InputError("Speeds do not change distances. Load the network with weight='time'.")
+        if not all(isinstance(given, Mapping | None) for given in (classes, arcs)):
+            raise InputError("Give speeds by class or arc, like {'primary': {'08:00': 20}}.")
         curve = (
             np.full(len(roads.tail), -1, np.int32) if self._curve is None else self._curve.copy()
         )
@@ -135,11 +155,11 @@ class RoadNetwork(Network):
             if name not in (present := set(roads.way_class) - {""}):
                 raise InputError(f"No road has the class {name!r}.{suggest(name, present)}")
             curve[(roads.way_class == name)[roads.way]] = len(curves)
-            curves.append(curve_of(name, points))
+            curves.append(curve_of(name, points, roads.top_speed))
         for arc, points in (arcs or {}).items():
             curve[checked_arcs(roads, arc)] = len(curves)
-            curves.append(curve_of(f"arc {arc}", points))
-        return self._scenario(RoadNetwork(roads, self._delay, curves, curve)) if curves else self
+            curves.append(curve_of(f"arc {arc}", points, roads.top_speed))
+        return self._scenario(self._delay, curves, curve) if curves else self
 
     def coverage(
         self,
@@ -158,10 +178,9 @@ class RoadNetwork(Network):
         """
         from waypost_road._coverage import Coverage
 
-        places = [sources] if isinstance(sources, Point | str | int) else list(sources)
-        waits = (
-            [0.0] * len(places) if delays is None else [_AMOUNT.check("A delay", d) for d in delays]
-        )
+        places = _SOME.check("sources", sources)
+        given = [0] * len(places) if delays is None else _SOME.check("delays", delays)
+        waits = [_AMOUNT.check("A delay", delay) for delay in given]
         if len(waits) != len(places):
             raise InputError(
                 f"There are {len(places)} sources but {len(waits)} delays. Give one for each."
@@ -181,14 +200,11 @@ class RoadNetwork(Network):
 
     def segments(self) -> Array:
         roads = self._roads
-        once = roads.twin < np.arange(len(roads.twin))
-        return np.asarray(self.coordinates[np.column_stack([roads.tail[once], roads.head[once]])])
+        return self.arc_segments(roads.twin < np.arange(len(roads.twin)))
 
     def arc_segments(self, arcs: Any) -> Array:
         """The two (lat, lon) ends of each of some arcs."""
-        return np.asarray(
-            self.coordinates[np.column_stack([self._roads.tail[arcs], self._roads.head[arcs]])]
-        )
+        return self._positions(np.column_stack([self._roads.tail[arcs], self._roads.head[arcs]]))
 
     def describe(self) -> dict[str, Any]:
         roads = self._roads
@@ -228,11 +244,13 @@ class RoadNetwork(Network):
     def _delayed(self, factor: float, arcs: Array) -> RoadNetwork:
         delay = self._delay.copy()
         delay[arcs] *= factor
-        return self._scenario(RoadNetwork(self._roads, delay, self._curves, self._curve))
+        return self._scenario(delay, self._curves, self._curve)
 
-    def _scenario(self, other: RoadNetwork) -> RoadNetwork:
-        vars(other)["_derived"] = self._derived
-        return self.derive(other)
+    def _scenario(self, delay: Array, curves: Sequence[Array], curve: Array | None) -> RoadNetwork:
+        return self.derive(RoadNetwork(self._roads, delay, curves, curve, self._derived))
+
+    def _positions(self, nodes: Array) -> Array:
+        return np.stack([self._roads.lat[nodes], self._roads.lon[nodes]], axis=-1)
 
     @cached_property
     def _derived(self) -> _Derived:

@@ -42,6 +42,8 @@ class Reach:
         for cost, node, _, _ in self._beside:
             self.costs[node] = min(self.costs[node], cost)
         self.costs[self.costs > limit] = math.inf
+        # The node that stands for each id.
+        self.shown = view.model.derived.cheapest(self.costs)
 
     def arc_costs(self, arcs: Array, entered: Array) -> Array:
         """What each arc costs when entered at a cost, in the user's unit."""
@@ -135,6 +137,10 @@ class Reach:
         )
 
     def route(self, place: Any) -> RoadRoute:
+        return self.route_and_delay(place)[0]
+
+    def route_and_delay(self, place: Any) -> tuple[RoadRoute, float]:
+        """The route between a place and its nearest source, and that source's delay."""
         view = self.view
         far = view.origin(place) if self.inbound else view.destination(place)
 
@@ -162,7 +168,8 @@ class Reach:
             found = self.labels.path(state)
             path = Path(cost, found.nodes, found.arcs, found.stats)
             number = self._root_of[found.nodes[-1 if self.inbound else 0]][0]
-        return view.describe(*ends(self.roots[number]), path, True)
+        root = self.roots[number]
+        return view.describe(*ends(root), path, True), root.detail.delay / SCALE
 
 
 @frozen(kw_only=True, eq=False, slots=False)

@@ -14,7 +14,8 @@ SCALE = 1000
 class Roads:
     """Every point of a way is a node, so an arc is one straight piece of road in one direction.
 
-    A barrier that stops the profile is a node for each piece that touches it, all with its id.
+    A barrier that stops the profile is a node for each piece that touches it, all with its id
+    and next to each other. Users see the id once.
     """
 
     ids: Array
@@ -38,6 +39,8 @@ class Roads:
     # Seconds by lanes left, lanes entered, and (left, right).
     turn_seconds: Array
     u_turn_seconds: float
+    # In km/h.
+    top_speed: float
     # In the weight's unit.
     penalty: float
     weight: str

@@ -29,7 +29,9 @@ def select(
             )
     for name, given in ("line", line), ("polygon", polygon):
         if given is not None:
-            found.append(_touching(roads, _geometry(name, given)))
+            if (geometry := _geometry(name, given)).is_empty:
+                raise InputError(f"The {name} is empty. Give its points, or leave it out.")
+            found.append(_touching(roads, geometry))
             if len(found[-1]) == 0:
                 raise InputError(
                     f"The {name} touches no road. In GeoJSON and shapely, longitude comes first."
@@ -69,8 +71,9 @@ def _geometry(name: str, given: Any) -> Any:
             [shapely.make_valid(shapely.geometry.shape(part)) for part in parts]
         )
     except (AttributeError, KeyError, TypeError, ValueError, shapely.errors.ShapelyError) as error:
+        reason = "" if isinstance(error, AttributeError) else f" ({error})"
         raise InputError(
-            f"A {name} is a list of waypost.Point, a shapely geometry or GeoJSON ({error})."
+            f"A {name} is a list of waypost.Point, a shapely geometry or GeoJSON{reason}."
         ) from None
 
 

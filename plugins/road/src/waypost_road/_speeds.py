@@ -26,14 +26,14 @@ def seconds_of_day(value: Any, name: str) -> float:
         raise InputError(f"{name} must be a time of day like 08:00, not {value!r}.") from None
 
 
-def curve_of(name: str, points: Any) -> Array:
+def curve_of(name: str, points: Any, top_speed: float) -> Array:
     """Rows of (second, metres per second) that cover the day and wrap round midnight."""
     try:
         pairs = list(points.items() if isinstance(points, Mapping) else points)
         curve = np.array(
             sorted((seconds_of_day(at, f"A time for {name}"), kmh / 3.6) for at, kmh in pairs)
         )
-    except TypeError:
+    except (TypeError, ValueError):
         curve = np.empty(0)
     if (
         not len(curve)
@@ -43,7 +43,16 @@ def curve_of(name: str, points: Any) -> Array:
         raise InputError(
             f"The speeds for {name} must be like {{'07:00': 50, '08:00': 20}}: km/h above 0, and each time once."
         )
-    return np.vstack([curve[-1] - (DAY, 0), curve, curve[0] + (DAY, 0)])
+    return _capped(np.vstack([curve[-1] - (DAY, 0), curve, curve[0] + (DAY, 0)]), top_speed / 3.6)
+
+
+def _capped(curve: Array, top: float) -> Array:
+    """The lower of the curve and `top`, with a new corner wherever they cross."""
+    times, excess = curve[:, 0], curve[:, 1] - top
+    piece = np.flatnonzero(excess[:-1] * excess[1:] < 0)
+    crossings = times[piece] - excess[piece] * np.diff(times)[piece] / np.diff(excess)[piece]
+    corners = np.union1d(times, crossings)
+    return np.column_stack([corners, np.minimum(np.interp(corners, *curve.T), top)])
 
 
 def check_order_is_kept(curves: list[Array], curve_of_arc: Array, metres: Array) -> None:
