@@ -286,3 +286,22 @@ def test_nobody_walks_up_the_line_to_a_vehicle_that_comes_by(timetable, choice):
             summary(router.route(origin, "C", depart="2021-05-03T08:00"))
             == f"{before}u1 B 08:22 C 08:40"
         )
+
+
+def test_a_route_id_that_is_another_line_s_name(timetable):
+    names = {"a": "b", "b": "c"}
+    routes = [{"route_id": i, "route_short_name": n, "route_type": 3} for i, n in names.items()]
+    router = timetable("a1: A 08:00, B 08:20", "b1: A 08:00, B 08:10", routes=routes).router()
+    ask = {"origin": "A", "destination": "B", "depart": "2021-05-03T08:00"}
+    assert router.route(**ask, exclude_routes="c").legs[0].trip == "a1"
+    with pytest.warns(waypost.WaypostWarning, match="give its ids: 'a'"):
+        assert router.route(**ask, exclude_routes="b").legs[0].trip == "a1"
+
+
+def test_hints_for_an_unknown_stop(timetable):
+    names = {"A": "San Francisco Caltrain", "B": "San Martin"}
+    stops = [{"stop_id": id_, "stop_name": name} for id_, name in names.items()]
+    router = timetable("t1: A 08:00, B 08:20", stops=stops).router()
+    for origin, hint in ("San Fran", "mean 'San Francisco Caltrain'"), ((50.0, 8.0), "Point"):
+        with pytest.raises(waypost.UnknownPlace, match=hint):
+            router.route(origin, "B", depart="2021-05-03T08:00")

@@ -128,3 +128,22 @@ def test_options_that_do_not_fit(timetable, method, query, message):
     router = timetable("t1: A 08:00, B 08:10").router()
     with pytest.raises(waypost.InputError, match=message):
         getattr(router, method)("A", "B", depart="2021-05-03T08:00", **query)
+
+
+@pytest.mark.parametrize("bound", ["limit", "horizon"])
+def test_a_window_holds_each_journey_to_the_bound(timetable, bound):
+    router = timetable("s1: A 08:00, B 09:00", "q1: A 10:00, B 10:20").router()
+    window = {"depart": "2021-05-03 7:00", "until": "11:00"}
+    assert [j.duration for j in router.routes("A", "B", **window)] == [3600, 1200]
+    assert [j.duration for j in router.routes("A", "B", **window, **{bound: 1200})] == [1200]
+    assert routes(router, "A", "B", **window, **{bound: 1199}) == []
+    with pytest.raises(waypost.InputError, match="one percentile"):
+        router.nearest("A", ["B"], percentiles=[10, 90], **window)
+
+
+def test_a_periodic_window_after_midnight(timetable):
+    daily = timetable("t1: A 00:30, B 00:40", "t2: A 12:00, B 12:10")
+    found = daily.periodic("2021-05-03").router().routes("A", "B", depart="24:00", until="25:00")
+    assert [summary(journey) for journey in found] == ["t1 A 00:30 B 00:40"]
+    with pytest.raises(waypost.InputError, match="periodic first"):
+        daily.with_delays("2021-05-03", cancel="t1").periodic("2021-05-03")

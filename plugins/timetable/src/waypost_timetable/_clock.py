@@ -15,6 +15,7 @@ DAY = 86_400
 FIRST_DAY, LAST_DAY = date(1900, 1, 1).toordinal(), date(9000, 1, 1).toordinal()
 # The date of a time without one, on a periodic timetable that was never tied to a date.
 NOMINAL_DAY = date(2000, 1, 1).toordinal()
+_ONE_DIGIT_HOUR = re.compile(r"(?<=\d[T ])(?=\d:)")
 _CLOCK = re.compile(r"(\d{1,4}):([0-5]?\d)(?::([0-5]?\d)(?:\.0*)?)?(?: ?([AaPp])[Mm])?")
 
 
@@ -84,7 +85,7 @@ def parse_moment(value: Any, name: str, zone: str, usual_day: int | None) -> dat
         moment = datetime.combine(date.fromordinal(usual_day), value)
     elif type(value) is date or not isinstance(value, datetime):
         try:
-            moment = datetime.fromisoformat(str(value).strip())
+            moment = datetime.fromisoformat(_ONE_DIGIT_HOUR.sub("0", str(value).strip()))
         except ValueError:
             moment = None
     if moment is None or not 1900 < moment.year < 9000:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import unicodedata
+import warnings
 from collections import defaultdict
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from waypost import InputError, UnknownPlace
+from waypost import InputError, UnknownPlace, WaypostWarning
 from waypost.plugin import great_circle, suggest
 from waypost_timetable._changes import Steps
 from waypost_timetable._feed import Feed, Routes, Stops, Trips
@@ -64,11 +65,14 @@ class Finder:
             return found
         if not (found := self._names.get(fold(text), [])):
             names = self._feed.stops.name
-            close = suggest(fold(text), self._names) or suggest(text, self._feed.stops.id)
-            for folded in self._names if close else ():
-                close = close.replace(repr(folded), repr(names[self._names[folded][0]]))
-            if not close and (holding := self.search(text, 3)):
-                close = f" Did you mean {' or '.join(repr(names[stop]) for stop in holding)}?"
+            if isinstance(place, float):
+                close = " For a position, give waypost.Point(lat=..., lon=...)."
+            elif holding := dict.fromkeys(repr(names[stop]) for stop in self.search(text, 3)):
+                close = f" Did you mean {' or '.join(holding)}?"
+            else:
+                close = suggest(fold(text), self._names) or suggest(text, self._feed.stops.id)
+                for folded in self._names if close else ():
+                    close = close.replace(repr(folded), repr(names[self._names[folded][0]]))
             raise UnknownPlace(f"There is no stop {text!r} in the timetable.{close}")
         if not self._one_place(found):
             listed = "; ".join(self._describe(stop) for stop in found[:_MOST_CANDIDATES])
@@ -80,7 +84,7 @@ class Finder:
         return [platform for stop in self.stops(place) for platform in self._platforms.row(stop)]
 
     def search(self, text: str, limit: int) -> list[int]:
-        wanted = fold(text)
+        wanted = fold(str(text))
         names = sorted(
             (name for name in self._names if wanted in name),
             key=lambda name: (not name.startswith(wanted), name),
@@ -88,9 +92,18 @@ class Finder:
         return [stop for name in names[:limit] for stop in self._names[name]][:limit]
 
     def routes(self, name: Any) -> list[int]:
+        """The routes that an id means, or else a line's name."""
         routes = self._feed.routes
-        found = self._route_ids.get(str(name)) or np.flatnonzero(routes.name == str(name)).tolist()
-        if not found:
+        by_id = self._route_ids.get(str(name))
+        by_name = np.flatnonzero(routes.name == str(name)).tolist()
+        if by_id and not set(by_name).issubset(by_id):
+            warnings.warn(
+                f"{name!r} is taken as a route id, that of line {routes.name[by_id[0]]!r}. For the "
+                f"line of that name, give its ids: {', '.join(map(repr, routes.id[by_name]))}.",
+                WaypostWarning,
+                stacklevel=1,
+            )
+        if not (found := by_id or by_name):
             raise InputError(
                 f"There is no route {name!r}.{suggest(name, {*routes.id, *routes.name})}"
             )

@@ -13,7 +13,7 @@ from attrs import frozen
 from waypost import InputError, NoRoute, Point, UnknownPlace
 from waypost.plugin import great_circle, suggest
 from waypost_timetable._changes import Steps
-from waypost_timetable._clock import DAY, day_start, local_time, midnight, parse_moment
+from waypost_timetable._clock import DAY, day_start, local_time, midnight, parse_moment, seconds_of
 from waypost_timetable._feed import NOT_ACCESSIBLE
 from waypost_timetable._options import QUERY
 from waypost_timetable._timetable import Timetable
@@ -107,7 +107,12 @@ class Inquiry:
                 timetable, time, local_time(time, zone).toordinal(), horizon, exclusions, None, True
             )
         if "until" in options:
-            spread = int(parse_moment(options["until"], "until", zone, day).timestamp()) - time
+            # Clock times alone, such as 24:00 and 25:00, count from the same midnight.
+            undated = seconds_of(str(options["depart"]).strip()) is not None
+            last_start = parse_moment(
+                options["until"], "until", zone, timetable._usual_day if undated else day
+            )
+            spread = int(last_start.timestamp()) - time
             if not 0 <= spread <= 7 * DAY:
                 raise InputError(
                     f"until must lie between depart and a week after it, not at {options['until']}."
@@ -128,7 +133,7 @@ class Inquiry:
     def no_route(self, origin: str, destination: str, limit: float) -> NoRoute:
         timetable = self.timetable
         seconds = min(self.horizon, limit)
-        span = f"{seconds / 3600:.3g} hours" if seconds >= 7200 else f"{seconds / 60:.3g} minutes"
+        span = f"{seconds / 3600:.3g} hours" if seconds >= 7200 else f"{seconds / 60:.3g} min"
         when = local_time(self.end if self.backward else self.time, timetable.timezone)
         last = timetable._days[1]
         ends = (

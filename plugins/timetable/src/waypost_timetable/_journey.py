@@ -126,9 +126,15 @@ class Journey:
     exact: bool = True
     fewest_rides: bool = True
 
+    @property
+    def duration(self) -> float:
+        """The seconds from `departure` to `arrival`, without the wait before the first leg."""
+        return (self.arrival - self.departure).total_seconds()
+
     def to_dict(self) -> dict[str, Any]:
         """The attributes as plain data, ready for `json.dumps`."""
-        return {**_plain(self), "legs": [leg.to_dict() for leg in self.legs]}
+        legs = [leg.to_dict() for leg in self.legs]
+        return {**_plain(self), "duration": self.duration, "legs": legs}
 
     def to_geojson(self) -> dict[str, Any]:
         """A FeatureCollection with a LineString per leg."""

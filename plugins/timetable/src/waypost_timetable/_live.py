@@ -94,9 +94,7 @@ def by_hand(
                 [],
             )
     live.update(
-        (run, None)
-        for name in ([cancel] if isinstance(cancel, str) else cancel)
-        for run in runs(name)
+        (run, None) for name in Option(list, "").check("cancel", cancel) for run in runs(name)
     )
     return live
 

@@ -11,7 +11,7 @@ import numpy as np
 from attrs import asdict, evolve, fields
 
 from waypost import InputError, Network
-from waypost.plugin import LoadReport, ranges
+from waypost.plugin import LoadReport, Option, ranges
 from waypost_timetable._changes import Changes, Steps, Walking, work_out
 from waypost_timetable._clock import DAY, FIRST_DAY, LAST_DAY, day_start, local_time, parse_day
 from waypost_timetable._feed import (
@@ -27,6 +27,7 @@ from waypost_timetable._journey import Stop
 from waypost_timetable._live import Expected, Live, by_hand
 
 _MOST_RUNS = 20_000_000
+_MOST = Option(int, "")
 
 
 class Timetable(Network):
@@ -70,11 +71,17 @@ class Timetable(Network):
 
     def search(self, text: str, limit: int = 10) -> list[Stop]:
         """Stations and lone stops whose name holds `text`, ignoring case and accents."""
-        return [self._stop(index) for index in self._finder.search(text, limit)]
+        return [
+            self._stop(index) for index in self._finder.search(text, _MOST.check("limit", limit))
+        ]
 
     def periodic(self, day: Any) -> Timetable:
         """A timetable that repeats the trips of one service day every 24 hours, for ever."""
         feed, number = self._feed, parse_day(day, "The day to repeat")
+        if self._live:
+            raise InputError(
+                "Delays belong to one day and cannot be repeated. Call periodic first."
+            )
         running = self._services_on(number)
         if not running[feed.trips.service[self._runs[0]]].any():
             raise InputError(f"No trip runs on {date.fromordinal(number)}.{self._coverage()}")

@@ -165,9 +165,9 @@ class RaptorSolver(Solver):
         result = np.empty((*percentiles.shape, len(origins), len(destinations)))
         samples = np.empty((len(times), len(destinations)), np.int64)
         for row, place in enumerate(origins):
-            query.check()
             origin = self._end(place, True)
             for number, time in enumerate(times):
+                query.check()
                 # What a later start reached stays valid, unless rides are counted.
                 if number == 0 or most_rides < _ANY_RIDES:
                     tables.riders.reset([], time + limit)
@@ -301,12 +301,13 @@ class _Search:
         """Searches again just after each departure found, up to the first beyond the window."""
         inquiry = self._inquiry
         time, until = inquiry.time, inquiry.time + (inquiry.spread or 0)
-        latest = until + int(min(inquiry.horizon, query.limit))
-        found = self.leaving_at(time, latest, 0)
+        longest = int(min(inquiry.horizon, query.limit))
+        latest = until + longest
+        found = self.leaving_at(time, time + longest, 0)
+        too_long = min(longest + 1, math.inf if self._walk is None else self._walk)
         while journeys := self.leaving_at(time, latest, most_rides, walk=False):
             query.check()
-            walk = math.inf if self._walk is None else self._walk
-            quick = [j for j in journeys if (j.arrival - j.departure).total_seconds() < walk]
+            quick = [j for j in journeys if j.duration < too_long]
             found += [evolve(j, cost=j.arrival.timestamp() - inquiry.time) for j in quick]
             time = int(min(journey.departure.timestamp() for journey in journeys)) + 1
             if time > until + 1:
