@@ -92,3 +92,15 @@ def test_bad_input_has_status_2_and_one_line(cli, arguments, message):
     status, output, error = cli(*arguments)
     assert (status, output, error.count("\n")) == (2, "", 1)
     assert message in error
+
+
+def test_a_matrix_never_replaces_an_input(cli, tmp_path):
+    files = {"e.csv": "from,to,cost\nA,B,1\n", "n.csv": "id,lat,lon\nA,1,1\nB,1,2\n", "p.csv": "A"}
+    for name, text in {**files, "empty.txt": "\n"}.items():
+        (tmp_path / name).write_text(text)
+    command = "matrix", tmp_path / "e.csv", "--nodes", "n.csv", "--from", f"@{tmp_path}/p.csv"
+    for name, text in files.items():
+        status, _, message = cli(*command, "-o", tmp_path / name)
+        assert (status, (tmp_path / name).read_text()) == (2, text)
+        assert "another file" in message
+    assert "empty.txt names no place" in cli(*command, "--to", f"@{tmp_path}/empty.txt")[2]

@@ -153,7 +153,7 @@ def test_catalogue_matches_what_is_offered(engine):
         if role not in ("files", "networks", "saved")
     }
     offered = {(p.package, offer.role, offer.name) for p in engine.plugins for offer in p.offers}
-    assert listed == {entry for entry in offered if entry[0] not in ("waypost", "waypost-core")}
+    assert listed == {entry for entry in offered if entry[0] != "waypost-core"}
 
 
 def test_listing_plugins_imports_no_heavy_library():

@@ -150,3 +150,14 @@ def test_one_name_typed_in_two_ways_is_not_silent(load):
     with pytest.warns(waypost.WaypostWarning, match="line 3: 'KÖLN' and 'Ko\u0308ln'"):
         network = load("from,to,weight\nBonn,Ko\u0308ln,1\nKÖLN,Mainz,1\n")
     assert network.router().route("Bonn", "Köln").cost == 1
+
+
+def test_a_oneway_column_that_would_matter_is_reported(engine, tmp_path):
+    path = tmp_path / "edges.csv"
+    path.write_text("from,to,length,oneway\nA,B,1,no\nB,A,1,no\nB,C,2,yes\n")
+    assert not engine.load(path).report
+    with pytest.warns(waypost.WaypostWarning, match="oneway.*line 4"):
+        engine.load(path, directed=False)
+    path.write_text("from,to,length,oneway\nA,B,1,no\nB,C,2,yes\n")
+    with pytest.warns(waypost.WaypostWarning, match="oneway.*line 2"):
+        engine.load(path)

@@ -8,6 +8,7 @@ import pytest
 from graphs import grid
 
 import waypost
+from waypost.contracts import Heuristic
 from waypost_sample import ROADS, TIMETABLE
 
 ENDS = "--from", "Harbour", "--to", "Observatory"
@@ -131,3 +132,13 @@ def test_ctrl_c_stops_a_preparation(engine, tmp_path, processes):
         assert run.wait(30) == 130
         assert "Traceback" not in run.stderr.read()
     assert not (tmp_path / "out").exists()
+
+
+def test_a_strategy_that_cannot_be_saved_gives_a_warning(engine, tmp_path):
+    class Zero(Heuristic):
+        def estimate(self, node):
+            return 0
+
+    with pytest.warns(waypost.WaypostWarning, match="does not remember the heuristic 'Zero'"):
+        engine.from_arrays([1], [2], [3]).router(heuristic=Zero).save(tmp_path / "saved")
+    assert engine.load(tmp_path / "saved").router().route(1, 2).cost == 3

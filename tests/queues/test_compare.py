@@ -69,3 +69,19 @@ def test_command_on_a_timetable(cli):
         (True, False),
         (False, True),
     ]
+
+
+def test_a_crash_counts_as_wrong_and_a_typo_is_refused(engine):
+    class Crashing(Heuristic):
+        def estimate(self, node):
+            return 1 // 0
+
+    network = engine.from_arrays([1, 2], [2, 1], [1, 1])
+    with pytest.warns(waypost.WaypostWarning, match="Crashing"):
+        result = waypost.compare(network, [{}, {"heuristic": Crashing}])
+    assert result.wrong == ["heuristic=Crashing"]
+    assert "(in estimate, test_compare.py, line " in result.rows[1].note
+    with pytest.raises(waypost.StrategyError, match="'dial'"):
+        waypost.compare(network, [{"queue": "dail"}])
+    with pytest.raises(waypost.InputError, match="tie-breaker"):
+        engine.strategies("tie_break")

@@ -3,8 +3,11 @@ import math
 import multiprocessing
 import os
 import signal
+import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import nullcontext
+from functools import partial
 
 import numpy as np
 import pyarrow.parquet
@@ -33,6 +36,28 @@ def test_an_executor_gives_the_same_matrix(router, pool):
             router.matrix([0, 999], executor=executor)
     np.testing.assert_array_equal(costs, router.matrix(places))
     assert len(steps) > 10 and steps[-1] == (225, 225)
+
+
+@pytest.mark.parametrize("pool", [lambda _: nullcontext(), ThreadPoolExecutor, processes])
+def test_one_timeout_and_one_event_stop_all_blocks(router, pool, tmp_path):
+    places, stop = router.network.ids, threading.Event()
+    with pool(2) as executor:
+        with pytest.raises(waypost.QueryStopped, match="cancelled"):
+            router.matrix(places, executor=executor, cancel=stop, progress=lambda *_: stop.set())
+        slowly = {"executor": executor, "progress": lambda *_: time.sleep(0.02)}
+        with pytest.raises(waypost.QueryStopped, match="out of time"):
+            router.write_matrix(tmp_path / "m.csv", places, timeout=0.2, **slowly)
+    assert not list(tmp_path.iterdir())
+
+
+def test_an_iterator_of_exclusions_holds_for_every_block(engine):
+    router = engine.load(waypost_sample.TIMETABLE).router()
+    ask = partial(router.matrix, ["Harbour"] * 3, ["Stadium"], depart="2026-05-04T08:00")
+    without_trams = ask(exclude_modes=["tram"])
+    assert (without_trams > ask()).all()
+    assert (ask(exclude_modes=iter(["tram"]), progress=lambda *_: None) == without_trams).all()
+    with pytest.raises(waypost.InputError, match=r"\(task, done, total\)"):
+        ask(progress=lambda done, total: None)
 
 
 @pytest.mark.slow

@@ -9,7 +9,7 @@ from attrs import evolve, field, frozen
 
 from waypost import contracts
 from waypost._catalogue import packages_for
-from waypost._errors import InputError, PluginError, StrategyError, WaypostError
+from waypost._errors import InputError, PluginError, StrategyError, WaypostError, in_a_line
 from waypost._model import Model
 from waypost._offers import ROLES, Strategy, check_options, resolve
 from waypost._solver import Solver
@@ -75,7 +75,7 @@ class Pick:
             raise self.failure(error) from error
 
     def failure(self, error: Exception) -> PluginError:
-        return PluginError(f"The {self} failed: {type(error).__name__}: {error}")
+        return PluginError(f"The {self} failed: {in_a_line(error)}")
 
 
 @frozen
@@ -106,6 +106,13 @@ class Choice:
     @property
     def exact(self) -> bool:
         return all(pick.strategy.exact for pick in self.picks)
+
+
+def check_names(network: Network, specs: Mapping[str, Any]) -> None:
+    """Raise for an unknown strategy or option, whether or not the strategies fit together."""
+    for role, given in specs.items():
+        for spec in () if given is None else _listed(role, given):
+            _interpret(network, role, spec)
 
 
 def choose(network: Network, specs: Mapping[str, Any]) -> Choice:
@@ -251,4 +258,6 @@ def _check_needs(network: Network, pick: Pick, features: set[str]) -> None:
                 if need in strategy.provides and features.issuperset(strategy.needs)
             ]
             cure = f"Use it with the {' or '.join(cures[:4])}." if cures else "Choose another."
+            if need == "coordinates" and "static-graph" in features:
+                cure = "Give an edge list its `nodes` table, DIMACS its .co file, or arrays `lat` and `lon`."
             raise StrategyError(f"The {pick} needs {_FEATURES.get(need, need)}. {cure}")

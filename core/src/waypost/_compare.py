@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from attrs import frozen
 
+from waypost._choice import check_names
 from waypost._comparison import Comparison, Measurement
 from waypost._errors import (
     InputError,
@@ -22,12 +23,11 @@ from waypost._errors import (
     WaypostWarning,
 )
 from waypost._network import Network
-from waypost._offers import Option
-from waypost._progress import Progress, silent
+from waypost._offers import ROLE_OF_ARGUMENT, Option
+from waypost._progress import Progress, checked
 from waypost._results import Stats
 from waypost._router import Router
 
-_ARGUMENTS = ("solver", "model", "queue", "tie_break", "heuristic", "prune")
 _DRAWS_PER_QUERY = 50
 _TOLERANCE = 1e-9
 
@@ -71,14 +71,14 @@ def compare(
     `kind` is "route" or "tree". Only pairs that have a route are counted. With `by_rank`, each
     of the `queries` origins is routed to its 2nd, 4th, 8th... nearest place, and each of those
     Dijkstra ranks gets its own rows. `options` go to every query. Costs are checked against the
-    plain search with core's heap, and an exact strategy that differs raises a warning.
+    plain search with core's heap, and an exact strategy that differs or fails raises a warning.
     """
     queries = Option(int, "", minimum=1).check("queries", queries)
     rng = np.random.default_rng(Option(int, "").check("seed", seed))
     if Option(str, "", choices=("route", "tree")).check("kind", kind) == "tree" and by_rank:
         raise InputError("Dijkstra ranks belong to routes. Leave out either tree or by_rank.")
     entries = _entries(network, strategies)
-    progress = progress or silent
+    progress = checked(progress)
     reference = network.router(solver="labeling", queue="heap", tie_break="none")
     trials: list[_Trial] = []
     for done, drawn in enumerate(
@@ -93,7 +93,9 @@ def compare(
         [row for entry in entries for row in _race(network, entry, trials, progress, processes)]
     )
     if wrong := comparison.wrong:
-        warnings.warn(f"Wrong costs from: {', '.join(wrong)}.", WaypostWarning, stacklevel=2)
+        warnings.warn(
+            f"Wrong costs or errors from: {', '.join(wrong)}.", WaypostWarning, stacklevel=2
+        )
     return comparison
 
 
@@ -102,10 +104,11 @@ def _entries(network: Network, strategies: Iterable[Any] | None) -> list[Mapping
         return [{"queue": name} for name in network.engine.strategies("queue")]
     entries = list(strategies)
     for entry in entries:
-        if not isinstance(entry, Mapping) or not set(entry).issubset(_ARGUMENTS):
+        if not isinstance(entry, Mapping) or not set(entry).issubset(ROLE_OF_ARGUMENT):
             raise InputError(
                 f"Each strategy is a dict of router arguments, like {{'queue': 'heap'}}, not {entry!r}."
             )
+        check_names(network, {ROLE_OF_ARGUMENT[name]: spec for name, spec in entry.items()})
     return entries
 
 
@@ -160,7 +163,7 @@ def _race(
             answers.append((_error(cost, trial.cost), stats, seconds))
             progress(label, len(answers), len(trials))
     except (StrategyError, PluginError, QueryStopped) as error:
-        return [Measurement(strategy=label, note=str(error))]
+        return [Measurement(strategy=label, note=str(error), failed=isinstance(error, PluginError))]
     rows = []
     for rank in sorted({trial.rank for trial in trials}, key=lambda rank: rank or 0):
         errors, work, times = zip(

@@ -11,7 +11,10 @@ from waypost._output import as_csv, as_text
 
 @frozen(kw_only=True)
 class Measurement:
-    """One strategy's means per query. If it could not run, `note` says why and `queries` is 0."""
+    """One strategy's means per query. If it could not run, `note` says why and `queries` is 0.
+
+    `failed` tells a faulty strategy from one that does not fit or ran out of time.
+    """
 
     strategy: str
     rank: int | None = None
@@ -26,6 +29,7 @@ class Measurement:
     mismatches: int = 0
     worst_error: float = 0.0
     note: str = ""
+    failed: bool = False
 
 
 @frozen
@@ -36,10 +40,9 @@ class Comparison:
 
     @property
     def wrong(self) -> list[str]:
-        """The strategies that claim to be exact, but gave another cost than the reference."""
-        return list(
-            dict.fromkeys(row.strategy for row in self.rows if row.exact and row.mismatches)
-        )
+        """The strategies that failed, or that claim to be exact but gave a wrong cost."""
+        rows = (row for row in self.rows if row.failed or (row.exact and row.mismatches))
+        return list(dict.fromkeys(row.strategy for row in rows))
 
     def to_dict(self) -> dict[str, Any]:
         return {"rows": [asdict(row) for row in self.rows], "wrong": self.wrong}

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from waypost._catalogue import packages_for
 from waypost._errors import InputError, PluginError
 from waypost._network import Network
-from waypost._offers import Option, Reader, check_options, resolve
+from waypost._offers import ROLES, Option, Reader, check_options, resolve
 from waypost._readers import saved
 from waypost._readers.arrays import read_arrays
 from waypost._registry import PluginInfo, Registry
@@ -62,6 +62,7 @@ class Engine:
 
     def strategies(self, role: str) -> list[str]:
         """The names on offer for a role, such as "queue"."""
+        role = Option(str, "", choices=(*ROLES, "reader", "command")).check("role", role)
         return self._registry.names(role)
 
     def load(self, source: Location | Sequence[Location], **options: Any) -> Any:

@@ -1,5 +1,9 @@
 """Every error that bad input or a bad plugin can cause."""
 
+import contextlib
+import os
+import traceback
+
 
 class WaypostError(Exception):
     """The base of all of Waypost's errors."""
@@ -31,3 +35,20 @@ class QueryStopped(WaypostError):
 
 class WaypostWarning(UserWarning):
     """Input was repaired, or something works less well than it could."""
+
+
+def in_a_line(error: Exception) -> str:
+    """A plugin's exception, with the place in the plugin's own file."""
+    core = os.path.dirname(__file__) + os.sep
+    frames = traceback.extract_tb(error.__traceback__)
+    # Compiled frames have paths relative to their package.
+    foreign = [
+        f for f in frames if not f.filename.startswith((core, "waypost/", contextlib.__file__))
+    ]
+    own = [frame for frame in foreign if frame.filename == foreign[0].filename]
+    text = f"{type(error).__name__}: {error}"
+    if own:
+        return f"{text} (in {own[-1].name}, {os.path.basename(own[-1].filename)}, line {own[-1].lineno})"
+    if isinstance(error, TypeError) and "object expected" in text:
+        return f"{text}. Its methods must return plain Python values, such as bool(x)."
+    return text

@@ -5,8 +5,9 @@ from __future__ import annotations
 import os
 import pickle
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import partial
 from typing import IO, TYPE_CHECKING, Any
 
@@ -17,6 +18,7 @@ from waypost._errors import InputError
 from waypost._output import as_csv, csv_cell
 from waypost._progress import Progress
 from waypost._saved import replacing
+from waypost._solver import Query
 
 if TYPE_CHECKING:
     from waypost._router import Router
@@ -26,8 +28,9 @@ NamedBlock = tuple[list[Any], dict[str, NDArray[np.float64]]]
 _CELLS_PER_BLOCK = 1 << 20
 _LEAST_BLOCKS = 32
 _BLOCKS_IN_FLIGHT = 64
-# In a worker process: the router of the matrix in progress, so that it is unpacked once.
-_received: dict[str, Router] = {}
+_WAIT_SECONDS = 0.05
+# In a worker process: the matrix in progress, so that its router is unpacked once.
+_received: dict[str, tuple[Router, Query]] = {}
 
 
 def check_it_fits(cells: int) -> None:
@@ -46,7 +49,7 @@ def blocks(
     router: Router,
     rows: list[Any],
     columns: list[Any],
-    options: Mapping[str, Any],
+    query: Query,
     executor: Any,
     progress: Progress,
 ) -> Iterator[Block]:
@@ -54,11 +57,10 @@ def blocks(
     size = max(1, min(_CELLS_PER_BLOCK // max(len(columns), 1), -(-len(rows) // _LEAST_BLOCKS)))
     parts = [rows[start : start + size] for start in range(0, len(rows), size)] or [[]]
     if executor is None:
-        results: Iterator[Any] = (_block(router, part, columns, options) for part in parts)
+        results: Iterator[Any] = (_block(router, query, part, columns) for part in parts)
     else:
-        results = _in_order(
-            partial(_submitter(router, executor), columns=columns, options=options), parts
-        )
+        submit = partial(_submitter(router, query, executor), columns=columns)
+        results = _in_order(submit, parts, query)
     done = 0
     for part, costs in zip(parts, results, strict=True):
         done += len(part)
@@ -66,14 +68,15 @@ def blocks(
         yield part, costs
 
 
-def _submitter(router: Router, executor: Any) -> Callable[..., Any]:
+def _submitter(router: Router, query: Query, executor: Any) -> Callable[..., Any]:
     if isinstance(executor, ThreadPoolExecutor):
-        return partial(executor.submit, partial(_block, router))
+        return partial(executor.submit, partial(_block, router, query))
     if not hasattr(executor, "submit"):
         raise InputError(
             f"executor must be a concurrent.futures.Executor or a Dask client, not {executor!r}."
         )
-    packed = os.urandom(8).hex(), pickle.dumps(router)
+    # Another process shares neither the clock nor the event, so this one watches them.
+    packed = os.urandom(8).hex(), pickle.dumps((router, Query(query.options, query.limit)))
     if hasattr(executor, "scatter"):
         # Dask keeps scattered data on every worker, so one that dies takes no only copy with it.
         (packed,) = executor.scatter([packed], broadcast=True, hash=False)
@@ -81,32 +84,42 @@ def _submitter(router: Router, executor: Any) -> Callable[..., Any]:
     return partial(executor.submit, _block_on_worker, packed)
 
 
-def _in_order(submit: Callable[[list[Any]], Any], parts: list[list[Any]]) -> Iterator[Any]:
+def _in_order(
+    submit: Callable[[list[Any]], Any], parts: list[list[Any]], query: Query
+) -> Iterator[Any]:
     pending: deque[Any] = deque()
+
+    def oldest() -> Any:
+        while True:
+            query.check()
+            with suppress(TimeoutError):
+                pending[0].exception(_WAIT_SECONDS)
+                break
+        return pending.popleft().result()
+
     try:
         for part in parts:
             pending.append(submit(part))
             if len(pending) >= _BLOCKS_IN_FLIGHT:
-                yield pending.popleft().result()
+                yield oldest()
         while pending:
-            yield pending.popleft().result()
+            yield oldest()
     finally:
         for future in pending:
             future.cancel()
 
 
-def _block(router: Router, rows: list[Any], columns: list[Any], options: Mapping[str, Any]) -> Any:
-    return router.matrix(rows, columns, **options)
+def _block(router: Router, query: Query, rows: list[Any], columns: list[Any]) -> Any:
+    return router._run(router._solver.matrix, (rows, columns), query)
 
 
-def _block_on_worker(
-    packed: tuple[str, bytes], rows: list[Any], columns: list[Any], options: Mapping[str, Any]
-) -> Any:
+def _block_on_worker(packed: tuple[str, bytes], rows: list[Any], columns: list[Any]) -> Any:
     token, data = packed
-    if (router := _received.get(token)) is None:
+    if (work := _received.get(token)) is None:
         _received.clear()
-        router = _received[token] = pickle.loads(data)
-    return _block(router, rows, columns, options)
+        work = _received[token] = pickle.loads(data)
+    router, query = work
+    return _block(router, query, rows, columns)
 
 
 def write(

@@ -17,7 +17,7 @@ from waypost._choice import choose
 from waypost._errors import InputError
 from waypost._offers import Option
 from waypost._preparation import Prepared
-from waypost._progress import Progress, silent
+from waypost._progress import Progress, checked
 from waypost._report import LoadReport
 from waypost._router import Router
 
@@ -83,7 +83,7 @@ class Network:
         if all(spec is None for spec in specs.values()):
             specs.update(self._saved_specs)
         processes = Option(int, "", minimum=1, maximum=1024).check("processes", processes)
-        return Router(self, choose(self, specs), progress or silent, processes)
+        return Router(self, choose(self, specs), checked(progress), processes)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the network to one file, which `load` opens far more quickly than its source."""

@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from waypost._source import Source
 
 ROLES = ("solver", "model", "queue", "tie-breaker", "heuristic", "pruner")
+ROLE_OF_ARGUMENT = dict(
+    zip(("solver", "model", "queue", "tie_break", "heuristic", "prune"), ROLES, strict=True)
+)
 Code = str | Callable[..., Any]
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
@@ -46,7 +49,7 @@ class Option:
         if self.choices and value not in self.choices:
             raise InputError(f"{name} must be one of {', '.join(self.choices)}, not {value!r}.")
         if not isinstance(value, self.kind):
-            raise InputError(f"{name} must be a {self.kind.__name__}, not {value!r}.")
+            raise InputError(f"{name} must be of the type {self.kind.__name__}, not {value!r}.")
         return value
 
     def _check_number(self, name: str, value: Any) -> Any:
@@ -56,7 +59,7 @@ class Option:
             number = math.nan
         whole = self.kind is int
         if not self.minimum <= number <= self.maximum or (whole and not number.is_integer()):
-            upto = f" to {self.maximum:g}" if self.maximum < 2**60 else " up"
+            upto = f" to {self.maximum:,.15g}" if self.maximum < 2**60 else " up"
             noun = "a whole number" if whole else "a number"
             raise InputError(f"{name} must be {noun} from {self.minimum:g}{upto}, not {value!r}.")
         return self.kind(number)

@@ -80,12 +80,18 @@ class Route(_Deferrable):
 
 @frozen(kw_only=True, eq=False, slots=False)
 class Tree:
-    """The cost of every place: `costs[i]` belongs to `ids[i]`, and is inf if out of reach."""
+    """The cost of every place: `costs[i]` belongs to `ids[i]`, and is inf if out of reach.
+
+    The arrays are read-only, because `cost` and `route` rely on them.
+    """
 
     ids: NDArray[Any] = field(repr=False)
     costs: NDArray[np.float64]
     stats: Stats
     _route: Callable[[Any], Any] = field(repr=False)
+
+    def __attrs_post_init__(self) -> None:
+        self.costs.flags.writeable = False
 
     def cost(self, place: Any) -> float:
         """The cost of one place."""

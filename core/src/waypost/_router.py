@@ -7,6 +7,7 @@ import os
 import threading
 import time
 import traceback
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -15,10 +16,10 @@ from numpy.typing import NDArray
 
 from waypost import _matrices
 from waypost._choice import Choice, Pick, choose
-from waypost._errors import InputError, WaypostError
+from waypost._errors import InputError, WaypostError, WaypostWarning
 from waypost._model import Model, View
 from waypost._offers import Option, check_options
-from waypost._progress import Progress, silent
+from waypost._progress import Progress, checked, silent
 from waypost._results import Nearby, SearchSpace, Tree
 from waypost._solver import Query, Setup, Solver
 
@@ -99,6 +100,13 @@ class Router:
                 self.prepare(**options)
                 prepared.update(self._setup._held)
         self.network._save(path, prepared, self._choice.named_specs())
+        if lost := [str(p) for p in self._choice.picks if not (p.package and p.strategy.exact)]:
+            warnings.warn(
+                f"{path} does not remember the {' or the '.join(lost)}: it keeps only exact, "
+                "installed strategies. Name all of this router's again in `router(...)`.",
+                WaypostWarning,
+                stacklevel=2,
+            )
 
     def _needs_query(self) -> bool:
         return self._setup.model is None or self._setup.model.needs_query
@@ -172,7 +180,7 @@ class Router:
             return costs
         done = 0
         for part, block in _matrices.blocks(
-            self, rows, columns, options, executor, progress or silent
+            self, rows, columns, self._query(options), executor, checked(progress)
         ):
             if done == 0:
                 costs = np.empty((*block.shape[:-2], len(rows), len(columns)))
@@ -193,7 +201,8 @@ class Router:
         """Stream a matrix of any size to a .csv or .parquet file, a row for each pair."""
         rows = self._places(origins)
         columns = rows if destinations is None else self._places(destinations)
-        blocks = _matrices.blocks(self, rows, columns, options, executor, progress or silent)
+        query = self._query(options)
+        blocks = _matrices.blocks(self, rows, columns, query, executor, checked(progress))
         _matrices.write(path, columns, blocks, options.get("percentiles"))
 
     def nearest(
@@ -223,15 +232,17 @@ class Router:
             raise InputError(f"The query needs at least one {noun}.")
         return places
 
+    def _query(self, options: dict[str, Any]) -> Query:
+        options = check_options("A query on this router", options, self._options)
+        limit, cancel = options.pop("limit", math.inf), options.pop("cancel", None)
+        return Query(options, limit, time.monotonic() + options.pop("timeout", math.inf), cancel)
+
     def _ask(
         self, method: Callable[..., Any], arguments: tuple[Any, ...], options: dict[str, Any]
     ) -> Any:
-        query = Query()
-        if options:
-            options = check_options("A query on this router", options, self._options)
-            limit, cancel = options.pop("limit", math.inf), options.pop("cancel", None)
-            deadline = time.monotonic() + options.pop("timeout", math.inf)
-            query = Query(options, limit, deadline, cancel)
+        return self._run(method, arguments, self._query(options) if options else Query())
+
+    def _run(self, method: Callable[..., Any], arguments: tuple[Any, ...], query: Query) -> Any:
         while not self._lock.acquire(timeout=_WAIT_SECONDS):
             query.check()
         try:

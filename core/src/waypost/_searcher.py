@@ -13,7 +13,7 @@ from typing import Any
 from attrs import define, field
 
 from waypost._choice import Pick
-from waypost._errors import PluginError, WaypostError
+from waypost._errors import PluginError, WaypostError, in_a_line
 from waypost._graph_solver import Access
 from waypost._kernels.search import QueueFault, Search
 from waypost._offers import resolve
@@ -127,9 +127,7 @@ class Searcher:
                 raise
             except Exception as error:
                 suspects = " or the ".join(map(str, self._suspects(error)))
-                raise PluginError(
-                    f"The {suspects} failed: {type(error).__name__}: {error}"
-                ) from error
+                raise PluginError(f"The {suspects} failed: {in_a_line(error)}") from error
 
     def _borrow(self, pick: Pick, stack: ExitStack) -> None:
         lease = pick.given._lease
@@ -151,7 +149,8 @@ class Searcher:
             if owner is None and "waypost/_kernels" not in frame.f_code.co_filename and role:
                 return self._choice.all(role)
         in_search = self._choice.picks[2:]
-        return [pick for pick in in_search if pick.package != "waypost-core"] or list(in_search)
+        named = [pick for pick in in_search if self._choice.specs[pick.strategy.role] is not None]
+        return [pick for pick in named if not pick.package] or named or list(in_search)
 
     def stats(self) -> Stats:
         search = self.search

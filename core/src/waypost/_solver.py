@@ -14,7 +14,7 @@ import numpy as np
 from attrs import define, field, frozen
 from numpy.typing import NDArray
 
-from waypost._errors import NoRoute, QueryStopped, StrategyError
+from waypost._errors import InputError, NoRoute, QueryStopped, StrategyError
 from waypost._offers import Option
 from waypost._progress import Progress, silent
 from waypost._results import SearchSpace, Tree
@@ -157,6 +157,8 @@ class Solver:
         self, place: Any, candidates: Sequence[Any], k: int, inbound: bool, query: Query
     ) -> NDArray[np.float64]:
         """The cost of each candidate. Only the `k` lowest need be right, and none too low."""
-        if inbound:
-            return self.matrix(candidates, [place], query)[:, 0]
-        return np.asarray(self.matrix([place], candidates, query)[0])
+        origins, destinations = (candidates, [place]) if inbound else ([place], candidates)
+        costs = self.matrix(origins, destinations, query)
+        if costs.ndim > 2:
+            raise InputError("nearest ranks by one cost for each candidate. Give one percentile.")
+        return costs.ravel()

@@ -272,6 +272,7 @@ class StaticTree(Tree):
     @property
     def parents(self) -> NDArray[np.int32]:
         """For each node, the position in `ids` of the next one towards its source, or -1."""
+        self._labels.parents.flags.writeable = False
         return self._labels.parents
 
     def cost(self, place: Any) -> float:

@@ -79,6 +79,8 @@ class Graph:
 
     def column(self, name: str) -> Any:
         """Compute one of the model's extra numpy arrays, such as "coordinates"."""
+        if name not in self.columns:
+            raise KeyError(f"This graph has no column {name}. It has: {', '.join(self.columns)}.")
         return self.columns[name]()
 
 

@@ -44,7 +44,7 @@ def to_frame(result: Any) -> Any:
         names = ["departure", "arrival", "cost", "rides"]
         return pd.DataFrame([{name: getattr(item, name) for name in names} for item in result])
     raise InputError(
-        f"A {type(result).__name__} is no result of a query. For a matrix, use matrix_frame."
+        f"This {type(result).__name__} is no result of a query. For a matrix, use matrix_frame."
     )
 
 

@@ -14,6 +14,7 @@ from fastapi.responses import JSONResponse
 
 from waypost import NoRoute, PluginError, QueryStopped, WaypostError
 
+_PLACE_FIELDS = "origin", "destination", "origins", "destinations", "sources"
 _STATUSES = {WaypostError: 400, NoRoute: 404, QueryStopped: 422, PluginError: 500}
 _HEADERS = [
     (b"content-security-policy", b"default-src 'self'; img-src 'self' data:"),
@@ -53,8 +54,17 @@ def _explain(request: Request, error: Exception) -> Answer:
 
 
 def _explain_fields(request: Request, error: Any) -> Answer:
-    problems = [f"{'.'.join(map(str, each['loc']))}: {each['msg']}." for each in error.errors()[:5]]
-    return refusal(422, " ".join(problems))
+    if request.method == "POST" and "json" not in request.headers.get("content-type", ""):
+        return refusal(422, "Send JSON, with the header Content-Type: application/json.")
+    problems = dict.fromkeys(map(_problem, error.errors()))
+    return refusal(422, " ".join(list(problems)[:5]))
+
+
+def _problem(error: dict[str, Any]) -> str:
+    field = error["loc"][1] if len(error["loc"]) > 2 else None
+    if field in _PLACE_FIELDS and error["type"].endswith("_type"):
+        return f'{field}: a place is an id, a name or {{"lat": 52.1, "lon": 1.2}}.'
+    return f"{'.'.join(map(str, error['loc']))}: {error['msg']}."
 
 
 class _Gate:

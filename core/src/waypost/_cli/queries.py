@@ -110,6 +110,7 @@ def matrix(
     rows = places(origins)
     columns = places(destinations) or rows
     if output is not None:
+        request._check_output(output, [*origins, *destinations])
         request.router().write_matrix(
             output, rows, columns, progress=show_progress, limit=limit, **request.query
         )

@@ -11,11 +11,12 @@ import click
 
 import waypost
 from waypost._cli.output import csv_flag, json_flag, print_json, show_progress
-from waypost._cli.sources import STRATEGY_FLAGS, Request, network_command
+from waypost._cli.sources import Request, network_command
+from waypost._offers import ROLE_OF_ARGUMENT
 
 
 def _strategy_flags(command: Callable[..., Any]) -> Callable[..., Any]:
-    for name in reversed(STRATEGY_FLAGS):
+    for name in reversed(ROLE_OF_ARGUMENT):
         flag = click.option(
             f"--{name.replace('_', '-')}",
             multiple=True,
@@ -63,13 +64,15 @@ def compare(
     else:
         click.echo(result.to_csv() if as_csv else result, nl=not as_csv)
     if result.wrong:
-        raise waypost.PluginError(f"Wrong costs from: {', '.join(result.wrong)}. Do not use these.")
+        raise waypost.PluginError(
+            f"Wrong costs or errors from: {', '.join(result.wrong)}. Do not use these."
+        )
     if not any(row.queries for row in result.rows):
         raise waypost.StrategyError("None of the strategies could run.")
 
 
 def _expand(request: Request, flag: str, texts: Sequence[str]) -> list[Any]:
-    role = STRATEGY_FLAGS[flag]
+    role = ROLE_OF_ARGUMENT[flag]
     specs: list[str] = []
     for part in (part for text in texts for part in text.split(",")):
         if specs and "=" in part.partition(":")[0]:

@@ -22,12 +22,7 @@ from waypost._errors import InputError
 )
 def prepare(request: Request, output: str, dates: Sequence[str]) -> None:
     """Save SOURCE with what the chosen strategies compute, as a source that opens quickly."""
-    if not os.path.isdir(os.path.dirname(output) or "."):
-        raise InputError(f"The folder of {output} does not exist. Create it first.")
-    if os.path.exists(output) and any(
-        os.path.exists(s) and os.path.samefile(output, s) for s in request.sources
-    ):
-        raise InputError(f"{output} is the source itself. Write to another file.")
+    request._check_output(output)
     router = request.router()
     queries = [{**request.query, "depart": date} for date in dates] or [request.query]
     if router._needs_query() and not dates and "depart" not in request.query:

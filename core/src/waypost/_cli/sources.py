@@ -13,20 +13,13 @@ import click
 from waypost._cli import engine_of
 from waypost._cli.output import show_progress
 from waypost._engine import LOAD_OPTIONS, Engine
-from waypost._offers import Option
+from waypost._errors import InputError
+from waypost._offers import ROLE_OF_ARGUMENT, Option
 from waypost._places import Point
 from waypost._report import LoadReport
 from waypost._router import Router
 from waypost._source import Source
 
-STRATEGY_FLAGS = {
-    "solver": "solver",
-    "model": "model",
-    "queue": "queue",
-    "tie_break": "tie-breaker",
-    "heuristic": "heuristic",
-    "prune": "pruner",
-}
 _POINT = re.compile(r"\s*(-?\d{1,3}\.\d+)\s*,\s*(-?\d{1,3}\.\d+)\s*")
 
 
@@ -37,6 +30,8 @@ def places(texts: Iterable[str]) -> list[str | Point]:
         lines = [text]
         if text.startswith("@") and os.path.exists(text[1:]):
             lines = Source(text[1:]).read_lines(LoadReport())
+            if not any(map(str.strip, lines)):
+                raise InputError(f"{text[1:]} names no place. Put one on each line.")
         for line in filter(None, map(str.strip, lines)):
             point = _POINT.fullmatch(line)
             found.append(Point(lat=point[1], lon=point[2]) if point else line)
@@ -52,7 +47,7 @@ class Request:
         load, query = _plugin_options(engine)
         self._load = _take(flags, load)
         self.query = _take(flags, query)
-        self.strategies = _take(flags, STRATEGY_FLAGS)
+        self.strategies = _take(flags, ROLE_OF_ARGUMENT)
         self._work = _take(flags, ["processes"])
 
     @cached_property
@@ -63,7 +58,20 @@ class Request:
         """A misspelt name should not wait for a long load."""
         for spec in specs:
             if spec != "none":
-                self.engine._registry.find(STRATEGY_FLAGS[flag], spec.partition(":")[0])
+                self.engine._registry.find(ROLE_OF_ARGUMENT[flag], spec.partition(":")[0])
+
+    def _check_output(self, output: str, place_flags: Iterable[str] = ()) -> None:
+        """Refuse, before the long work, a file that cannot be written or that is read."""
+        if not os.path.isdir(os.path.dirname(output) or "."):
+            raise InputError(f"The folder of {output} does not exist. Create it first.")
+        if not os.path.exists(output):
+            return
+        named = [value for value in self._load.values() if isinstance(value, str)]
+        inputs = [*self.sources, *named, *(text.removeprefix("@") for text in place_flags)]
+        inputs += [os.path.join(os.path.dirname(s), name) for s in self.sources for name in named]
+        inputs += [os.path.join(source, os.path.basename(output)) for source in self.sources]
+        if any(os.path.exists(path) and os.path.samefile(output, path) for path in inputs):
+            raise InputError(f"{output} is the source itself, or an input. Write to another file.")
 
     def router(self, network: Any = None) -> Router:
         """A router with the strategies that the flags name, on the source or on another network."""
@@ -136,7 +144,7 @@ class _NetworkCommand(click.Command):
                 list if name == "prune" else str,
                 "a name from `waypost plugins`, or NAME:option=value",
             )
-            for name in STRATEGY_FLAGS
+            for name in ROLE_OF_ARGUMENT
         }
         strategies["processes"] = Option(int, "how many processes long preparation may use (1)")
         options = {

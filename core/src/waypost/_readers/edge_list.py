@@ -62,6 +62,7 @@ def _read(
         columns.append(listed)
     ids = _typed(columns)
     _report_lookalikes(table, columns[:2], report)
+    _report_directions(table, columns[:2], directed, report)
     return read_arrays(
         ids[0],
         ids[1],
@@ -103,6 +104,23 @@ def _report_lookalikes(table: Table, columns: list[list[str]], report: LoadRepor
             rows = (row for row, ends in enumerate(zip(*columns, strict=True)) if name in ends)
             places = (f"{table.place(row)}: {name!r} and {other!r}" for row in islice(rows, 1))
             report.add("id that looks like another, kept as a node of its own", places)
+
+
+def _report_directions(
+    table: Table, columns: list[list[str]], directed: bool, report: LoadReport
+) -> None:
+    """A oneway column is not applied, because OSMnx writes one beside a row for each direction."""
+    for column in (i for i, name in enumerate(table.header) if fold(name) == "oneway"):
+        arcs = list(zip(*columns, strict=True))
+        listed = set(arcs)
+        unlike = ("no", "false", "0") if directed else ("yes", "true", "1", "-1")
+        rows = [
+            row
+            for row, flag in enumerate(table.texts(column, required=False))
+            if flag.lower() in unlike and not (directed and arcs[row][::-1] in listed)
+        ]
+        what = "oneway value, ignored (list each direction as a row, or use directed for all rows)"
+        report.add(what, map(table.place, rows), len(rows))
 
 
 def _read_nodes(source: Source, report: LoadReport) -> tuple[list[str], Any, Any]:
