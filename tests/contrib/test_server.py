@@ -70,6 +70,7 @@ def test_roads_and_plain_graphs(engine):
         ("route", {**JOURNEY, "origin": "Harbor"}, 400, "Did you mean 'Harbour'"),
         ("route", {**JOURNEY, "origin": {"lat": 0, "lon": 0}}, 400, "No stop is within"),
         ("route", {**JOURNEY, "origin": {"lat": 91, "lon": 0}}, 422, "less than or equal to 90"),
+        ("route", {**JOURNEY, "origin": [52, 1]}, 422, "origin: a place is an id, a name or"),
         ("route", {**JOURNEY, "depart": "soon"}, 400, "must be a date and time"),
         ("route", ENDS, 400, "needs depart"),
         ("route", {**JOURNEY, "horizon": 60}, 404, "no journey"),

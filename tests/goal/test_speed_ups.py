@@ -141,6 +141,19 @@ def test_the_search_shrinks(engine, choice, fewer):
     assert plain.settled > fewer * quick.settled
 
 
+def test_more_regions_prune_more_whatever_the_ids(engine):
+    rng = np.random.default_rng(1)
+    ids = rng.permutation(144).reshape(12, 12)
+    one, other = np.r_[ids[1:].flat, ids[:, 1:].flat], np.r_[ids[:-1].flat, ids[:, :-1].flat]
+    weights = rng.integers(50, 100, 2 * len(one))
+    network = engine.from_arrays(np.r_[one, other], np.r_[other, one], weights)
+    entries = [{"prune": f"arc-flags:regions={count}"} for count in (24, 48, 60, 100, 144)]
+    rows = waypost.compare(network, [{}, *entries]).rows
+    settled = [row.settled for row in rows]
+    assert settled == sorted(settled, reverse=True)
+    assert not any(row.mismatches for row in rows)
+
+
 @pytest.mark.parametrize(
     "choice", [{"heuristic": "alt"}, {"heuristic": "target-landmark"}], ids=str
 )
