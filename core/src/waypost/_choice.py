@@ -108,19 +108,17 @@ class Choice:
         return all(pick.strategy.exact for pick in self.picks)
 
 
-def check_names(network: Network, specs: Mapping[str, Any]) -> None:
-    """Raise for an unknown strategy or option, whether or not the strategies fit together."""
-    for role, given in specs.items():
-        for spec in () if given is None else _listed(role, given):
-            _interpret(network, role, spec)
+def named_picks(network: Network, specs: Mapping[str, Any]) -> dict[str, list[Pick]]:
+    """Raises for an unknown strategy or option, whether or not the strategies fit together."""
+    return {
+        role: [_interpret(network, role, spec) for spec in _listed(role, specs[role])]
+        for role in ROLES
+        if specs.get(role) is not None
+    }
 
 
 def choose(network: Network, specs: Mapping[str, Any]) -> Choice:
-    named = {
-        role: [_interpret(network, role, spec) for spec in _listed(role, specs[role])]
-        for role in ROLES
-        if specs[role] is not None
-    }
+    named = named_picks(network, specs)
     roles = {role for role, picks in named.items() if picks and role != "solver"}
     features = set(network.features)
     if "heuristic" not in roles:

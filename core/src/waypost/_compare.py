@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from attrs import frozen
 
-from waypost._choice import check_names
+from waypost._choice import named_picks
 from waypost._comparison import Comparison, Measurement
 from waypost._errors import (
     InputError,
@@ -108,7 +108,7 @@ def _entries(network: Network, strategies: Iterable[Any] | None) -> list[Mapping
             raise InputError(
                 f"Each strategy is a dict of router arguments, like {{'queue': 'heap'}}, not {entry!r}."
             )
-        check_names(network, {ROLE_OF_ARGUMENT[name]: spec for name, spec in entry.items()})
+        named_picks(network, {ROLE_OF_ARGUMENT[name]: spec for name, spec in entry.items()})
     return entries
 
 

@@ -66,9 +66,10 @@ class Graph:
         self.typical_weight: i64 = _median_positive(weight)
 
     def tail(self, arc: i64) -> i64:
+        return self._tail_between(arc, 0, self.node_count)
+
+    def _tail_between(self, arc: i64, low: i64, high: i64) -> i64:
         first_out = self.first_out
-        low: i64 = 0
-        high = self.node_count
         while high - low > 1:
             middle = (low + high) >> 1
             if i64(first_out[middle]) <= arc:

@@ -16,7 +16,7 @@ def trace(graph: Graph, parents: vec[i32], node: i64) -> tuple[list[int], list[i
     arcs: list[int] = []
     while parents[node] != NONE:
         arc = i64(parents[node])
-        node = _tail_near(graph.first_out, arc, node)
+        node = _tail_near(graph, arc, node)
         arcs.append(arc)
         nodes.append(node)
     nodes.reverse()
@@ -24,8 +24,9 @@ def trace(graph: Graph, parents: vec[i32], node: i64) -> tuple[list[int], list[i
     return nodes, arcs
 
 
-def _tail_near(first_out: vec[i32], arc: i64, near: i64) -> i64:
+def _tail_near(graph: Graph, arc: i64, near: i64) -> i64:
     """`Graph.tail`, looking outwards from a node, where the search has left the cache warm."""
+    first_out = graph.first_out
     low = high = near
     step: i64 = 4
     while i64(first_out[low]) > arc:
@@ -34,13 +35,7 @@ def _tail_near(first_out: vec[i32], arc: i64, near: i64) -> i64:
     while i64(first_out[high]) <= arc:
         low, high = high, min(high + step, len(first_out) - 1)
         step *= 4
-    while high - low > 1:
-        middle = (low + high) >> 1
-        if i64(first_out[middle]) <= arc:
-            low = middle
-        else:
-            high = middle
-    return low
+    return graph._tail_between(arc, low, high)
 
 
 @final

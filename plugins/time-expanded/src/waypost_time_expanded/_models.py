@@ -84,17 +84,9 @@ class EventStage(Stage):
         )
 
     def rides(self, path: Path, time: int) -> Iterator[tuple[int, int]]:
-        stride, run = self.stride, self.schedule.run
+        stride = self.stride
         taken = self._order[[node // stride for node in path.nodes if node % stride == stride - 1]]
-        first = last = last_run = NONE
-        for connection, its_run in zip(taken.tolist(), run[taken].tolist(), strict=True):
-            if its_run != last_run or connection <= last:
-                if first != NONE:
-                    yield first, last
-                first, last_run = connection, its_run
-            last = connection
-        if first != NONE:
-            yield first, last
+        return ((connection, connection) for connection in taken.tolist())
 
 
 class TrainStage(EventStage):
