@@ -7,19 +7,34 @@ PACKAGES := core $(patsubst %/pyproject.toml,%,$(wildcard plugins/*/pyproject.to
 SOURCES := src $(addsuffix /src,$(PACKAGES))
 SOURCE_PATH := $(subst $(eval) ,:,$(abspath $(SOURCES)))
 LINKED_TO := core/src/waypost/contracts.py core/src/waypost/build.py
+# The real networks, and the record of what each release offered and saved.
+WAYPOST_DATA ?= $(abspath ../shared)
+QUICK := -m 'not (data or install or slow)'
 MAKEFLAGS += --jobs=2 --no-print-directory
 
 files = $(shell find $(1) -type f ! -path '*.egg-info/*' ! -name '*.pyc')
+wheel_of = $(WHEELS)/$(subst waypost_bundle,waypost,waypost_$(subst -,_,$(notdir $(1))))-*.whl
 
-.PHONY: demo test lint bench wheels install clean
+.PHONY: demo test quick released lint bench wheels install clean
 .SECONDEXPANSION:
 
 demo: install
 	@$(BIN)/waypost demo
 
-test: lint install
+test: lint install released
 	WAYPOST_EXPECT=compiled $(BIN)/pytest -n 2 --dist worksteal
-	WAYPOST_EXPECT=interpreted PYTHONPATH=$(SOURCE_PATH) $(BIN)/pytest -n 2 -m 'not (data or install or slow)'
+	WAYPOST_EXPECT=interpreted PYTHONPATH=$(SOURCE_PATH) $(BIN)/pytest -n 2 $(QUICK)
+
+quick: .venv/dev
+	WAYPOST_EXPECT=compiled $(BIN)/pytest -n 2 --dist worksteal $(QUICK) $(TESTS)
+
+# As for the tests on real networks, a missing folder is a failure only under CI.
+released: .venv/dev
+ifneq ($(CI)$(wildcard $(WAYPOST_DATA)/released),)
+	PYTHONDONTWRITEBYTECODE=1 $(BIN)/pytest -q -p no:cacheprovider $(WAYPOST_DATA)/released/check.py
+else
+	@echo "Not checked against earlier releases: $(WAYPOST_DATA)/released is missing. Set WAYPOST_DATA."
+endif
 
 lint: .venv/dev
 	$(BIN)/ruff check .
@@ -45,7 +60,7 @@ clean:
 
 build/built/%: .venv/build %/pyproject.toml $(LINKED_TO) $$(call files,$$*/src)
 	@echo "Building $*"
-	@rm -rf $*/build $(WHEELS)/waypost_$(subst -,_,$(notdir $*))-*.whl
+	@rm -rf $*/build $(call wheel_of,$*)
 	@$(PIP) wheel --no-deps --no-build-isolation --wheel-dir $(WHEELS) ./$*
 	@mkdir -p $(@D) && touch $@
 
@@ -57,7 +72,7 @@ build/bundle: .venv/build setup.py $(call files,src)
 
 .venv/installed: $(PACKAGES:%=build/built/%) build/bundle
 	@echo "Installing"
-	@$(PIP) install --force-reinstall --no-deps $(WHEELS)/*.whl
+	@$(PIP) install --force-reinstall --no-deps $(foreach built,$?,$(call wheel_of,$(built)))
 	@$(PIP) install $(WHEELS)/*.whl
 	@touch $@
 
