@@ -144,7 +144,9 @@ def test_tie_breakers_on_a_plain_graph(engine):
 
 
 def test_catalogue_matches_what_is_offered(engine):
-    catalogue = tomllib.loads(Path(waypost.__file__).with_name("_catalogue.toml").read_text())
+    catalogue = tomllib.loads(
+        (Path(waypost.__file__).parent / "_plugins/catalogue.toml").read_text()
+    )
     listed = {
         (package, role, name)
         for package, entry in catalogue.items()

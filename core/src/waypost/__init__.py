@@ -4,10 +4,7 @@ Start with `load` or `from_arrays`, ask the network for a `router()`, and query 
 Plugins build on `waypost.contracts` and `waypost.plugin`.
 """
 
-from waypost._compare import compare
-from waypost._comparison import Comparison
-from waypost._engine import Engine, from_arrays, load
-from waypost._errors import (
+from waypost._base.errors import (
     InputError,
     NoRoute,
     PluginError,
@@ -17,11 +14,14 @@ from waypost._errors import (
     WaypostError,
     WaypostWarning,
 )
-from waypost._network import Network
-from waypost._places import Point
-from waypost._results import Nearby, Route, SearchSpace, Stats, Tree
-from waypost._router import Router
-from waypost._static import StaticNetwork
+from waypost._base.places import Point
+from waypost._base.results import Nearby, Route, SearchSpace, Stats, Tree
+from waypost._builtin.static import StaticNetwork
+from waypost._compare.comparison import Comparison
+from waypost._compare.race import compare
+from waypost._engine import Engine, from_arrays, load
+from waypost._routing.network import Network
+from waypost._routing.router import Router
 
 __version__ = "0.1.0"
 

@@ -10,16 +10,16 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from waypost._catalogue import packages_for
-from waypost._errors import InputError, PluginError
-from waypost._network import Network
-from waypost._offers import ROLES, Option, Reader, check_options, resolve
-from waypost._readers import saved
-from waypost._readers.arrays import read_arrays
-from waypost._registry import PluginInfo, Registry
-from waypost._report import LoadReport
-from waypost._source import Source
-from waypost._static import StaticNetwork
+from waypost._base.errors import InputError, PluginError
+from waypost._base.report import LoadReport
+from waypost._builtin.readers import saved
+from waypost._builtin.readers.arrays import read_arrays
+from waypost._builtin.static import StaticNetwork
+from waypost._files.source import Source
+from waypost._plugins.catalogue import packages_for
+from waypost._plugins.offers import ROLES, Option, Reader, check_options, resolve
+from waypost._plugins.registry import PluginInfo, Registry
+from waypost._routing.network import Network
 
 Location = str | os.PathLike[str]
 

@@ -22,7 +22,7 @@ __all__ = ["compiled"]
 
 _CONTRACTS = Path(__file__).with_name("contracts.py")
 _STAGE = Path("build", "mypyc")
-# Read back by waypost._link.
+# Read back by waypost._plugins.link.
 _FINGERPRINT_FILE = "_fingerprint.txt"
 # Commands that only describe a package, and editable installs, where a stale extension beside
 # an edited source file would silently win.

@@ -1,6 +1,11 @@
 """What a plugin builds on, besides `waypost.contracts`. docs/plugins.md is the guide."""
 
-from waypost._forward_star import (
+from waypost._base.places import great_circle, in_space, position_columns, suggest
+from waypost._base.report import LoadReport
+from waypost._builtin.static import StaticModel
+from waypost._files.source import Source
+from waypost._files.table import Table, fold, read_table
+from waypost._graph.forward_star import (
     forward_star,
     graph_of_locations,
     int32s,
@@ -10,20 +15,15 @@ from waypost._forward_star import (
     tails,
     to_numpy,
 )
-from waypost._graph_solver import GraphSolver
-from waypost._hookspecs import hookimpl
+from waypost._graph.labels import Labels
 from waypost._kernels.heap import Heap
-from waypost._labels import Labels
-from waypost._link import lazy_names, link
-from waypost._model import MAX_COST, Model, Path, Terminal, View
-from waypost._offers import Command, Option, Reader, Strategy
-from waypost._places import great_circle, in_space, position_columns, suggest
-from waypost._preparation import TreeSearch, Workshop, key_of
-from waypost._report import LoadReport
-from waypost._solver import Query, Setup, Solver
-from waypost._source import Source
-from waypost._static import StaticModel
-from waypost._table import Table, fold, read_table
+from waypost._plugins.hooks import hookimpl
+from waypost._plugins.link import lazy_names, link
+from waypost._plugins.offers import Command, Option, Reader, Strategy
+from waypost._solving.graph_solver import GraphSolver
+from waypost._solving.model import MAX_COST, Model, Path, Terminal, View
+from waypost._solving.preparation import TreeSearch, Workshop, key_of
+from waypost._solving.solver import Query, Setup, Solver
 
 __all__ = [
     "MAX_COST",

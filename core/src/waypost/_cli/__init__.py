@@ -12,8 +12,8 @@ from typing import Any
 import click
 
 from waypost import Engine, NoRoute, WaypostError, __version__
-from waypost._link import core_is_compiled
-from waypost._offers import resolve
+from waypost._plugins.link import core_is_compiled
+from waypost._plugins.offers import resolve
 
 _NO_ROUTE, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 

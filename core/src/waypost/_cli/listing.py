@@ -6,11 +6,11 @@ from typing import Any
 
 import click
 
+from waypost._base.errors import WaypostError
 from waypost._cli import engine_of
 from waypost._cli.output import json_flag, print_json
 from waypost._cli.sources import Request, network_command
-from waypost._errors import WaypostError
-from waypost._offers import Offer
+from waypost._plugins.offers import Offer
 
 
 @network_command(query=False)

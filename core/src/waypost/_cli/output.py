@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from waypost import _output
+from waypost._base import output as _output
 
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 csv_flag = click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")

@@ -9,9 +9,9 @@ import click
 import numpy as np
 from attrs import asdict
 
+from waypost._base.errors import InputError, NoRoute
 from waypost._cli.output import csv_flag, json_flag, or_null, print_json, print_table, show_progress
 from waypost._cli.sources import Request, network_command, places
-from waypost._errors import InputError, NoRoute
 
 _ROWS_SHOWN = 20
 _limit_flag = click.option("--limit", metavar="COST", help="The most that an answer may cost.")

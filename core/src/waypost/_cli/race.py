@@ -12,7 +12,7 @@ import click
 import waypost
 from waypost._cli.output import csv_flag, json_flag, print_json, show_progress
 from waypost._cli.sources import Request, network_command
-from waypost._offers import ROLE_OF_ARGUMENT
+from waypost._plugins.offers import ROLE_OF_ARGUMENT
 
 
 def _strategy_flags(command: Callable[..., Any]) -> Callable[..., Any]:

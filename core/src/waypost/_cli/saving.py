@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import click
 
+from waypost._base.errors import InputError
 from waypost._cli.sources import Request, network_command
-from waypost._errors import InputError
 
 
 @network_command()

@@ -14,14 +14,14 @@ from typing import Any
 
 import numpy as np
 
-from waypost._compare import compare
+from waypost._base.errors import NoRoute, PluginError, QueryStopped, WaypostError, WaypostWarning
+from waypost._builtin.static import StaticNetwork
+from waypost._compare.race import compare
 from waypost._engine import Engine
-from waypost._errors import NoRoute, PluginError, QueryStopped, WaypostError, WaypostWarning
-from waypost._network import Network
-from waypost._offers import resolve
-from waypost._router import Router
-from waypost._solver import Query
-from waypost._static import StaticNetwork
+from waypost._plugins.offers import resolve
+from waypost._routing.network import Network
+from waypost._routing.router import Router
+from waypost._solving.solver import Query
 from waypost.testing._graphs import all_costs, graphs
 from waypost.testing._watchers import WatchedHeuristic, WatchedQueue
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from librt.vecs import vec
 from mypy_extensions import i32, i64
 
-from waypost._forward_star import reverse
+from waypost._graph.forward_star import reverse
 from waypost._kernels.heap import Heap
 from waypost._kernels.search import Search
-from waypost._model import MAX_COST
+from waypost._solving.model import MAX_COST
 from waypost.contracts import INFINITY, NONE, Graph, Heuristic, Queue, SearchState
 
 

@@ -1,0 +1,1 @@
+"""What everything shares: errors, options, progress, reports, points and results."""

@@ -1,0 +1,69 @@
+"""Points on the globe, and help with misspelt names."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from attrs import field, frozen
+from numpy.typing import ArrayLike, NDArray
+
+from waypost._base.errors import InputError
+
+_EARTH_RADIUS_M = 6_371_008.8
+
+
+def _degrees(value: Any) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        raise InputError(f"A point takes numbers of degrees, not {value!r}.") from None
+
+
+@frozen(kw_only=True)
+class Point:
+    """A WGS 84 position. The names are required, so that the two cannot be swapped unseen."""
+
+    lat: float = field(converter=_degrees)
+    lon: float = field(converter=_degrees)
+
+    def __attrs_post_init__(self) -> None:
+        if not (abs(self.lat) <= 90 and abs(self.lon) <= 180):
+            raise InputError(
+                f"lat={self.lat}, lon={self.lon} is not on the globe: latitude runs from -90 to "
+                "90 and longitude from -180 to 180. Are they swapped?"
+            )
+
+    def __str__(self) -> str:
+        return f"{round(self.lat, 6)},{round(self.lon, 6)}"
+
+
+def great_circle(
+    lat: ArrayLike, lon: ArrayLike, other_lat: ArrayLike, other_lon: ArrayLike
+) -> NDArray[np.float64]:
+    """Metres between positions given in degrees."""
+    start, end = np.radians(lat), np.radians(other_lat)
+    turn = np.radians(other_lon) - np.radians(lon)
+    haversine = np.sin((end - start) / 2) ** 2 + np.cos(start) * np.cos(end) * np.sin(turn / 2) ** 2
+    return np.asarray(2 * _EARTH_RADIUS_M * np.arcsin(np.sqrt(np.minimum(haversine, 1.0))))
+
+
+def in_space(coordinates: ArrayLike) -> NDArray[np.float64]:
+    """(x, y, z) in metres from the Earth's centre, for rows of (lat, lon)."""
+    lat, lon = np.radians(coordinates).T
+    ring = np.cos(lat)
+    axes = ring * np.cos(lon), ring * np.sin(lon), np.sin(lat)
+    return np.asarray(_EARTH_RADIUS_M * np.stack(axes, axis=-1))
+
+
+def position_columns(coordinates: NDArray[np.float64]) -> dict[str, Callable[[], Any]]:
+    """The columns of a graph that has the feature "coordinates"."""
+    return {"coordinates": lambda: coordinates, "space": lambda: in_space(coordinates)}
+
+
+def suggest(word: object, known: Iterable[str]) -> str:
+    """A sentence with the nearest spellings, led by a space, or nothing."""
+    close = difflib.get_close_matches(str(word), list(known), n=3)
+    return f" Did you mean {' or '.join(map(repr, close))}?" if close else ""

@@ -1,0 +1,121 @@
+"""What queries return."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from attrs import asdict, field, frozen
+from numpy.typing import NDArray
+
+from waypost._base.errors import NoRoute
+
+
+@frozen
+class Stats:
+    """The work that a query took. A node that is scanned twice counts twice."""
+
+    settled: int = 0
+    relaxed: int = 0
+    pushes: int = 0
+    pops: int = 0
+
+
+class _Deferrable:
+    """Lets a result leave its other attributes unset until one of them is read."""
+
+    __slots__ = ("_rest",)
+
+    @classmethod
+    def deferred(cls, cost: float, rest: Callable[[], dict[str, Any]]) -> Self:
+        """A result that calls `rest` for all but its cost, when first asked.
+
+        A value that `rest` gives as a function is called only when that attribute is read.
+        """
+        result = object.__new__(cls)
+        object.__setattr__(result, "cost", cost)
+        object.__setattr__(result, "_rest", rest)
+        return result
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            rest = {} if name.startswith("_") else getattr(self, "_rest", {})
+            if callable(rest):
+                object.__setattr__(self, "_rest", rest := rest())
+            if name not in rest:
+                raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+            object.__setattr__(
+                self, name, value := rest[name]() if callable(rest[name]) else rest[name]
+            )
+            return value
+
+
+@frozen(kw_only=True)
+class Route(_Deferrable):
+    """A cheapest path. `arcs` are positions in the input, and tell parallel arcs apart."""
+
+    cost: float
+    nodes: list[Any]
+    arcs: list[int]
+    stats: Stats
+    exact: bool = True
+
+    def to_dict(self) -> dict[str, Any]:
+        """The attributes as plain data, ready for `json.dumps`."""
+        return asdict(self)
+
+    def __str__(self) -> str:
+        names = [str(node) for node in self.nodes]
+        shown = names if len(names) <= 12 else [*names[:5], "...", *names[-5:]]
+        arcs = f"{len(self.arcs):,} arc{'' if len(self.arcs) == 1 else 's'}"
+        warning = "" if self.exact else " (not exact)"
+        return (
+            f"{names[0]} to {names[-1]}: cost {self.cost:,.12g} over {arcs}{warning}\n"
+            f"  {' > '.join(shown)}"
+        )
+
+
+@frozen(kw_only=True, eq=False, slots=False)
+class Tree:
+    """The cost of every place: `costs[i]` belongs to `ids[i]`, and is inf if out of reach.
+
+    The arrays are read-only, because `cost` and `route` rely on them.
+    """
+
+    ids: NDArray[Any] = field(repr=False)
+    costs: NDArray[np.float64]
+    stats: Stats
+    _route: Callable[[Any], Any] = field(repr=False)
+
+    def __attrs_post_init__(self) -> None:
+        self.costs.flags.writeable = False
+
+    def cost(self, place: Any) -> float:
+        """The cost of one place."""
+        try:
+            return float(self._route(place).cost)
+        except NoRoute:
+            return math.inf
+
+    def route(self, place: Any) -> Any:
+        """The route between the tree's nearest source and a place, with no new search."""
+        return self._route(place)
+
+
+@frozen
+class Nearby:
+    """One of the candidates that `Router.nearest` ranked."""
+
+    place: Any
+    cost: float
+
+
+@frozen(eq=False)
+class SearchSpace:
+    """A route, and a (lat, lon) row for each place that the search for it came to."""
+
+    route: Any
+    coordinates: NDArray[np.float64]

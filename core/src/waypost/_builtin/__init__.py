@@ -1,0 +1,1 @@
+"""What core itself offers: plain graphs, their readers and the labeling solvers."""

@@ -1,0 +1,145 @@
+"""CSV edge lists: a row per arc, with a tail, a head and a weight."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from itertools import islice
+from typing import Any
+
+from waypost._base.errors import InputError
+from waypost._base.report import LoadReport
+from waypost._builtin.readers.arrays import read_arrays
+from waypost._builtin.static import StaticNetwork
+from waypost._files.source import Source
+from waypost._files.table import LATITUDE, LONGITUDE, Table, fold, read_table
+from waypost._plugins.offers import Option, Reader
+
+_NODE = "(node|vertex|junction)?(id)?"
+_TAIL = [f"{_NODE}(tail|from|source|src|origin|u|node1|von){_NODE}", f"start{_NODE}"]
+_HEAD = [f"{_NODE}(head|to|target|dst|dest|destination|v|node2|nach){_NODE}", f"end{_NODE}"]
+_UNIT = "(in)?(s|sec|seconds|min|minutes|h|hours|m|km|mi|miles|metres|meters)"
+_WEIGHT = [
+    "weight",
+    f"(edge|arc|travel)?(weight|cost|length|len|distance|dist|time|duration|w)({_UNIT})?|{_UNIT}",
+]
+
+
+def _recognise(source: Source) -> int:
+    return int(bool(source.preview) and "\0" not in source.preview)
+
+
+def _read(
+    source: Source,
+    report: LoadReport,
+    *,
+    tail: str | None = None,
+    head: str | None = None,
+    weight: str | None = None,
+    directed: bool = True,
+    decimal: str | None = None,
+    nodes: Any = None,
+) -> StaticNetwork:
+    ends = [
+        "|".join(aliases) if chosen is None else re.escape(fold(chosen))
+        for chosen, aliases in ((tail, _TAIL), (head, _HEAD))
+    ]
+    table = read_table(source, report, lambda row: _has_all(row, ends), unnamed=_name_by_position)
+    tails, heads, weights = (
+        table.need(option, chosen, aliases, f"Choose it with the option {option}.")
+        for option, chosen, aliases in (
+            ("tail", tail, _TAIL),
+            ("head", head, _HEAD),
+            ("weight", weight, _WEIGHT),
+        )
+    )
+    if not table.rows:
+        raise InputError(f"{source.name} has a header but no arcs. Export it again.")
+    columns = [table.texts(tails), table.texts(heads)]
+    extras: dict[str, Any] = {}
+    if nodes is not None:
+        listed, extras["lat"], extras["lon"] = _read_nodes(source.sibling(nodes), report)
+        columns.append(listed)
+    ids = _typed(columns)
+    _report_lookalikes(table, columns[:2], report)
+    _report_directions(table, columns[:2], directed, report)
+    return read_arrays(
+        ids[0],
+        ids[1],
+        table.numbers(weights, decimal),
+        directed=directed,
+        ids=None if nodes is None else ids[2],
+        locate=table.place,
+        **extras,
+    )
+
+
+def _has_all(row: list[str], patterns: list[str]) -> bool:
+    found = all(any(re.fullmatch(pattern, cell) for cell in row) for pattern in patterns)
+    # In "u,v,3" the first two are nodes.
+    return found and not (len(row) == 3 and row[2].isdigit())
+
+
+def _name_by_position(row: list[str]) -> list[str] | None:
+    is_data = len(row) == 3 and re.fullmatch(r"[-+]?[\d.,]+([eE][-+]?\d+)?|(?i:nan|inf)", row[2])
+    return ["tail", "head", "weight"] if is_data else None
+
+
+def _typed(columns: list[list[str]]) -> list[list[Any]]:
+    """Ids are ints only if all of them are plain whole numbers, so "007" stays text."""
+    whole = re.compile(r"(0|-?[1-9][0-9]{0,17})(\.0+)?")
+    matches = {cell: whole.fullmatch(cell) for cell in set().union(*columns)}
+    numbers = {cell: int(match[1]) for cell, match in matches.items() if match}
+    if len(numbers) < len(matches):
+        return list(columns)
+    return [[numbers[cell] for cell in column] for column in columns]
+
+
+def _report_lookalikes(table: Table, columns: list[list[str]], report: LoadReport) -> None:
+    """A name typed in two ways splits a node in two, and silently cuts routes."""
+    spellings: dict[str, str] = {}
+    for name in dict.fromkeys(cell for row in zip(*columns, strict=True) for cell in row):
+        plain = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+        if len(plain) > 3 and (other := spellings.setdefault(plain, name)) != name:
+            rows = (row for row, ends in enumerate(zip(*columns, strict=True)) if name in ends)
+            places = (f"{table.place(row)}: {name!r} and {other!r}" for row in islice(rows, 1))
+            report.add("id that looks like another, kept as a node of its own", places)
+
+
+def _report_directions(
+    table: Table, columns: list[list[str]], directed: bool, report: LoadReport
+) -> None:
+    """A oneway column is not applied, because OSMnx writes one beside a row for each direction."""
+    for column in (i for i, name in enumerate(table.header) if fold(name) == "oneway"):
+        arcs = list(zip(*columns, strict=True))
+        listed = set(arcs)
+        unlike = ("no", "false", "0") if directed else ("yes", "true", "1", "-1")
+        rows = [
+            row
+            for row, flag in enumerate(table.texts(column, required=False))
+            if flag.lower() in unlike and not (directed and arcs[row][::-1] in listed)
+        ]
+        what = "oneway value, ignored (list each direction as a row, or use directed for all rows)"
+        report.add(what, map(table.place, rows), len(rows))
+
+
+def _read_nodes(source: Source, report: LoadReport) -> tuple[list[str], Any, Any]:
+    table = read_table(source, report, lambda row: _has_all(row, [LATITUDE, LONGITUDE]))
+    lat, lon = table.coordinates().T
+    return table.texts(table.need("id", None, ["(node)?id|node", "name"])), lat, lon
+
+
+READER = Reader(
+    name="edge-list",
+    summary="A CSV table with a row per arc",
+    read=_read,
+    recognise=_recognise,
+    options={
+        "tail": Option(str, "the column of the node that an arc leaves"),
+        "head": Option(str, "the column of the node that it enters"),
+        "weight": Option(str, "the column of its cost"),
+        "directed": Option(bool, "false makes every row usable both ways"),
+        "decimal": Option(str, "the decimal sign", choices=(".", ",")),
+        "nodes": Option(object, "a CSV table of id, lat and lon"),
+    },
+)

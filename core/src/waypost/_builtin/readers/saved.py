@@ -1,0 +1,61 @@
+"""Opens what `Network.save` and `Router.save` wrote."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from waypost._base.errors import InputError, WaypostError
+from waypost._base.report import LoadReport
+from waypost._files import saved as _saved
+from waypost._files.source import Source
+from waypost._plugins.catalogue import packages_for
+from waypost._plugins.offers import Reader, resolve
+from waypost._routing.network import Network
+from waypost._solving.preparation import Prepared
+
+if TYPE_CHECKING:
+    from waypost._engine import Engine
+
+
+def _recognise(source: Source) -> int:
+    return 3 * (
+        source.preview.startswith(_saved.MAGIC.decode()) or source.path.suffix == ".waypost"
+    )
+
+
+def open_saved(engine: Engine, source: Source) -> Network:
+    try:
+        content = _saved.read(source.read_bytes(), source.name)
+        kind = content["kind"]
+        restorers = [
+            r.restores[kind] for r, _ in engine._registry.offers("reader") if kind in r.restores
+        ]
+        if not restorers:
+            engine._registry.raise_if_missing(
+                f"Opening {source.name}", packages_for("saved", [kind])
+            )
+            raise InputError(
+                f"{source.name} holds a {kind!r} network. Install the plugin that made it."
+            )
+        network: Network = resolve(restorers[0], f"The reader of {kind} networks")(
+            content["network"]
+        )
+        network.engine, network.report = engine, LoadReport(**content["report"])
+        network._adopt({key: Prepared(arrays) for key, arrays in content["prepared"].items()})
+        network._saved_specs = dict(content["router"])
+    except WaypostError:
+        raise
+    except (ValueError, TypeError, KeyError, IndexError, AttributeError, RecursionError) as error:
+        raise InputError(
+            f"{source.name} does not hold a whole network ({error!r}). Save it again."
+        ) from error
+    return network
+
+
+READER = Reader(
+    name="saved",
+    summary="A network and its prepared data, as `waypost prepare` writes them",
+    read=open_saved,
+    recognise=_recognise,
+    restores={"graph": "waypost._builtin.static:restore"},
+)

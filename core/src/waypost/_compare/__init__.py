@@ -1,0 +1,1 @@
+"""Racing strategies against each other."""

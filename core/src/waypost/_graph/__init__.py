@@ -1,0 +1,1 @@
+"""Graphs as arrays, and the paths and labels that searches find in them."""

@@ -1,0 +1,76 @@
+"""The result of a search to every node."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from attrs import frozen
+from librt.vecs import vec
+from numpy.typing import NDArray
+
+from waypost._base.results import Stats
+from waypost._graph.forward_star import int32s, tails, to_numpy
+from waypost._kernels.paths import PathSums, mark_paths, trace
+from waypost._solving.model import Path
+from waypost.contracts import NONE, Graph
+
+
+@frozen(eq=False, slots=False)
+class Labels:
+    """`costs` are in the user's unit, and inf where a node was not reached.
+
+    `graph` is the one searched. For an inbound search that is the reverse of the model's, and
+    `forward_arcs` maps its arcs back. The methods speak of the model's arcs in either case.
+    """
+
+    graph: Graph
+    costs: NDArray[np.float64]
+    # Gives each node's parent arc in `graph`, or NONE. It is only called if paths are wanted.
+    _find_parents: Callable[[], NDArray[np.int32]]
+    stats: Stats
+    forward_arcs: NDArray[np.int32] | None = None
+
+    def path(self, node: int) -> Path:
+        """The path between a reached node and its source, in the direction of travel."""
+        nodes, arcs = trace(self.graph, self._parent_arcs, node)
+        if self.forward_arcs is not None:
+            nodes, arcs = nodes[::-1], self.forward_arcs[arcs[::-1]].tolist()
+        return Path(round(self.costs[node] * self.graph.scale), nodes, arcs, self.stats)
+
+    @cached_property
+    def parents(self) -> NDArray[np.int32]:
+        """Each node's neighbour on the way to its source, or NONE."""
+        return np.asarray(
+            np.append(to_numpy(self._tails), np.int32(NONE))[to_numpy(self._parent_arcs)]
+        )
+
+    @cached_property
+    def roots(self) -> NDArray[Any]:
+        """The source node of each node's path. A node that was not reached is its own."""
+        roots = np.where(self.parents == NONE, np.arange(len(self.parents)), self.parents)
+        while not np.array_equal(higher := roots[roots], roots):
+            roots = higher
+        return roots
+
+    def sums(self, per_arc: NDArray[Any]) -> NDArray[np.float64]:
+        """For each node, the sum of a value per arc along its path."""
+        values = per_arc if self.forward_arcs is None else per_arc[self.forward_arcs]
+        count = self.graph.node_count
+        summer = PathSums(self._tails, vec[float](values.astype(np.float64)), count)
+        return to_numpy(summer.at(self._parent_arcs, int32s(np.arange(count))))
+
+    def arcs_towards(self, nodes: NDArray[Any]) -> NDArray[Any]:
+        """The arcs on the path of any of some nodes."""
+        arcs = np.flatnonzero(to_numpy(mark_paths(self._tails, self._parent_arcs, int32s(nodes))))
+        return arcs if self.forward_arcs is None else self.forward_arcs[arcs]
+
+    @cached_property
+    def _parent_arcs(self) -> Any:
+        return int32s(self._find_parents())
+
+    @cached_property
+    def _tails(self) -> Any:
+        return int32s(tails(self.graph))

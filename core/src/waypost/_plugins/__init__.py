@@ -1,0 +1,1 @@
+"""Hooks and offers, and finding and linking the installed plugins."""

@@ -1,0 +1,27 @@
+"""The hooks. They only offer things by name; none is called during a query."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import pluggy
+
+from waypost._plugins.offers import Command, Reader, Strategy
+
+hookspec = pluggy.HookspecMarker("waypost")
+hookimpl = pluggy.HookimplMarker("waypost")
+
+
+@hookspec
+def waypost_strategies() -> Iterable[Strategy] | None:
+    """Offer queues, tie-breakers, heuristics, pruners, models and solvers."""
+
+
+@hookspec
+def waypost_readers() -> Iterable[Reader] | None:
+    """Offer file formats to `load`."""
+
+
+@hookspec
+def waypost_commands() -> Iterable[Command] | None:
+    """Offer subcommands of `waypost`."""

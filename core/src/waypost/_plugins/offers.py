@@ -1,0 +1,154 @@
+"""What plugins offer. Code is named as "module:attribute", so that offering imports nothing."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import pkgutil
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from attrs import field, frozen, validators
+
+from waypost._base.errors import InputError, PluginError
+from waypost._base.places import suggest
+
+if TYPE_CHECKING:
+    from waypost._files.source import Source
+    from waypost._routing.network import Network
+
+ROLES = ("solver", "model", "queue", "tie-breaker", "heuristic", "pruner")
+ROLE_OF_ARGUMENT = dict(
+    zip(("solver", "model", "queue", "tie_break", "heuristic", "prune"), ROLES, strict=True)
+)
+Code = str | Callable[..., Any]
+_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+@frozen
+class Option:
+    """An option of a strategy or a reader. Text from the command line is converted to `kind`."""
+
+    kind: type
+    summary: str
+    minimum: float = field(default=0, kw_only=True)
+    maximum: float = field(default=2**60, kw_only=True)
+    choices: tuple[str, ...] = field(default=(), kw_only=True)
+
+    def check(self, name: str, value: Any) -> Any:
+        """The value as `kind`, or an error that says what is allowed."""
+        if self.kind is bool:
+            if str(value).lower() not in _FLAGS:
+                raise InputError(f"{name} must be true or false, not {value!r}.")
+            return _FLAGS[str(value).lower()]
+        if self.kind in (int, float):
+            return self._check_number(name, value)
+        if self.kind is list:
+            many = isinstance(value, Iterable) and not isinstance(value, str)
+            return list(value) if many else [value]
+        if self.choices and value not in self.choices:
+            raise InputError(f"{name} must be one of {', '.join(self.choices)}, not {value!r}.")
+        if not isinstance(value, self.kind):
+            raise InputError(f"{name} must be of the type {self.kind.__name__}, not {value!r}.")
+        return value
+
+    def _check_number(self, name: str, value: Any) -> Any:
+        try:
+            number = float(value) if isinstance(value, str | numbers.Real) else math.nan
+        except (ValueError, OverflowError):
+            number = math.nan
+        whole = self.kind is int
+        if not self.minimum <= number <= self.maximum or (whole and not number.is_integer()):
+            upto = f" to {self.maximum:,.15g}" if self.maximum < 2**60 else " up"
+            noun = "a whole number" if whole else "a number"
+            raise InputError(f"{name} must be {noun} from {self.minimum:g}{upto}, not {value!r}.")
+        return self.kind(number)
+
+
+def check_options(
+    owner: str, given: Mapping[str, Any], allowed: Mapping[str, Option]
+) -> dict[str, Any]:
+    """Checked values of the given options. None means that an option is left at its default."""
+    for name in given:
+        if name not in allowed:
+            takes = ", ".join(allowed) or "none"
+            raise InputError(
+                f"{owner} has no option {name!r}.{suggest(name, allowed)} It takes: {takes}."
+            )
+    return {
+        name: allowed[name].check(name, value) for name, value in given.items() if value is not None
+    }
+
+
+@frozen(kw_only=True)
+class Strategy:
+    """A named way to fill one role.
+
+    `make(**options)` returns the object for a role of the search, `make(network, **options)`
+    a model and `make(setup, **options)` a solver.
+    """
+
+    role: str = field(validator=validators.in_(ROLES))
+    name: str
+    summary: str
+    make: Code
+    options: Mapping[str, Option] = field(factory=dict)
+    # Features that the network, the model or the queue must have, and those that this one adds.
+    needs: tuple[str, ...] = ()
+    provides: tuple[str, ...] = ()
+    exact: bool = True
+    # The other roles that a solver takes.
+    uses: tuple[str, ...] = ()
+    # `precompute(graph, workshop, **options)` returns named arrays, which can be saved. `make`
+    # then gets them as its first argument. `inputs` are the graph's columns that they depend on.
+    precompute: Code | None = None
+    inputs: tuple[str, ...] = ()
+    # For a pruner, `keeps(features, **options)` names the cheapest paths that it leaves: "all",
+    # or a name that another pruner gives only if it leaves the very same ones.
+    keeps: Callable[..., str] | None = None
+    # (rank, reason) for a network. The highest rank is the default; None is never one.
+    prefer: Callable[[Network], tuple[int, str] | None] | None = None
+
+
+@frozen(kw_only=True)
+class Reader:
+    """A file format: `read(source, report, **options)` returns a network."""
+
+    role: ClassVar[str] = "reader"
+    name: str
+    summary: str
+    read: Code
+    # How sure the reader is that a source is its own: 0 not at all, 1 a last resort, 2 sure.
+    recognise: Callable[[Source], int]
+    options: Mapping[str, Option] = field(factory=dict)
+    # What queries on its networks may take. The command line makes flags of both kinds.
+    query_options: Mapping[str, Option] = field(factory=dict)
+    # For each kind of saved network, the function that rebuilds it from `Network.state()`.
+    restores: Mapping[str, Code] = field(factory=dict)
+    # Whether `read` takes a list of sources, to join them into one network.
+    joins: bool = False
+
+
+@frozen(kw_only=True)
+class Command:
+    """A subcommand of `waypost`: `command` is, or names, a click command."""
+
+    role: ClassVar[str] = "command"
+    name: str
+    summary: str
+    command: Code
+
+
+Offer = Strategy | Reader | Command
+
+
+def resolve(code: Code, owner: str) -> Callable[..., Any]:
+    if not isinstance(code, str):
+        return code
+    try:
+        found: Callable[..., Any] = pkgutil.resolve_name(code)
+    except Exception as error:
+        raise PluginError(
+            f"{owner} failed to import: {type(error).__name__}: {error}. Reinstall its package."
+        ) from error
+    return found

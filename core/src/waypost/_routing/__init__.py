@@ -1,0 +1,1 @@
+"""Networks and routers: choosing strategies, checking queries and running them."""

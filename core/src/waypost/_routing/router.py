@@ -1,0 +1,272 @@
+"""The router: checks a query's arguments and hands it to the solver."""
+
+from __future__ import annotations
+
+import math
+import os
+import threading
+import time
+import traceback
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from waypost._base.errors import InputError, WaypostError, WaypostWarning
+from waypost._base.progress import Progress, checked, silent
+from waypost._base.results import Nearby, SearchSpace, Tree
+from waypost._plugins.offers import Option, check_options
+from waypost._routing import matrices as _matrices
+from waypost._routing.choosing import Choice, Pick, choose
+from waypost._solving.model import Model, View
+from waypost._solving.solver import Query, Setup, Solver
+
+if TYPE_CHECKING:
+    from waypost._routing.network import Network
+
+_QUERY_OPTIONS = {
+    "limit": Option(float, "the most that an answer may cost", maximum=math.inf),
+    "timeout": Option(float, "seconds after which to raise QueryStopped", maximum=math.inf),
+    "cancel": Option(threading.Event, "set it to make the query raise QueryStopped"),
+}
+_COUNT = Option(int, "how many", minimum=1)
+_WAIT_SECONDS = 0.02
+_PLAIN = frozenset([int, str, np.int32, np.int64])
+
+
+class Router:
+    """A network with one checked choice of strategies. Get one from `Network.router`.
+
+    Every query takes `limit` (the most that an answer may cost), `timeout` (seconds), `cancel`
+    (a `threading.Event`) and the options of its model, such as `depart`. Threads may share a
+    router; their queries take turns.
+    """
+
+    def __init__(
+        self, network: Network, choice: Choice, progress: Progress = silent, processes: int = 1
+    ) -> None:
+        self.network = network
+        self._choice = choice
+        model = choice.one("model")
+        self._pick = choice.picks[0]
+        self._setup = Setup(
+            network, model.make(network) if model else None, choice, progress, processes
+        )
+        self._solver: Solver = self._pick.make(self._setup)
+        self._options = {**self._solver.query_options, **_QUERY_OPTIONS}
+        self._lock, self._quick_route = self._setup._lock, self._solver.quick_route
+        if not self._needs_query():
+            self.prepare()
+
+    @property
+    def strategies(self) -> dict[str, str]:
+        """The name in use for each role. Several pruners are joined by "+"."""
+        roles = dict.fromkeys(pick.strategy.role for pick in self._choice.picks)
+        return {
+            role: "+".join(pick.strategy.name for pick in self._choice.all(role)) for role in roles
+        }
+
+    @property
+    def exact(self) -> bool:
+        """Whether every strategy promises a cheapest route."""
+        return self._choice.exact
+
+    def explain(self) -> str:
+        """What was picked for each role, and why."""
+        choice = self._choice
+        lines = [f"{p.strategy.role}: {p.strategy.name}, because {p.reason}" for p in choice.picks]
+        ties = choice.one("tie-breaker")
+        if ties and choice.features.isdisjoint(("unpruned", f"keeps {ties.strategy.name}")):
+            lines.append(
+                "The tie-breaker is best effort: a pruner may cut the path that it prefers."
+            )
+        return "\n".join(lines)
+
+    def prepare(self, **options: Any) -> None:
+        """Do now what the first query with these options, such as a date, would wait for."""
+        self._ask(self._solver.prepare, (), options)
+
+    def save(self, path: str | os.PathLike[str], queries: Iterable[Mapping[str, Any]] = ()) -> None:
+        """Write the network, the prepared data and the choice of strategies to one file.
+
+        A timetable's data is for one date at a time: the file gets what the router holds, and
+        what `queries` need, such as `[{"depart": "2026-05-04"}]`.
+        """
+        with self._lock:
+            prepared = {**self.network._adopted, **self._setup._held}
+            for options in queries:
+                self.prepare(**options)
+                prepared.update(self._setup._held)
+        self.network._save(path, prepared, self._choice.named_specs())
+        if lost := [str(p) for p in self._choice.picks if not (p.package and p.strategy.exact)]:
+            warnings.warn(
+                f"{path} does not remember the {' or the '.join(lost)}: it keeps only exact, "
+                "installed strategies. Name all of this router's again in `router(...)`.",
+                WaypostWarning,
+                stacklevel=2,
+            )
+
+    def _needs_query(self) -> bool:
+        return self._setup.model is None or self._setup.model.needs_query
+
+    def route(self, origin: Any, destination: Any, **options: Any) -> Any:
+        """The cheapest `Route`, or on a timetable the earliest journey. Raises `NoRoute`.
+
+        Either end may be a list of places, of which the best is taken.
+        """
+        if (
+            self._quick_route
+            and not options
+            and type(origin) in _PLAIN
+            and type(destination) in _PLAIN
+        ):
+            found = self._quick_route(origin, destination)
+            if found is not None:
+                return found
+        ends = self._some(origin, "origin"), self._some(destination, "destination")
+        return self._ask(self._solver.route, ends, options)
+
+    def routes(self, origin: Any, destination: Any, **options: Any) -> list[Any]:
+        """On a timetable, every journey that no other beats in both arrival and rides.
+
+        With `until`, every one that leaves by then and that none beats in departure as well.
+        """
+        ends = self._some(origin, "origin"), self._some(destination, "destination")
+        found: list[Any] = self._ask(self._solver.routes, ends, options)
+        return found
+
+    def pairs(self, origins: Any, destinations: Any, **options: Any) -> NDArray[np.float64]:
+        """The cost from each origin to the destination in the same position; inf for no route."""
+        ends = self._places(origins), self._places(destinations)
+        if len(ends[0]) != len(ends[1]):
+            raise InputError(
+                f"There are {len(ends[0])} origins but {len(ends[1])} destinations. Give as many of each."
+            )
+        costs: NDArray[np.float64] = self._ask(self._solver.pairs, ends, options)
+        return costs
+
+    def explore(self, origin: Any, destination: Any, **options: Any) -> SearchSpace:
+        """`route`, together with the places that its search came to."""
+        ends = self._some(origin, "origin"), self._some(destination, "destination")
+        space: SearchSpace = self._ask(self._solver.explore, ends, options)
+        return space
+
+    def tree(self, sources: Any, *, inbound: bool = False, **options: Any) -> Tree:
+        """The cost from the nearest source to every place, or with `inbound` the other way."""
+        tree: Tree = self._ask(self._solver.tree, (self._some(sources, "source"), inbound), options)
+        return tree
+
+    def matrix(
+        self,
+        origins: Any,
+        destinations: Any = None,
+        *,
+        executor: Any = None,
+        progress: Progress | None = None,
+        **options: Any,
+    ) -> NDArray[np.float64]:
+        """Costs with a row per origin and a column per destination; inf where there is no route.
+
+        Without `destinations`, the origins serve as both. With an `executor` (any
+        `concurrent.futures.Executor`, or a Dask client) or `progress`, it runs in blocks of rows.
+        """
+        rows = self._places(origins)
+        columns = rows if destinations is None else self._places(destinations)
+        _matrices.check_it_fits(len(rows) * len(columns))
+        if executor is None and progress is None:
+            costs: NDArray[np.float64] = self._ask(self._solver.matrix, (rows, columns), options)
+            return costs
+        done = 0
+        for part, block in _matrices.blocks(
+            self, rows, columns, self._query(options), executor, checked(progress)
+        ):
+            if done == 0:
+                costs = np.empty((*block.shape[:-2], len(rows), len(columns)))
+            costs[..., done : done + len(part), :] = block
+            done += len(part)
+        return costs
+
+    def write_matrix(
+        self,
+        path: str | os.PathLike[str],
+        origins: Any,
+        destinations: Any = None,
+        *,
+        executor: Any = None,
+        progress: Progress | None = None,
+        **options: Any,
+    ) -> None:
+        """Stream a matrix of any size to a .csv or .parquet file, a row for each pair."""
+        rows = self._places(origins)
+        columns = rows if destinations is None else self._places(destinations)
+        query = self._query(options)
+        blocks = _matrices.blocks(self, rows, columns, query, executor, checked(progress))
+        _matrices.write(path, columns, blocks, options.get("percentiles"))
+
+    def nearest(
+        self, origin: Any, candidates: Any, k: int = 1, *, inbound: bool = False, **options: Any
+    ) -> list[Nearby]:
+        """The `k` cheapest candidates to reach, or with `inbound` to come from, cheapest first.
+
+        Those out of reach are left out, and equals keep the order given.
+        """
+        places = self._places(candidates)
+        k = min(_COUNT.check("k", k), len(places))
+        costs = self._ask(self._solver.nearest, (origin, places, k, inbound), options)
+        best = np.argsort(costs, kind="stable")[:k]
+        return [Nearby(places[i], float(costs[i])) for i in best if costs[i] < math.inf]
+
+    def _places(self, given: Any) -> list[Any]:
+        single = type(given) in _PLAIN or isinstance(given, str | bytes)
+        if single or not isinstance(given, Iterable) or self.network._has_other_id(given):
+            return [given]
+        if isinstance(given, Mapping):
+            raise InputError("Give places as a list, not as a mapping.")
+        return list(np.atleast_1d(given).tolist() if isinstance(given, np.ndarray) else given)
+
+    def _some(self, given: Any, noun: str) -> list[Any]:
+        places = self._places(given)
+        if not places:
+            raise InputError(f"The query needs at least one {noun}.")
+        return places
+
+    def _query(self, options: dict[str, Any]) -> Query:
+        options = check_options("A query on this router", options, self._options)
+        limit, cancel = options.pop("limit", math.inf), options.pop("cancel", None)
+        return Query(options, limit, time.monotonic() + options.pop("timeout", math.inf), cancel)
+
+    def _ask(
+        self, method: Callable[..., Any], arguments: tuple[Any, ...], options: dict[str, Any]
+    ) -> Any:
+        return self._run(method, arguments, self._query(options) if options else Query())
+
+    def _run(self, method: Callable[..., Any], arguments: tuple[Any, ...], query: Query) -> Any:
+        while not self._lock.acquire(timeout=_WAIT_SECONDS):
+            query.check()
+        try:
+            query.check()
+            return method(*arguments, query)
+        except (WaypostError, MemoryError, Warning):
+            raise
+        except Exception as error:
+            raise self._culprit(error).failure(error) from error
+        finally:
+            self._lock.release()
+
+    def _culprit(self, error: Exception) -> Pick:
+        owners = (frame.f_locals.get("self") for frame, _ in traceback.walk_tb(error.__traceback__))
+        in_model = any(isinstance(owner, Model | View) for owner in owners)
+        return (in_model and self._choice.one("model")) or self._pick
+
+    def __repr__(self) -> str:
+        return f"<Router {', '.join(f'{role}={name}' for role, name in self.strategies.items())}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _remake, (self.network, self._choice.specs, dict(self._setup._held))
+
+
+def _remake(network: Network, specs: Mapping[str, Any], prepared: Mapping[str, Any]) -> Router:
+    network._adopt(prepared)
+    return Router(network, choose(network, specs))

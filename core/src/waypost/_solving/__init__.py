@@ -1,0 +1,1 @@
+"""The contracts for models and solvers, and what a router hands them."""

@@ -1,0 +1,253 @@
+"""The part of a solver that talks to a model, leaving only graph searches to fill in."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+from attrs import evolve
+from numpy.typing import NDArray
+
+from waypost._base.errors import PluginError, StrategyError
+from waypost._base.results import Stats, Tree
+from waypost._graph.forward_star import int64s, reverse, to_numpy
+from waypost._graph.labels import Labels
+from waypost._kernels.paths import tight_parents
+from waypost._solving.model import Path, Terminal, View
+from waypost._solving.solver import Query, Setup, Solver
+from waypost.contracts import INFINITY, Graph
+
+Access = list[tuple[int, int]]
+
+
+class GraphSolver(Solver):
+    """A solver that searches whatever graph the model gives it.
+
+    It needs only `find_labels`. The other searches start out as reading its result.
+    """
+
+    uses: ClassVar[tuple[str, ...]] = ("model",)
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        assert setup.model is not None
+        self.model = setup.model
+
+    def find_path(
+        self, view: View, sources: Access, exits: Access, limit: int, query: Query
+    ) -> Path:
+        """The cheapest path that costs at most `limit`; one of cost INFINITY if there is none."""
+        labels = self.find_labels(view, sources, False, query)
+        cost, node = _best_exit(view.graph, labels, exits)
+        if cost == math.inf:
+            return no_path(labels.stats)
+        path = labels.path(node)
+        units = round(cost * view.graph.scale)
+        return evolve(path, cost=units) if units <= limit else no_path(labels.stats)
+
+    def find_costs(
+        self, view: View, sources: Access, goals: list[Access], k: int, inbound: bool, query: Query
+    ) -> NDArray[np.float64]:
+        """The cost of each goal in the user's unit. Only the `k` lowest need be right."""
+        labels = self.find_labels(view, sources, inbound, query)
+        return np.array([_best_exit(view.graph, labels, exits)[0] for exits in goals])
+
+    def find_labels(self, view: View, sources: Access, inbound: bool, query: Query) -> Labels:
+        """The cost of every node within `self.limit(view, query)`."""
+        raise NotImplementedError("a graph solver must define find_labels")
+
+    def graph_to_search(self, view: View, inbound: bool) -> Graph:
+        """The model's graph, or for an inbound search its reverse."""
+        return self._reversed(view)[0] if inbound else view.graph
+
+    def labels_from(
+        self, view: View, units: NDArray[np.int64], sources: Access, inbound: bool, query: Query
+    ) -> Labels:
+        """The result of `find_labels`, from integer costs alone. Paths are found if they are wanted."""
+        graph, forward = self._reversed(view) if inbound else (view.graph, None)
+        costs = units / graph.scale
+        unreached = units > self.limit(view, query)
+        costs[unreached] = math.inf
+
+        def parents() -> NDArray[np.int32]:
+            return to_numpy(
+                tight_parents(graph, int64s(np.where(unreached, INFINITY, units)), sources)
+            )
+
+        labels = Labels(graph, costs, parents, Stats(int(graph.node_count)), forward)
+        if view.true_weights is not None:
+            costs[~unreached] = labels.sums(view.true_weights)[~unreached]
+            costs[costs > query.limit] = math.inf
+        return labels
+
+    def _reversed(self, view: View) -> tuple[Graph, NDArray[np.int32]]:
+        if "reversed" not in view.cache:
+            view.cache["reversed"] = reverse(view.graph)
+        turned: tuple[Graph, NDArray[np.int32]] = view.cache["reversed"]
+        return turned
+
+    def limit(self, view: View, query: Query) -> int:
+        """The query's limit in the graph's integer units."""
+        units = query.limit * view.graph.scale
+        if units >= view.limit:
+            return view.limit
+        # Rounded weights may add up to a little more than the true ones. Results are cut later.
+        slack = 0 if view.true_weights is None else view.graph.node_count + int(units * 1e-12)
+        nearest = round(units)
+        return min(view.limit, slack + nearest - (nearest / view.graph.scale > query.limit))
+
+    def route(self, origins: Sequence[Any], destinations: Sequence[Any], query: Query) -> Any:
+        view = self.model.view(**query.options)
+        starts, ends = (
+            self._terminals(view, origins, False),
+            self._terminals(view, destinations, True),
+        )
+        limit = self.limit(view, query)
+        direct, start, end = _best_direct(view, starts, ends)
+        path = self.find_path(view, _joined(starts), _joined(ends), min(limit, direct - 1), query)
+        if path.nodes:
+            self._check_nodes("solver", (min(path.nodes), max(path.nodes)), view.graph.node_count)
+            site = view.graph.site[path.nodes[-1]] if len(view.graph.site) else path.nodes[-1]
+            start, end = _owner(starts, path.nodes[0]), _owner(ends, int(site))
+        elif direct <= limit:
+            path = Path(direct, [], [], path.stats)
+        if path.cost < INFINITY:
+            result = view.route(start, end, path, self.setup)
+            if view.true_weights is None or result.cost <= query.limit:
+                return result
+        raise view.no_route(_named(starts), _named(ends), query.limit)
+
+    def tree(self, sources: Sequence[Any], inbound: bool, query: Query) -> Tree:
+        if inbound and not self._reversible:
+            raise StrategyError(
+                "This router's model cannot be searched backwards, so it has no inbound trees. "
+                "Ask for a matrix with one destination."
+            )
+        view = self.model.view(**query.options)
+        roots = self._terminals(view, sources, inbound)
+        limit = min(query.limit, view.limit / view.graph.scale)
+        return view.tree(
+            roots, self.find_labels(view, _joined(roots), inbound, query), limit, self.setup
+        )
+
+    def matrix(
+        self, origins: Sequence[Any], destinations: Sequence[Any], query: Query
+    ) -> NDArray[np.float64]:
+        inbound = self._reversible and 2 * len(destinations) < len(origins)
+        return self._table(origins, destinations, None, inbound, query)
+
+    def nearest(
+        self, place: Any, candidates: Sequence[Any], k: int, inbound: bool, query: Query
+    ) -> NDArray[np.float64]:
+        if not inbound:
+            return self._table([place], candidates, k, False, query).ravel()
+        backwards = self._reversible
+        return self._table(candidates, [place], k if backwards else None, backwards, query).ravel()
+
+    def find_table(
+        self,
+        view: View,
+        origins: list[Access],
+        destinations: list[Access],
+        k: int | None,
+        inbound: bool,
+        query: Query,
+    ) -> NDArray[np.float64]:
+        """The cost of every pair, by one `find_costs` per origin, or per destination if inbound."""
+        costs = np.empty((len(origins), len(destinations)))
+        roots, goals, lines = (
+            (destinations, origins, costs.T) if inbound else (origins, destinations, costs)
+        )
+        for root, line in zip(roots, lines, strict=True):
+            query.check()
+            line[:] = self.find_costs(view, root, goals, k or len(goals), inbound, query)
+        return costs
+
+    def _table(
+        self,
+        origins: Sequence[Any],
+        destinations: Sequence[Any],
+        k: int | None,
+        inbound: bool,
+        query: Query,
+    ) -> NDArray[np.float64]:
+        view = self.model.view(**query.options)
+        starts, ends = (
+            self._terminals(view, origins, False),
+            self._terminals(view, destinations, True),
+        )
+        if not starts or not ends:
+            return np.empty((len(starts), len(ends)))
+        accesses = [start.access for start in starts], [end.access for end in ends]
+        costs = self.find_table(view, *accesses, k, inbound, query)
+        for start, row in zip(starts, costs, strict=True):
+            if (direct := view.direct(start, ends)) is not None:
+                units = np.array(direct)
+                np.minimum(row, units / view.graph.scale, out=row, where=units <= view.limit)
+        if query.limit < math.inf:
+            costs[costs > query.limit] = math.inf
+        return costs
+
+    def _terminals(self, view: View, places: Sequence[Any], ending: bool) -> list[Terminal]:
+        terminals = list(map(view.destination if ending else view.origin, places))
+        count = view.graph.site_count if ending else view.graph.node_count
+        self._check_nodes("model", (node for node, _ in _joined(terminals)), count)
+        return terminals
+
+    def _check_nodes(self, role: str, nodes: Iterable[int], count: int) -> None:
+        """A negative index would count from the end, and give a plausible wrong answer."""
+        for node in nodes:
+            if not 0 <= node < count:
+                raise PluginError(
+                    f"The {self.setup._choice.one(role)} is faulty: it gave node {node}, which does not exist."
+                )
+
+    @property
+    def _reversible(self) -> bool:
+        return "reversible" in self.setup.features
+
+
+def no_path(stats: Stats) -> Path:
+    return Path(INFINITY, [], [], stats)
+
+
+def _best_exit(graph: Graph, labels: Labels, exits: Access) -> tuple[float, int]:
+    """The lowest cost of ending at one of some sites, and the node at which it ends."""
+    sites = to_numpy(graph.site)
+    ways = [
+        (labels.costs[node] + extra / graph.scale, int(node))
+        for site, extra in exits
+        for node in (np.flatnonzero(sites == site) if len(sites) else [site])
+    ]
+    return min(ways, default=(math.inf, 0))
+
+
+def _joined(terminals: Sequence[Terminal]) -> Access:
+    return [entry for terminal in terminals for entry in terminal.access]
+
+
+def _owner(terminals: Sequence[Terminal], index: int) -> Terminal:
+    """The terminal with the cheapest access at a node or a site."""
+    if len(terminals) == 1:
+        return terminals[0]
+    options = [(cost, end) for end in terminals for at, cost in end.access if at == index]
+    return min(options, key=lambda option: option[0])[1]
+
+
+def _best_direct(
+    view: View, starts: Sequence[Terminal], ends: Sequence[Terminal]
+) -> tuple[int, Terminal, Terminal]:
+    best = INFINITY, starts[0], ends[0]
+    for start in starts:
+        for cost, end in zip(view.direct(start, ends) or (), ends, strict=False):
+            if cost < best[0]:
+                best = cost, start, end
+    return best
+
+
+def _named(terminals: Sequence[Terminal]) -> str:
+    if len(terminals) > 3:
+        return f"any of {len(terminals):,} places"
+    return " or ".join(str(terminal.place) for terminal in terminals)

@@ -1,0 +1,106 @@
+"""The contract for models, which stand between a network and a search."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from attrs import frozen
+from numpy.typing import NDArray
+
+from waypost._base.errors import NoRoute
+from waypost._base.results import Stats, Tree
+from waypost._plugins.offers import Option
+from waypost.contracts import Graph, Pruner
+
+if TYPE_CHECKING:
+    from waypost._graph.labels import Labels
+    from waypost._routing.network import Network
+    from waypost._solving.solver import Setup
+
+# No path may cost more than this many of the graph's integer units.
+MAX_COST = 1 << 60
+
+
+@frozen
+class Terminal:
+    """A place as a search sees it.
+
+    `access` holds (node, cost to start there) for an origin, and (site, cost to end there)
+    for a destination. `detail` is the model's own.
+    """
+
+    place: Any
+    access: list[tuple[int, int]]
+    detail: Any = None
+
+
+@frozen
+class Path:
+    """A path in the model's graph. It has no nodes if the answer is `View.direct`."""
+
+    cost: int
+    nodes: list[int]
+    arcs: list[int]
+    stats: Stats
+
+
+class View:
+    """A model as one query sees it: a graph, and the ways into and out of it."""
+
+    graph: Graph
+    # Solvers keep their working memory here. The model keeps it for as long as the graph.
+    cache: dict[Any, Any]
+    # The most that an answer may cost, and the time at cost 0 for `ArcCosts`, in graph units.
+    limit: int = MAX_COST
+    clock: int = 0
+    # The user's weights, if the graph's integers only approximate them.
+    true_weights: NDArray[np.float64] | None = None
+
+    # Set if each place is one node, and a route is a plain `Route` made of the graph's columns
+    # "ids" and "arc_row". Solvers may then cut corners.
+    node_of: Callable[[Any], int] | None = None
+    # The model's own ready pruner for routes, which the chosen pruners must allow for.
+    pruner: Pruner | None = None
+
+    def origin(self, place: Any) -> Terminal:
+        raise NotImplementedError
+
+    def destination(self, place: Any) -> Terminal:
+        raise NotImplementedError
+
+    def direct(self, origin: Terminal, destinations: Sequence[Terminal]) -> list[int] | None:
+        """The cost to each destination without the graph, such as on foot, or INFINITY."""
+        return None
+
+    def route(self, origin: Terminal, destination: Terminal, path: Path, setup: Setup) -> Any:
+        """The user's result for a path."""
+        raise NotImplementedError
+
+    def tree(self, sources: Sequence[Terminal], labels: Labels, limit: float, setup: Setup) -> Tree:
+        """The user's result for a search to every node."""
+        raise NotImplementedError
+
+    def no_route(self, origin: str, destination: str, limit: float) -> NoRoute:
+        within = f" within a cost of {limit:g}" if limit < np.inf else ""
+        return NoRoute(f"There is no route from {origin} to {destination}{within}.")
+
+
+class Model:
+    """Builds graphs from a network. Each router has its own model."""
+
+    needs: ClassVar[tuple[str, ...]] = ()
+    provides: ClassVar[tuple[str, ...]] = ()
+    exact: ClassVar[bool] = True
+    # What queries may pass on to `view`, such as a departure time.
+    query_options: ClassVar[Mapping[str, Option]] = {}
+
+    # Whether there is no graph, and so nothing to prepare, until a query says which.
+    needs_query: ClassVar[bool] = False
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+
+    def view(self, **options: Any) -> View:
+        raise NotImplementedError

@@ -1,0 +1,153 @@
+"""Runs a strategy's long preparation, and keeps the result tied to the graph it was made for."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from attrs import frozen
+from numpy.typing import NDArray
+
+from waypost._base.errors import InputError
+from waypost._base.progress import Progress
+from waypost._graph.forward_star import to_numpy
+from waypost._kernels.heap import Heap
+from waypost._kernels.search import Search
+from waypost._solving.model import MAX_COST
+from waypost._solving.solver import Query
+from waypost.contracts import INFINITY, Graph, Queue
+
+# Set only in worker processes.
+_worker: Any = None
+
+
+class Prepared(dict[str, NDArray[Any]]):
+    """Named arrays. Unlike a plain dict it can be held weakly, so that routers can share it."""
+
+    # Whatever its owner builds from the arrays and wants to share too. It is not saved.
+    derived: Any = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Prepared, (dict(self),)
+
+
+def key_of(
+    graph: Graph, name: str, options: Any, inputs: Sequence[str], weights: bool = True
+) -> str:
+    """Names a preparation by everything that it was computed from."""
+    digest = hashlib.sha256()
+    vectors = [graph.first_out, graph.head, graph.site, *([graph.weight] if weights else [])]
+    columns = [graph.column(column) for column in inputs if column in graph.columns]
+    for array in (*map(to_numpy, vectors), *columns):
+        digest.update(len(array).to_bytes(8, "little"))
+        digest.update(np.ascontiguousarray(array).data)
+    return f"{name} {json.dumps(options, sort_keys=True, default=str)} {digest.hexdigest()[:32]}"
+
+
+class TreeSearch:
+    """One-to-all searches on a graph's fixed weights, for use while preparing."""
+
+    def __init__(self, graph: Graph, queue: Callable[[], Queue] = Heap) -> None:
+        made = queue()
+        made.prepare(graph)
+        self._search = Search(graph, made, made.exact_order)
+
+    def costs(self, sources: list[tuple[int, int]]) -> NDArray[np.int64]:
+        """The integer cost of each node from (node, start cost) pairs, or INFINITY."""
+        search = self._search
+        search.begin(sources, [], 0, MAX_COST, 0)
+        while not search.advance(1 << 18):
+            pass
+        costs = to_numpy(search.labels) - search.stamp
+        costs[costs.view(np.uint64) > MAX_COST] = INFINITY
+        return np.asarray(costs)
+
+    @property
+    def parent_arcs(self) -> NDArray[np.int32]:
+        """The last search's tree. Entries of nodes that it did not reach mean nothing."""
+        return to_numpy(self._search.parents)
+
+
+@frozen
+class Workshop:
+    """What a preparation may use. `queue` makes the fastest installed queue, for `TreeSearch`."""
+
+    queue: Callable[[], Queue]
+    _progress: Progress
+    _processes: int
+    _query: Query
+
+    def progress(self, task: str, done: int, total: int) -> None:
+        """Report a step, and stop here if the query that waits for it was cancelled."""
+        self._query.check()
+        self._progress(task, done, total)
+
+    def map(
+        self, task: str, make_worker: Callable[[], Callable[[Any], Any]], items: Sequence[Any]
+    ) -> Iterator[Any]:
+        """`make_worker()(item)` for each item, in order, on as many processes as the user allows.
+
+        `make_worker` must pickle. It is sent to each process once.
+        """
+        self.progress(task, 0, len(items))
+        many = min(self._processes, len(items)) > 1
+        results = self._in_processes(make_worker, items) if many else map(make_worker(), items)
+        for done, result in enumerate(results, 1):
+            self.progress(task, done, len(items))
+            yield result
+
+    def _in_processes(self, make_worker: Callable[[], Any], items: Sequence[Any]) -> Iterator[Any]:
+        from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+        from multiprocessing import get_context
+
+        # Forking would copy the locks of whatever threads the host program runs.
+        pool = ProcessPoolExecutor(self._processes, get_context("spawn"), _start, (make_worker,))
+        try:
+            with _interrupts_deferred():
+                results = pool.map(_work, items)
+            yield from results
+        except (BrokenExecutor, BrokenPipeError):
+            raise InputError(
+                "A worker process died. A script that sets processes must start its work under "
+                "`if __name__ == '__main__':`. If it does, memory ran out: use fewer."
+            ) from None
+        finally:
+            # Shutting down alone would wait for the items in progress, and so delay Ctrl-C.
+            for process in list(pool._processes.values()):
+                process.terminate()
+            pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _interrupts_deferred() -> Iterator[None]:
+    """Ctrl-C would leave a half-started process behind. New processes inherit the blocked signal."""
+    if threading.current_thread() is not threading.main_thread() or sys.platform == "win32":
+        yield
+        return
+    received = []
+    handler = signal.signal(signal.SIGINT, lambda *_: received.append(True))
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        signal.signal(signal.SIGINT, handler)
+    if received:
+        signal.raise_signal(signal.SIGINT)
+
+
+def _start(make_worker: Callable[[], Any]) -> None:
+    global _worker
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _worker = make_worker()
+
+
+def _work(item: Any) -> Any:
+    return _worker(item)
