@@ -15,7 +15,8 @@ from waypost._base.errors import (
     WaypostWarning,
 )
 from waypost._base.places import Point
-from waypost._base.results import Nearby, Route, SearchSpace, Stats, Tree
+from waypost._base.results import Nearby, Route, SearchSpace, Tree
+from waypost._base.stats import Stats
 from waypost._builtin.static import StaticNetwork
 from waypost._compare.comparison import Comparison
 from waypost._compare.race import compare

@@ -11,13 +11,14 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from waypost._base.errors import InputError, PluginError
+from waypost._base.options import Option, check_options
 from waypost._base.report import LoadReport
 from waypost._builtin.readers import saved
 from waypost._builtin.readers.arrays import read_arrays
 from waypost._builtin.static import StaticNetwork
 from waypost._files.source import Source
 from waypost._plugins.catalogue import packages_for
-from waypost._plugins.offers import ROLES, Option, Reader, check_options, resolve
+from waypost._plugins.offers import ROLES, Reader, resolve
 from waypost._plugins.registry import PluginInfo, Registry
 from waypost._routing.network import Network
 

@@ -1,5 +1,6 @@
 """What a plugin builds on, besides `waypost.contracts`. docs/plugins.md is the guide."""
 
+from waypost._base.options import Option
 from waypost._base.places import great_circle, in_space, position_columns, suggest
 from waypost._base.report import LoadReport
 from waypost._builtin.static import StaticModel
@@ -16,14 +17,19 @@ from waypost._graph.forward_star import (
     to_numpy,
 )
 from waypost._graph.labels import Labels
+from waypost._graph.path import MAX_COST, Path
+from waypost._graph.tree_search import TreeSearch
 from waypost._kernels.heap import Heap
 from waypost._plugins.hooks import hookimpl
 from waypost._plugins.link import lazy_names, link
-from waypost._plugins.offers import Command, Option, Reader, Strategy
+from waypost._plugins.offers import Command, Reader, Strategy
 from waypost._solving.graph_solver import GraphSolver
-from waypost._solving.model import MAX_COST, Model, Path, Terminal, View
-from waypost._solving.preparation import TreeSearch, Workshop, key_of
-from waypost._solving.solver import Query, Setup, Solver
+from waypost._solving.model import Model, Terminal, View
+from waypost._solving.query import Query
+from waypost._solving.setup import Setup
+from waypost._solving.solver import Solver
+from waypost._solving.store import key_of
+from waypost._solving.workshop import Workshop
 
 __all__ = [
     "MAX_COST",

@@ -11,16 +11,7 @@ from attrs import asdict, field, frozen
 from numpy.typing import NDArray
 
 from waypost._base.errors import NoRoute
-
-
-@frozen
-class Stats:
-    """The work that a query took. A node that is scanned twice counts twice."""
-
-    settled: int = 0
-    relaxed: int = 0
-    pushes: int = 0
-    pops: int = 0
+from waypost._base.stats import Stats
 
 
 class _Deferrable:

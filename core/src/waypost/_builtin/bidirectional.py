@@ -7,13 +7,15 @@ from typing import ClassVar
 from attrs import astuple
 
 from waypost._base.errors import StrategyError
-from waypost._base.results import Stats
+from waypost._base.stats import Stats
 from waypost._builtin.labeling import LabelingSolver
+from waypost._graph.path import Path
 from waypost._kernels.meeting import Meeting
 from waypost._kernels.paths import trace
 from waypost._solving.graph_solver import Access, no_path
-from waypost._solving.model import Path, View
-from waypost._solving.solver import Query, Setup
+from waypost._solving.model import View
+from waypost._solving.query import Query
+from waypost._solving.setup import Setup
 from waypost.contracts import NONE
 
 

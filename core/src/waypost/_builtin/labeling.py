@@ -15,10 +15,11 @@ from waypost._base.results import SearchSpace
 from waypost._builtin.runner import Searcher
 from waypost._graph.forward_star import int32s, tails, to_numpy
 from waypost._graph.labels import Labels
+from waypost._graph.path import MAX_COST, Path
 from waypost._kernels.paths import PathSums, trace
 from waypost._solving.graph_solver import Access, GraphSolver, no_path
-from waypost._solving.model import MAX_COST, Path, View
-from waypost._solving.solver import Query
+from waypost._solving.model import View
+from waypost._solving.query import Query
 from waypost.contracts import INFINITY, NONE
 
 _ROUTE_ROLES = ("tie-breaker", "heuristic", "pruner")

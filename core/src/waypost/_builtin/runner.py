@@ -13,13 +13,14 @@ from typing import Any
 from attrs import define, field
 
 from waypost._base.errors import PluginError, WaypostError, in_a_line
-from waypost._base.results import Stats
+from waypost._base.stats import Stats
 from waypost._kernels.search import QueueFault, Search
 from waypost._plugins.offers import resolve
-from waypost._routing.choosing import Pick
+from waypost._solving.choice import Pick
 from waypost._solving.graph_solver import Access
-from waypost._solving.preparation import key_of
-from waypost._solving.solver import Query, Setup
+from waypost._solving.query import Query
+from waypost._solving.setup import Setup
+from waypost._solving.store import key_of
 from waypost.contracts import Graph, Pruner
 
 _FIRST_SLICE = 256

@@ -17,12 +17,14 @@ from numpy.typing import ArrayLike, NDArray
 from waypost._base.errors import InputError, NoRoute, UnknownPlace, WaypostWarning
 from waypost._base.places import Point, position_columns, suggest
 from waypost._base.results import Route, Tree
+from waypost._builtin.columns import check_weights
 from waypost._graph.fixed_point import to_fixed_point
 from waypost._graph.forward_star import forward_star, int64s
 from waypost._graph.labels import Labels
+from waypost._graph.path import Path
 from waypost._routing.network import Network
-from waypost._solving.model import Model, Path, Terminal, View
-from waypost._solving.solver import Setup
+from waypost._solving.model import Model, Terminal, View
+from waypost._solving.setup import Setup
 from waypost.contracts import Graph
 
 _NOTABLE_ERROR = 1e-4
@@ -99,8 +101,6 @@ class StaticNetwork(Network):
 
         It shares what does not depend on weights, such as the order of a hierarchy.
         """
-        from waypost._builtin.readers.arrays import check_weights
-
         weights = check_weights(weight, "Weight {}".format)
         rows = np.arange(0) if arcs is None else np.asarray(arcs)
         if len(weights) != (len(self.weight) if arcs is None else rows.size):

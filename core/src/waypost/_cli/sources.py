@@ -11,13 +11,14 @@ from typing import Any
 import click
 
 from waypost._base.errors import InputError
+from waypost._base.options import Option
 from waypost._base.places import Point
 from waypost._base.report import LoadReport
 from waypost._cli import engine_of
 from waypost._cli.output import show_progress
 from waypost._engine import LOAD_OPTIONS, Engine
 from waypost._files.source import Source
-from waypost._plugins.offers import ROLE_OF_ARGUMENT, Option
+from waypost._plugins.offers import ROLE_OF_ARGUMENT
 from waypost._routing.router import Router
 
 _POINT = re.compile(r"\s*(-?\d{1,3}\.\d+)\s*,\s*(-?\d{1,3}\.\d+)\s*")

@@ -20,10 +20,11 @@ from waypost._base.errors import (
     StrategyError,
     WaypostWarning,
 )
+from waypost._base.options import Option
 from waypost._base.progress import Progress, checked
-from waypost._base.results import Stats
+from waypost._base.stats import Stats
 from waypost._compare.comparison import Comparison, Measurement
-from waypost._plugins.offers import ROLE_OF_ARGUMENT, Option
+from waypost._plugins.offers import ROLE_OF_ARGUMENT
 from waypost._routing.choosing import named_picks
 from waypost._routing.network import Network
 from waypost._routing.router import Router

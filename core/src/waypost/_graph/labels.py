@@ -11,10 +11,10 @@ from attrs import frozen
 from librt.vecs import vec
 from numpy.typing import NDArray
 
-from waypost._base.results import Stats
+from waypost._base.stats import Stats
 from waypost._graph.forward_star import int32s, tails, to_numpy
+from waypost._graph.path import Path
 from waypost._kernels.paths import PathSums, mark_paths, trace
-from waypost._solving.model import Path
 from waypost.contracts import NONE, Graph
 
 

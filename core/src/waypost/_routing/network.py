@@ -13,13 +13,13 @@ from attrs import asdict
 from numpy.typing import NDArray
 
 from waypost._base.errors import InputError
+from waypost._base.options import Option
 from waypost._base.progress import Progress, checked
 from waypost._base.report import LoadReport
 from waypost._files import saved as _saved
-from waypost._plugins.offers import Option
 from waypost._routing.choosing import choose
 from waypost._routing.router import Router
-from waypost._solving.preparation import Prepared
+from waypost._solving.store import Prepared
 
 if TYPE_CHECKING:
     from waypost._engine import Engine

@@ -15,13 +15,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from waypost._base.errors import InputError, WaypostError, WaypostWarning
+from waypost._base.options import Option, check_options
 from waypost._base.progress import Progress, checked, silent
 from waypost._base.results import Nearby, SearchSpace, Tree
-from waypost._plugins.offers import Option, check_options
 from waypost._routing import matrices as _matrices
-from waypost._routing.choosing import Choice, Pick, choose
+from waypost._routing.choosing import choose
+from waypost._routing.matrix_files import write
+from waypost._solving.choice import Choice, Pick
 from waypost._solving.model import Model, View
-from waypost._solving.solver import Query, Setup, Solver
+from waypost._solving.query import Query
+from waypost._solving.setup import Setup
+from waypost._solving.solver import Solver
 
 if TYPE_CHECKING:
     from waypost._routing.network import Network
@@ -203,7 +207,7 @@ class Router:
         columns = rows if destinations is None else self._places(destinations)
         query = self._query(options)
         blocks = _matrices.blocks(self, rows, columns, query, executor, checked(progress))
-        _matrices.write(path, columns, blocks, options.get("percentiles"))
+        write(path, columns, blocks, options.get("percentiles"))
 
     def nearest(
         self, origin: Any, candidates: Any, k: int = 1, *, inbound: bool = False, **options: Any

@@ -11,12 +11,16 @@ from attrs import evolve
 from numpy.typing import NDArray
 
 from waypost._base.errors import PluginError, StrategyError
-from waypost._base.results import Stats, Tree
+from waypost._base.results import Tree
+from waypost._base.stats import Stats
 from waypost._graph.forward_star import int64s, reverse, to_numpy
 from waypost._graph.labels import Labels
+from waypost._graph.path import Path
 from waypost._kernels.paths import tight_parents
-from waypost._solving.model import Path, Terminal, View
-from waypost._solving.solver import Query, Setup, Solver
+from waypost._solving.model import Terminal, View
+from waypost._solving.query import Query
+from waypost._solving.setup import Setup
+from waypost._solving.solver import Solver
 from waypost.contracts import INFINITY, Graph
 
 Access = list[tuple[int, int]]

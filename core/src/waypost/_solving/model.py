@@ -10,17 +10,15 @@ from attrs import frozen
 from numpy.typing import NDArray
 
 from waypost._base.errors import NoRoute
-from waypost._base.results import Stats, Tree
-from waypost._plugins.offers import Option
+from waypost._base.options import Option
+from waypost._base.results import Tree
+from waypost._graph.path import MAX_COST, Path
 from waypost.contracts import Graph, Pruner
 
 if TYPE_CHECKING:
     from waypost._graph.labels import Labels
     from waypost._routing.network import Network
-    from waypost._solving.solver import Setup
-
-# No path may cost more than this many of the graph's integer units.
-MAX_COST = 1 << 60
+    from waypost._solving.setup import Setup
 
 
 @frozen
@@ -34,16 +32,6 @@ class Terminal:
     place: Any
     access: list[tuple[int, int]]
     detail: Any = None
-
-
-@frozen
-class Path:
-    """A path in the model's graph. It has no nodes if the answer is `View.direct`."""
-
-    cost: int
-    nodes: list[int]
-    arcs: list[int]
-    stats: Stats
 
 
 class View:

@@ -21,7 +21,7 @@ from waypost._engine import Engine
 from waypost._plugins.offers import resolve
 from waypost._routing.network import Network
 from waypost._routing.router import Router
-from waypost._solving.solver import Query
+from waypost._solving.query import Query
 from waypost.testing._graphs import all_costs, graphs
 from waypost.testing._watchers import WatchedHeuristic, WatchedQueue
 

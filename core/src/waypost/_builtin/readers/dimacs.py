@@ -14,11 +14,12 @@ from attrs import frozen
 from numpy.typing import NDArray
 
 from waypost._base.errors import InputError
+from waypost._base.options import Option
 from waypost._base.report import LoadReport
-from waypost._builtin.readers.arrays import check_weights
+from waypost._builtin.columns import check_weights
 from waypost._builtin.static import StaticNetwork
 from waypost._files.source import Source, with_unix_line_ends
-from waypost._plugins.offers import Option, Reader
+from waypost._plugins.offers import Reader
 
 _COMMENT = re.compile(rb"^[ \t]*c.*", re.MULTILINE)
 _MOST_NODES_WITHOUT_ARCS = 10_000_000

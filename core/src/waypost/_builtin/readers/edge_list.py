@@ -8,12 +8,13 @@ from itertools import islice
 from typing import Any
 
 from waypost._base.errors import InputError
+from waypost._base.options import Option
 from waypost._base.report import LoadReport
 from waypost._builtin.readers.arrays import read_arrays
 from waypost._builtin.static import StaticNetwork
 from waypost._files.source import Source
 from waypost._files.table import LATITUDE, LONGITUDE, Table, fold, read_table
-from waypost._plugins.offers import Option, Reader
+from waypost._plugins.offers import Reader
 
 _NODE = "(node|vertex|junction)?(id)?"
 _TAIL = [f"{_NODE}(tail|from|source|src|origin|u|node1|von){_NODE}", f"start{_NODE}"]

@@ -11,7 +11,7 @@ from waypost._files.source import Source
 from waypost._plugins.catalogue import packages_for
 from waypost._plugins.offers import Reader, resolve
 from waypost._routing.network import Network
-from waypost._solving.preparation import Prepared
+from waypost._solving.store import Prepared
 
 if TYPE_CHECKING:
     from waypost._engine import Engine

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
 import signal
 import sys
 import threading
@@ -11,68 +9,15 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
 from attrs import frozen
-from numpy.typing import NDArray
 
 from waypost._base.errors import InputError
 from waypost._base.progress import Progress
-from waypost._graph.forward_star import to_numpy
-from waypost._kernels.heap import Heap
-from waypost._kernels.search import Search
-from waypost._solving.model import MAX_COST
-from waypost._solving.solver import Query
-from waypost.contracts import INFINITY, Graph, Queue
+from waypost._solving.query import Query
+from waypost.contracts import Queue
 
 # Set only in worker processes.
 _worker: Any = None
-
-
-class Prepared(dict[str, NDArray[Any]]):
-    """Named arrays. Unlike a plain dict it can be held weakly, so that routers can share it."""
-
-    # Whatever its owner builds from the arrays and wants to share too. It is not saved.
-    derived: Any = None
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Prepared, (dict(self),)
-
-
-def key_of(
-    graph: Graph, name: str, options: Any, inputs: Sequence[str], weights: bool = True
-) -> str:
-    """Names a preparation by everything that it was computed from."""
-    digest = hashlib.sha256()
-    vectors = [graph.first_out, graph.head, graph.site, *([graph.weight] if weights else [])]
-    columns = [graph.column(column) for column in inputs if column in graph.columns]
-    for array in (*map(to_numpy, vectors), *columns):
-        digest.update(len(array).to_bytes(8, "little"))
-        digest.update(np.ascontiguousarray(array).data)
-    return f"{name} {json.dumps(options, sort_keys=True, default=str)} {digest.hexdigest()[:32]}"
-
-
-class TreeSearch:
-    """One-to-all searches on a graph's fixed weights, for use while preparing."""
-
-    def __init__(self, graph: Graph, queue: Callable[[], Queue] = Heap) -> None:
-        made = queue()
-        made.prepare(graph)
-        self._search = Search(graph, made, made.exact_order)
-
-    def costs(self, sources: list[tuple[int, int]]) -> NDArray[np.int64]:
-        """The integer cost of each node from (node, start cost) pairs, or INFINITY."""
-        search = self._search
-        search.begin(sources, [], 0, MAX_COST, 0)
-        while not search.advance(1 << 18):
-            pass
-        costs = to_numpy(search.labels) - search.stamp
-        costs[costs.view(np.uint64) > MAX_COST] = INFINITY
-        return np.asarray(costs)
-
-    @property
-    def parent_arcs(self) -> NDArray[np.int32]:
-        """The last search's tree. Entries of nodes that it did not reach mean nothing."""
-        return to_numpy(self._search.parents)
 
 
 @frozen

@@ -1,0 +1,73 @@
+"""Named options, and the checks of what callers give for them."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from attrs import field, frozen
+
+from waypost._base.errors import InputError
+from waypost._base.places import suggest
+
+if TYPE_CHECKING:
+    pass
+
+_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+@frozen
+class Option:
+    """An option of a strategy or a reader. Text from the command line is converted to `kind`."""
+
+    kind: type
+    summary: str
+    minimum: float = field(default=0, kw_only=True)
+    maximum: float = field(default=2**60, kw_only=True)
+    choices: tuple[str, ...] = field(default=(), kw_only=True)
+
+    def check(self, name: str, value: Any) -> Any:
+        """The value as `kind`, or an error that says what is allowed."""
+        if self.kind is bool:
+            if str(value).lower() not in _FLAGS:
+                raise InputError(f"{name} must be true or false, not {value!r}.")
+            return _FLAGS[str(value).lower()]
+        if self.kind in (int, float):
+            return self._check_number(name, value)
+        if self.kind is list:
+            many = isinstance(value, Iterable) and not isinstance(value, str)
+            return list(value) if many else [value]
+        if self.choices and value not in self.choices:
+            raise InputError(f"{name} must be one of {', '.join(self.choices)}, not {value!r}.")
+        if not isinstance(value, self.kind):
+            raise InputError(f"{name} must be of the type {self.kind.__name__}, not {value!r}.")
+        return value
+
+    def _check_number(self, name: str, value: Any) -> Any:
+        try:
+            number = float(value) if isinstance(value, str | numbers.Real) else math.nan
+        except (ValueError, OverflowError):
+            number = math.nan
+        whole = self.kind is int
+        if not self.minimum <= number <= self.maximum or (whole and not number.is_integer()):
+            upto = f" to {self.maximum:,.15g}" if self.maximum < 2**60 else " up"
+            noun = "a whole number" if whole else "a number"
+            raise InputError(f"{name} must be {noun} from {self.minimum:g}{upto}, not {value!r}.")
+        return self.kind(number)
+
+
+def check_options(
+    owner: str, given: Mapping[str, Any], allowed: Mapping[str, Option]
+) -> dict[str, Any]:
+    """Checked values of the given options. None means that an option is left at its default."""
+    for name in given:
+        if name not in allowed:
+            takes = ", ".join(allowed) or "none"
+            raise InputError(
+                f"{owner} has no option {name!r}.{suggest(name, allowed)} It takes: {takes}."
+            )
+    return {
+        name: allowed[name].check(name, value) for name, value in given.items() if value is not None
+    }

@@ -1,0 +1,32 @@
+"""One query's options and limits."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from attrs import define, field
+
+from waypost._base.errors import QueryStopped
+
+if TYPE_CHECKING:
+    from threading import Event
+
+
+@define
+class Query:
+    """One query's checked options, and its limit in the user's unit."""
+
+    options: Mapping[str, Any] = field(factory=dict)
+    limit: float = math.inf
+    _deadline: float = math.inf
+    _cancel: Event | None = None
+
+    def check(self) -> None:
+        """Raise if the query should stop. A solver calls this every few milliseconds."""
+        if self._cancel is not None and self._cancel.is_set():
+            raise QueryStopped("The query was cancelled.")
+        if self._deadline < math.inf and time.monotonic() >= self._deadline:
+            raise QueryStopped("The query ran out of time. Raise its timeout, or ask for less.")
