@@ -76,7 +76,6 @@ def test_a_broken_plugin_takes_no_other_down(tmp_path, monkeypatch, cli):
         ({"queue": "k-ary-heap:arity=1"}, "arity must be a whole number from 2"),
         ({"queue": ("dial", {"width": 2})}, "no option 'width'.*It takes: buckets"),
         ({"model": "time-expanded"}, "needs a timetable"),
-        ({"solver": "bidirectional", "queue": "fifo"}, "needs a queue with exact order"),
         ({"solver": "bidirectional", "tie_break": "hops"}, "takes no tie-breaker"),
         ({"solver": "bidirectional", "queue": Heap()}, "needs two queues"),
     ],

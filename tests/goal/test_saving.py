@@ -35,7 +35,7 @@ def test_saved_router_comes_back_prepared(engine, saved):
 
 def test_prepared_data_is_never_applied_to_another_network(engine, saved):
     other = grid(engine, 8, lambda rng, count: rng.integers(1, 5, count))
-    other._adopt(engine.load(saved)._adopted)
+    engine.load(saved).derive(other)
     tasks = set()
     router = other.router(**CHOICE, progress=lambda task, *_: tasks.add(task))
     assert tasks == {"landmarks", "arc flags"}

@@ -58,7 +58,7 @@ def test_queue_agrees_with_brute_force(engine, queue, graph, data):
         assert route.cost == close(best) == sum(arcs[arc][2] for arc in route.arcs)
 
 
-@given(graph=arc_lists(), queue=st.sampled_from([None, "dial", "fibonacci-heap"]))
+@given(graph=arc_lists(), queue=st.sampled_from([None, *QUEUES]))
 def test_bidirectional_agrees_with_brute_force(engine, graph, queue):
     count, arcs = graph
     router = network_of(engine, count, arcs).router(solver="bidirectional", queue=queue)

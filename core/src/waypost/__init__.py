@@ -17,6 +17,7 @@ from waypost._base.errors import (
 from waypost._base.places import Point
 from waypost._base.results import Nearby, Route, SearchSpace, Tree
 from waypost._base.stats import Stats
+from waypost._base.version import VERSION
 from waypost._builtin.static import StaticNetwork
 from waypost._compare.comparison import Comparison
 from waypost._compare.race import compare
@@ -24,7 +25,7 @@ from waypost._engine import Engine, from_arrays, load
 from waypost._routing.network import Network
 from waypost._routing.router import Router
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "Comparison",

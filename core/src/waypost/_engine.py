@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Sequence
 from functools import partial
-from pathlib import PurePosixPath
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -17,9 +16,9 @@ from waypost._builtin.readers import saved
 from waypost._builtin.readers.arrays import read_arrays
 from waypost._builtin.static import StaticNetwork
 from waypost._files.source import Source
-from waypost._plugins.catalogue import packages_for
-from waypost._plugins.offers import ROLES, Reader, resolve
-from waypost._plugins.registry import PluginInfo, Registry
+from waypost._plugins.formats import choose_reader
+from waypost._plugins.offers import ROLES, resolve
+from waypost._plugins.registry import PluginInfo, PluginSet, Registry, registry_of
 from waypost._routing.network import Network
 
 Location = str | os.PathLike[str]
@@ -32,7 +31,7 @@ LOAD_OPTIONS = {
 }
 
 
-class Engine:
+class Engine(PluginSet):
     """A set of plugins. Engines share nothing, so one process can hold several.
 
     `allow` and `block` name installed plugins, by plugin or package name. `plugins` adds
@@ -49,22 +48,23 @@ class Engine:
         self._allow = None if allow is None else _names(allow)
         self._block = _names(block)
         self._extra = list(plugins)
-        self._registry = Registry(self._allow, self._block)
+        registry = Registry(self._allow, self._block)
+        super().__init__(registry)
         for plugin in self._extra:
             name = getattr(plugin, "__name__", type(plugin).__name__)
-            self._registry.add(partial(_same, plugin), name, name)
+            registry.add(partial(_same, plugin), name, name)
             if error := self.plugins[-1].error:
                 raise PluginError(f"The plugin {name} failed to load: {error}.")
 
     @property
     def plugins(self) -> list[PluginInfo]:
         """Each plugin with its `name`, `package`, `version`, `compiled`, `offers` and `error`."""
-        return list(self._registry.plugins)
+        return list(registry_of(self).plugins)
 
     def strategies(self, role: str) -> list[str]:
         """The names on offer for a role, such as "queue"."""
         role = Option(str, "", choices=(*ROLES, "reader", "command")).check("role", role)
-        return self._registry.names(role)
+        return registry_of(self).names(role)
 
     def load(self, source: Location | Sequence[Location], **options: Any) -> Any:
         """Read a file, a zip or a folder with the reader that recognises its content.
@@ -81,7 +81,7 @@ class Engine:
             Source(location, encoding=common.get("encoding"), max_size=common.get("max_size"))
             for location in locations
         ]
-        reader = self._choose_reader(sources, common.get("format"))
+        reader = choose_reader(registry_of(self), sources, common.get("format"))
         owner = f"The {reader.name} reader"
         options = check_options(owner, options, {**reader.options, **LOAD_OPTIONS})
         if reader is saved.READER:
@@ -118,29 +118,6 @@ class Engine:
         network = read_arrays(tail, head, weight, directed=directed, ids=ids, lat=lat, lon=lon)
         network.engine = self
         return network
-
-    def _choose_reader(self, sources: list[Source], name: str | None) -> Reader:
-        names = {name or self._recognise(source) for source in sources}
-        reader: Reader = self._registry.find("reader", min(names))[0]
-        if len(sources) > 1 and (len(names) > 1 or not reader.joins):
-            raise InputError(
-                f"These sources ({', '.join(sorted(names))}) cannot be joined. Load one at a time."
-            )
-        return reader
-
-    def _recognise(self, source: Source) -> str:
-        readers = [reader for reader, _ in self._registry.offers("reader")]
-        confidence, name = max((int(reader.recognise(source)), reader.name) for reader in readers)
-        if confidence < 2:
-            files = [PurePosixPath(each).name.lower() for each in (source.name, *source.members)]
-            self._registry.raise_if_missing(f"Reading {source.name}", packages_for("files", files))
-        if confidence < 1:
-            raise InputError(
-                f"{source.name} is in no format that an installed reader knows "
-                f"({', '.join(self.strategies('reader'))}). Check the file, or name its reader "
-                f"with the option format.{self._registry.failures()}"
-            )
-        return str(name)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(Engine, allow=self._allow, block=self._block, plugins=self._extra), ()

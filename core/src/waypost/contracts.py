@@ -137,7 +137,7 @@ class Role:
 
     needs: ClassVar[tuple[str, ...]] = ()
     exact: ClassVar[bool] = True
-    # Set by the engine when several routers may share this object.
+    # Unused, but part of the layout that released plugins were compiled against.
     _lease: object = None
 
     def prepare(self, graph: Graph) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, ClassVar
@@ -11,108 +12,152 @@ import numpy as np
 from librt.vecs import vec
 from numpy.typing import NDArray
 
+from waypost._base.errors import WaypostWarning
 from waypost._base.results import SearchSpace
-from waypost._builtin.runner import Searcher
+from waypost._builtin.runner import in_slices, naming_faults, stats_of
 from waypost._graph.forward_star import int32s, tails, to_numpy
 from waypost._graph.labels import Labels
-from waypost._graph.path import MAX_COST, Path
+from waypost._graph.path import Path, no_path
 from waypost._kernels.paths import PathSums, trace
-from waypost._solving.graph_solver import Access, GraphSolver, no_path
-from waypost._solving.model import View
+from waypost._kernels.search import Search
+from waypost._plugins.offers import SEARCH_ROLES
+from waypost._solving.graph_solver import GraphSolver, view_for
+from waypost._solving.model import Access, View
 from waypost._solving.query import Query
+from waypost._solving.setup import choice_of
+from waypost._solving.views import cached, reversed_graph
 from waypost.contracts import INFINITY, NONE
 
 _ROUTE_ROLES = ("tie-breaker", "heuristic", "pruner")
 
 
 class LabelingSolver(GraphSolver):
-    """Heuristics and pruners aim at one destination, so only `route` uses them."""
+    """Heuristics and pruners aim at one destination, so only routes use them."""
 
-    uses: ClassVar[tuple[str, ...]] = ("model", "queue", "tie-breaker", "heuristic", "pruner")
+    uses: ClassVar[tuple[str, ...]] = ("model", *SEARCH_ROLES)
     route_directions: ClassVar[tuple[bool, ...]] = (False,)
 
     def prepare(self, query: Query) -> None:
-        searcher = self.searcher(self.model.view(**query.options), inbound=False)
+        view = view_for(self, query)
+        self.search_on(view, False, query)
         for role in _ROUTE_ROLES:
-            searcher.strategies(role, query)
+            self.strategies(role, view, False, query)
 
     def find_path(
         self, view: View, sources: Access, exits: Access, limit: int, query: Query
     ) -> Path:
-        searcher = self.searcher(view, inbound=False)
-        search = searcher.run(_ROUTE_ROLES, sources, [exits], 1, limit, view.clock, query)
-        if search.goals.best_node[0] == NONE and not all(
-            p.strategy.exact for p in self.setup._choice.all("pruner")
-        ):
+        search = self._run(view, False, _ROUTE_ROLES, sources, [exits], 1, limit, query)
+        stats = stats_of(search)
+        if search.goals.best_node[0] == NONE and (rough := choice_of(self.setup).inexact("pruner")):
             # An inexact pruner may give a dearer route, but must not deny that there is one.
-            search = searcher.run(_ROUTE_ROLES[:2], sources, [exits], 1, limit, view.clock, query)
+            self._run(view, False, _ROUTE_ROLES[:2], sources, [exits], 1, limit, query)
+            stats = stats_of(search, stats)
+            if search.goals.best_node[0] != NONE:
+                warnings.warn(
+                    f"The {rough[0]} left no route, so this one was found without it and takes an "
+                    "arc that it skips. To forbid an arc, close it or leave it out of the network.",
+                    WaypostWarning,
+                    stacklevel=1,
+                )
         node = search.goals.best_node[0]
         if node == NONE:
-            return no_path(searcher.stats())
+            return no_path(stats)
         nodes, arcs = trace(view.graph, search.parents, int(node))
-        return Path(search.goals.best_cost[0], nodes, arcs, searcher.stats())
+        return Path(search.goals.best_cost[0], nodes, arcs, stats)
 
     def find_costs(
         self, view: View, sources: Access, goals: list[Access], k: int, inbound: bool, query: Query
     ) -> NDArray[np.float64]:
-        searcher = self.searcher(view, inbound)
-        search = searcher.run((), sources, goals, k, self.limit(view, query), view.clock, query)
+        search = self._run(view, inbound, (), sources, goals, k, self.limit(view, query), query)
         units = to_numpy(search.goals.best_cost)
         reached = units < INFINITY
         costs = np.where(reached, units / view.graph.scale, math.inf)
         if view.true_weights is not None:
             nodes = to_numpy(search.goals.best_node)[reached]
-            costs[reached] = self._true_costs(view, inbound, nodes)
+            costs[reached] = self._true_costs(view, inbound, search, nodes)
         return costs
 
     def find_labels(self, view: View, sources: Access, inbound: bool, query: Query) -> Labels:
-        searcher = self.searcher(view, inbound)
         limit = self.limit(view, query)
-        search = searcher.run(("tie-breaker",), sources, [], 0, limit, view.clock, query)
-        units = to_numpy(search.labels) - search.stamp
-        unreached = units.view(np.uint64) > MAX_COST
-        costs = units / view.graph.scale
+        search = self._run(view, inbound, ("tie-breaker",), sources, [], 0, limit, query)
+        costs = _costs(search)
+        unreached = costs == math.inf
         if view.true_weights is not None:
-            costs[~unreached] = self._true_costs(view, inbound, np.flatnonzero(~unreached))
+            reached = np.flatnonzero(~unreached)
+            costs[reached] = self._true_costs(view, inbound, search, reached)
             unreached |= costs > query.limit
-        costs[unreached] = math.inf
+            costs[unreached] = math.inf
         parents: Any = partial(np.where, unreached, np.int32(NONE), to_numpy(search.parents).copy())
-        forward = self._reversed(view)[1] if inbound else None
-        return Labels(search.graph, costs, parents, searcher.stats(), forward)
+        forward = reversed_graph(view)[1] if inbound else None
+        return Labels(search.graph, costs, parents, stats_of(search), forward)
 
     def explore(
         self, origins: Sequence[Any], destinations: Sequence[Any], query: Query
     ) -> SearchSpace:
-        route, view = self.route(origins, destinations, query), self.model.view(**query.options)
-        graph = view.graph
-        reached = np.zeros(graph.node_count, bool)
-        for inbound in self.route_directions:
-            search = self.searcher(view, inbound).search
-            reached |= (to_numpy(search.labels) - search.stamp) & (2**63 - 1) < INFINITY
+        route, view = self.route(origins, destinations, query), view_for(self, query)
         if "coordinates" not in self.setup.features:
             return SearchSpace(route, np.empty((0, 2)))
+        graph = view.graph
+        searches = [self.search_on(view, inbound, query) for inbound in self.route_directions]
+        reached = np.min([_costs(search) for search in searches], axis=0) < math.inf
         places = (
             np.unique(graph.column("location")[reached]) if "location" in graph.columns else reached
         )
         return SearchSpace(route, graph.column("coordinates")[places])
 
-    def searcher(self, view: View, inbound: bool) -> Searcher:
-        key = "searcher", inbound
-        if key not in view.cache:
-            graph = self.graph_to_search(view, inbound)
-            view.cache[key] = Searcher(graph, self.setup, view.pruner)
-        searcher: Searcher = view.cache[key]
-        return searcher
+    def search_on(self, view: View, inbound: bool, query: Query) -> Search:
+        """This router's working memory for one direction of a view's graph."""
+        (queue,) = self.strategies("queue", view, inbound, query)
+        return cached(
+            view,
+            (self.setup, "search", inbound),
+            lambda: Search(self.graph_to_search(view, inbound), queue, bool(queue.exact_order)),
+        )
+
+    def _run(
+        self,
+        view: View,
+        inbound: bool,
+        roles: Sequence[str],
+        sources: Access,
+        goals: list[Access],
+        wanted: int,
+        limit: int,
+        query: Query,
+    ) -> Search:
+        """Answer one query with the queue and the given other roles."""
+        search = self.search_on(view, inbound, query)
+        chosen = choice_of(self.setup).roles
+        used = {r: self.strategies(r, view, inbound, query) for r in roles if r in chosen}
+        (tie_breaker,), (heuristic,) = (
+            used.get("tie-breaker", [None]),
+            used.get("heuristic", [None]),
+        )
+        own = [view.pruner] if view.pruner and "pruner" in roles else []
+        search.compose(tie_breaker, heuristic, used.get("pruner", []) + own)
+        with naming_faults(search, choice_of(self.setup)):
+            search.begin(sources, goals, wanted, limit, view.clock)
+            in_slices(search.advance, query)
+        return search
 
     def _true_costs(
-        self, view: View, inbound: bool, nodes: NDArray[np.integer]
+        self, view: View, inbound: bool, search: Search, nodes: NDArray[np.integer]
     ) -> NDArray[np.float64]:
         """Add up the user's own weights along the paths that the last search found."""
-        assert view.true_weights is not None
-        search = self.searcher(view, inbound).search
-        key = "sums", inbound
-        if key not in view.cache:
-            weights = view.true_weights[self._reversed(view)[1]] if inbound else view.true_weights
+
+        def make() -> PathSums:
+            assert view.true_weights is not None
+            weights = view.true_weights[reversed_graph(view)[1]] if inbound else view.true_weights
             graph = search.graph
-            view.cache[key] = PathSums(int32s(tails(graph)), vec[float](weights), graph.node_count)
-        return to_numpy(view.cache[key].at(search.parents, int32s(nodes)))
+            return PathSums(int32s(tails(graph)), vec[float](weights), graph.node_count)
+
+        sums = cached(view, (self.setup, "sums", inbound), make)
+        return to_numpy(sums.at(search.parents, int32s(nodes)))
+
+
+def _costs(search: Search) -> NDArray[np.float64]:
+    units = to_numpy(search.labels) - search.stamp
+    units &= 2**63 - 1
+    costs: NDArray[np.float64] = units / search.graph.scale
+    costs[units >= INFINITY] = math.inf
+    return costs

@@ -23,7 +23,7 @@ def waypost_strategies() -> list[Strategy]:
             name="bidirectional",
             summary="Two searches that meet in the middle",
             make="waypost._builtin.bidirectional:BidirectionalSolver",
-            needs=("reversible", "exact-order"),
+            needs=("reversible",),
             uses=("model", "queue"),
         ),
         Strategy(

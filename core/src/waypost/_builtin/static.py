@@ -68,7 +68,7 @@ class StaticNetwork(Network):
             and 0 <= place - self._first_id < len(self.ids)
         ):
             return place - self._first_id
-        for spelling in _spellings(place) or [place] * self._has_other_id(place):
+        for spelling in _spellings(place) or [place] * self.is_one_place(place):
             if self._first_id is None:
                 if (found := self._positions.get(spelling)) is not None:
                     return found
@@ -76,10 +76,10 @@ class StaticNetwork(Network):
                 return spelling - self._first_id
         raise UnknownPlace(f"There is no node {place!r} in this network.{self._hint(place)}")
 
-    def _has_other_id(self, place: Any) -> bool:
+    def is_one_place(self, given: Any) -> bool:
         """Whether it is an id that is neither an int nor text, such as a tuple from NetworkX."""
         try:
-            return self.ids.dtype == object and place in self._positions
+            return self.ids.dtype == object and given in self._positions
         except TypeError:
             return False
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from waypost._base import output as _output
+from waypost._base import output
 
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 csv_flag = click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
@@ -27,7 +27,7 @@ def or_null(costs: Sequence[float]) -> list[float | None]:
 
 def print_table(header: Sequence[Any], rows: Sequence[Sequence[Any]], as_csv: bool) -> None:
     click.echo(
-        _output.as_csv([header, *rows]) if as_csv else _output.as_text(header, rows), nl=not as_csv
+        output.as_csv([header, *rows]) if as_csv else output.as_text(header, rows), nl=not as_csv
     )
 
 

@@ -11,7 +11,7 @@ from attrs import asdict
 
 from waypost._base.errors import InputError, NoRoute
 from waypost._cli.output import csv_flag, json_flag, or_null, print_json, print_table, show_progress
-from waypost._cli.sources import Request, network_command, places
+from waypost._cli.sources import Request, check_output, network_command, places
 
 _ROWS_SHOWN = 20
 _limit_flag = click.option("--limit", metavar="COST", help="The most that an answer may cost.")
@@ -110,7 +110,7 @@ def matrix(
     rows = places(origins)
     columns = places(destinations) or rows
     if output is not None:
-        request._check_output(output, [*origins, *destinations])
+        check_output(request, output, [*origins, *destinations])
         request.router().write_matrix(
             output, rows, columns, progress=show_progress, limit=limit, **request.query
         )

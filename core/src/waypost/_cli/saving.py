@@ -8,7 +8,9 @@ from collections.abc import Sequence
 import click
 
 from waypost._base.errors import InputError
-from waypost._cli.sources import Request, network_command
+from waypost._cli.sources import Request, check_output, network_command
+from waypost._routing.router import needs_query, solver_of
+from waypost._solving.setup import choice_of
 
 
 @network_command()
@@ -22,11 +24,11 @@ from waypost._cli.sources import Request, network_command
 )
 def prepare(request: Request, output: str, dates: Sequence[str]) -> None:
     """Save SOURCE with what the chosen strategies compute, as a source that opens quickly."""
-    request._check_output(output)
+    check_output(request, output)
     router = request.router()
     queries = [{**request.query, "depart": date} for date in dates] or [request.query]
-    if router._needs_query() and not dates and "depart" not in request.query:
-        if router._choice.precomputes:
+    if needs_query(router) and not dates and "depart" not in request.query:
+        if choice_of(solver_of(router).setup).precomputes:
             raise InputError("These strategies are prepared for one date at a time. Add --date.")
         queries = []
     router.save(output, queries)

@@ -18,7 +18,9 @@ from waypost._cli import engine_of
 from waypost._cli.output import show_progress
 from waypost._engine import LOAD_OPTIONS, Engine
 from waypost._files.source import Source
+from waypost._plugins.formats import recognise
 from waypost._plugins.offers import ROLE_OF_ARGUMENT
+from waypost._plugins.registry import registry_of
 from waypost._routing.router import Router
 
 _POINT = re.compile(r"\s*(-?\d{1,3}\.\d+)\s*,\s*(-?\d{1,3}\.\d+)\s*")
@@ -59,20 +61,7 @@ class Request:
         """A misspelt name should not wait for a long load."""
         for spec in specs:
             if spec != "none":
-                self.engine._registry.find(ROLE_OF_ARGUMENT[flag], spec.partition(":")[0])
-
-    def _check_output(self, output: str, place_flags: Iterable[str] = ()) -> None:
-        """Refuse, before the long work, a file that cannot be written or that is read."""
-        if not os.path.isdir(os.path.dirname(output) or "."):
-            raise InputError(f"The folder of {output} does not exist. Create it first.")
-        if not os.path.exists(output):
-            return
-        named = [value for value in self._load.values() if isinstance(value, str)]
-        inputs = [*self.sources, *named, *(text.removeprefix("@") for text in place_flags)]
-        inputs += [os.path.join(os.path.dirname(s), name) for s in self.sources for name in named]
-        inputs += [os.path.join(source, os.path.basename(output)) for source in self.sources]
-        if any(os.path.exists(path) and os.path.samefile(output, path) for path in inputs):
-            raise InputError(f"{output} is the source itself, or an input. Write to another file.")
+                registry_of(self.engine).find(ROLE_OF_ARGUMENT[flag], spec.partition(":")[0])
 
     def router(self, network: Any = None) -> Router:
         """A router with the strategies that the flags name, on the source or on another network."""
@@ -84,6 +73,20 @@ class Request:
         return router
 
 
+def check_output(request: Request, output: str, place_flags: Iterable[str] = ()) -> None:
+    """Refuse, before the long work, a file that cannot be written or that is read."""
+    if not os.path.isdir(os.path.dirname(output) or "."):
+        raise InputError(f"The folder of {output} does not exist. Create it first.")
+    if not os.path.exists(output):
+        return
+    named = [value for value in request._load.values() if isinstance(value, str)]
+    inputs = [*request.sources, *named, *(text.removeprefix("@") for text in place_flags)]
+    inputs += [os.path.join(os.path.dirname(s), name) for s in request.sources for name in named]
+    inputs += [os.path.join(source, os.path.basename(output)) for source in request.sources]
+    if any(os.path.exists(path) and os.path.samefile(output, path) for path in inputs):
+        raise InputError(f"{output} is the source itself, or an input. Write to another file.")
+
+
 def _take(flags: dict[str, Any], names: Any) -> dict[str, Any]:
     given = {name: flags.pop(name, None) for name in names}
     return {name: value for name, value in given.items() if value not in (None, ())}
@@ -93,7 +96,7 @@ def _plugin_options(engine: Engine) -> tuple[dict[str, Option], dict[str, Option
     """The options of all readers, and of queries on their networks."""
     load = dict(LOAD_OPTIONS)
     query: dict[str, Option] = {}
-    for reader, _ in engine._registry.offers("reader"):
+    for reader, _ in registry_of(engine).offers("reader"):
         for known, offered in (load, reader.options), (query, reader.query_options):
             for name, option in offered.items():
                 # Each reader checks its own options, so a flag that two share takes any text.
@@ -135,7 +138,7 @@ class _NetworkCommand(click.Command):
         except click.NoSuchOption:
             # The flag may belong to the very plugin that the source needs.
             for path in paths:
-                engine_of(ctx)._recognise(Source(path))
+                recognise(registry_of(engine_of(ctx)), Source(path))
             raise
 
     def _shared_flags(self, engine: Engine) -> list[click.Parameter]:

@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from attrs import frozen
 
 from waypost._base.stats import Stats
-
-if TYPE_CHECKING:
-    pass
+from waypost.contracts import INFINITY
 
 # No path may cost more than this many of the graph's integer units.
 MAX_COST = 1 << 60
@@ -23,3 +19,7 @@ class Path:
     nodes: list[int]
     arcs: list[int]
     stats: Stats
+
+
+def no_path(stats: Stats) -> Path:
+    return Path(INFINITY, [], [], stats)

@@ -10,6 +10,11 @@ from mypy_extensions import i32, i64
 from waypost.contracts import INFINITY, NONE, Queue, SearchState
 
 
+def _one_if_less(key: i64, other: i64) -> i64:
+    """Compares without a branch, which would be mispredicted half the time."""
+    return -((key - other) >> 63)
+
+
 @final
 class Heap(Queue):
     """A 4-ary heap that keeps outdated entries, so it needs no memory per node.
@@ -62,10 +67,9 @@ class Heap(Queue):
         slot: i64 = 0
         first: i64 = 1
         while first < size:
-            # Sign bits pick the least child: a branch here is mispredicted half the time.
-            left = first - ((keys[first + 1] - keys[first]) >> 63)
-            right = first + 2 - ((keys[first + 3] - keys[first + 2]) >> 63)
-            child = left + ((right - left) & ((keys[right] - keys[left]) >> 63))
+            left = first + _one_if_less(keys[first + 1], keys[first])
+            right = first + 2 + _one_if_less(keys[first + 3], keys[first + 2])
+            child = left + ((right - left) & -_one_if_less(keys[right], keys[left]))
             if keys[child] >= key:
                 break
             keys[slot] = keys[child]

@@ -27,15 +27,19 @@ def trace(graph: Graph, parents: vec[i32], node: i64) -> tuple[list[int], list[i
 def _tail_near(graph: Graph, arc: i64, near: i64) -> i64:
     """`Graph.tail`, looking outwards from a node, where the search has left the cache warm."""
     first_out = graph.first_out
-    low = high = near
-    step: i64 = 4
-    while i64(first_out[low]) > arc:
-        high, low = low, max(low - step, 0)
-        step *= 4
-    while i64(first_out[high]) <= arc:
-        low, high = high, min(high + step, len(first_out) - 1)
-        step *= 4
-    return graph._tail_between(arc, low, high)
+    node = near
+    step: i64 = 2
+    while i64(first_out[node]) > arc:
+        step *= 2
+        node = max(node - step, 0)
+    while node + step < len(first_out) and i64(first_out[node + step]) <= arc:
+        node += step
+        step *= 2
+    while step > 1:
+        step >>= 1
+        if node + step < len(first_out) and i64(first_out[node + step]) <= arc:
+            node += step
+    return node
 
 
 @final

@@ -13,6 +13,15 @@ from librt.vecs import extend, vec
 from mypy_extensions import i32, i64
 
 from waypost._kernels.goals import Goals
+from waypost._kernels.words import (
+    WAITING,
+    cost_in,
+    high_half,
+    low_half,
+    one_if_negative,
+    pair,
+    scanned,
+)
 from waypost.contracts import (
     INFINITY,
     NONE,
@@ -24,9 +33,12 @@ from waypost.contracts import (
     TieBreaker,
 )
 
-_WAITING: Final = -(1 << 63)
-_COST_BITS: Final = (1 << 63) - 1
-_HEAD_BITS: Final = (1 << 32) - 1
+# Whose code the search is calling. From 0 up, it is a position among the pruners.
+QUEUE: Final = -1
+TIE_BREAKER: Final = -2
+HEURISTIC: Final = -3
+ARC_COSTS: Final = -4
+
 _LAST_STAMP: Final = 1 << 61
 _BATCH: Final = 512
 
@@ -37,12 +49,7 @@ class QueueFault(Exception):
 
 @final
 class Search(SearchState):
-    """Working memory for one query at a time on one graph.
-
-    A label is `stamp + cost`, with the sign bit set while the node waits. Each query's stamp
-    lies above every earlier label, so `(label - stamp) & _COST_BITS` is the cost of a node that
-    it has reached and more than INFINITY for any other. Nothing is refilled between queries.
-    """
+    """Working memory for one query at a time on one graph."""
 
     def __init__(self, graph: Graph, queue: Queue, exact_order: bool) -> None:
         super().__init__(graph)
@@ -51,21 +58,27 @@ class Search(SearchState):
         self.tie_breaker: TieBreaker | None = None
         self.heuristic: Heuristic | None = None
         self.pruners: list[Pruner] = []
+        self.calling: i64 = QUEUE
         self.labels = vec[i64]([0] * graph.node_count)
         self.parents = vec[i32]([0] * graph.node_count)
         self.estimates = vec[i64]()
         self.goals = Goals(graph.site_count, graph.arc_costs)
-        self.packed = vec[i64]()
-        self.packed_shift: i64 = 0
+        # In a bidirectional search, the one that comes from the other end.
+        self.opposite: Search | None = None
+        self.meeting_cost: i64 = INFINITY
+        self.meeting_node: i64 = NONE
         self.batch = vec[i32]([0] * _BATCH)
-        self.offered = vec[i32]()
+        # A batch's listed arcs, each paired with its tail, and what they offer their heads.
+        self.listed = vec[i64]()
         self.offers = vec[i64]()
+        self.heads = vec[i32]()
         self.stamp: i64 = 0
         self.highest_cost: i64 = 0
         self.prefetched: i64 = 0
         self.clock: i64 = 0
         self.limit: i64 = 0
         self.cutoff: i64 = 0
+        self.last_key: i64 = 0
         self.has_goals = False
         self.wants_ties = False
         self.waiting: i64 = 0
@@ -102,227 +115,225 @@ class Search(SearchState):
         self.goals.reset(goals, wanted)
         self.has_goals = len(goals) > 0
         self.wants_ties = self.tie_breaker is not None or wanted < len(goals)
+        self.opposite = None
         self.cutoff = self.limit = limit
         self.clock = clock
-        self.waiting = self.settled = self.relaxed = self.pushes = self.pops = 0
+        self.last_key = self.waiting = self.settled = self.relaxed = self.pushes = self.pops = 0
+        self._start_strategies()
+        for node, cost in sources:
+            self._offer_now(NONE, NONE, node, cost)
+
+    def _start_strategies(self) -> None:
+        self.calling = QUEUE
         self.queue.start(self)
         if self.tie_breaker is not None:
+            self.calling = TIE_BREAKER
             self.tie_breaker.start(self)
         if self.heuristic is not None:
+            self.calling = HEURISTIC
             self.heuristic.start(self)
-        for pruner in self.pruners:
-            pruner.start(self)
-        for node, cost in sources:
-            if cost <= limit and cost < self.cost(node):
-                self._improve(NONE, NONE, node, cost)
+        for number in range(len(self.pruners)):
+            self.calling = number
+            self.pruners[number].start(self)
 
     def advance(self, pops: i64) -> bool:
-        """Take about `pops` nodes from the queue; True when the query is answered.
+        """Take about `pops` nodes from the queue, a batch at a time; True once the query is answered.
 
-        Python notices Ctrl-C between two calls.
-        """
-        if (
-            self.heuristic is None
-            and self.tie_breaker is None
-            and self.graph.arc_costs is None
-            and len(self.pruners) == 0
-        ):
-            return self._advance_plain(self.pops + pops)
-        first_out = self.graph.first_out
-        for _ in range(pops):
-            node = self.take()
-            if node == NONE:
-                return True
-            if self._key(node) > self.cutoff:
-                if self.exact_order or self.queue.lower_bound() > self.cutoff:
-                    return True
-                continue
-            if self.has_goals:
-                self._note_arrival(node)
-            self.settled += 1
-            for arc in range(i64(first_out[node]), i64(first_out[node + 1])):
-                self.relax(node, arc)
-        return False
-
-    def take(self) -> i64:
-        """The next waiting node, which then no longer waits, or NONE."""
-        while self.waiting > 0:
-            node = self.queue.pop()
-            if node < 0 or node >= len(self.labels) or self.cost(node) == INFINITY:
-                raise QueueFault(self._describe_bad_pop(node))
-            self.pops += 1
-            if self.labels[node] < 0:
-                self.labels[node] &= _COST_BITS
-                self.waiting -= 1
-                return node
-        return NONE
-
-    def _advance_plain(self, last_pop: i64) -> bool:
-        """The same loop for a queue alone, a batch of nodes at a time.
-
-        It lists the arcs that improve a label without branching on them, since no processor
-        guesses those right, and then applies the list. `x >> 63` is -1 if x < 0, and else 0.
+        A first pass lists the arcs that would improve a label. It never branches on an arc, so
+        its waits for memory overlap. Only the second pass, over that list, asks the strategies.
         """
         queue = self.queue
+        tie_breaker = self.tie_breaker
+        heuristic = self.heuristic
         first_out = self.graph.first_out
-        if len(self.packed) < self.graph.arc_count:
-            self._pack()
-        packed = self.packed
-        shift = self.packed_shift
+        head_of = self.graph.head
+        weight = self.graph.weight
         labels = self.labels
-        parents = self.parents
         batch = self.batch
-        offered = self.offered
+        listed = self.listed
         offers = self.offers
+        heads = self.heads
         stamp = self.stamp
+        # Arcs that only equal a label are of interest to a tie-breaker.
+        margin: i64 = 0 if tie_breaker is None else 1
+        filtered = len(self.pruners) > 0 or self.graph.arc_costs is not None
+        composed = filtered or tie_breaker is not None or heuristic is not None
+        watched = self.has_goals or self.opposite is not None
+        last_pop = self.pops + pops
         while self.waiting > 0 and self.pops < last_pop:
-            count = queue.pop_many(batch)
-            if count <= 0:
+            self.calling = QUEUE
+            popped = queue.pop_many(batch)
+            if popped <= 0:
                 raise QueueFault(self._describe_bad_pop(NONE))
-            self.pops += count
-            if count > 1:
-                self._prefetch(count)
-            listed: i64 = 0
+            self.pops += popped
+            if popped > 1:
+                self._prefetch(popped)
+            count: i64 = 0
             settled: i64 = 0
             relaxed: i64 = 0
             beyond: i64 = 0
-            for index in range(count):
+            for index in range(popped):
                 node = i64(batch[index])
-                if node < 0 or node >= len(labels) or labels[node] & _COST_BITS < stamp:
+                if node < 0 or node >= len(labels) or scanned(labels[node]) < stamp:
                     raise QueueFault(self._describe_bad_pop(node))
                 if labels[node] >= 0:
                     continue
-                label = labels[node] & _COST_BITS
-                labels[node] = label
+                labels[node] = label = scanned(labels[node])
                 cost = label - stamp
-                if self.has_goals:
-                    if cost > self.cutoff:
-                        beyond += 1
-                        continue
-                    self._note_arrival(node)
+                if watched and not self._visit(node, cost, settled == 0):
+                    beyond += 1
+                    continue
                 first = i64(first_out[node])
                 end = i64(first_out[node + 1])
                 settled += 1
                 relaxed += end - first
                 if relaxed > len(offers):
-                    self.offers = offers = extend(offers, vec[i64]([0] * relaxed))
-                    self.offered = offered = extend(offered, vec[i32]([0] * relaxed))
+                    self._make_room(relaxed)
+                    listed, offers, heads = self.listed, self.offers, self.heads
                 for arc in range(first, end):
-                    both = packed[arc]
-                    offer = cost + ((both >> 32) << shift)
-                    offers[listed] = offer
-                    offered[listed] = i32(arc)
-                    listed -= (offer - ((labels[both & _HEAD_BITS] - stamp) & _COST_BITS)) >> 63
-            cutoff = self.cutoff
-            highest = self.highest_cost
-            waiting = self.waiting - settled - beyond
-            pushes: i64 = 0
-            for index in range(listed):
-                arc = i64(offered[index])
-                head = packed[arc] & _HEAD_BITS
-                offer = offers[index]
-                if shift > 0:
-                    offer += self.graph.weight[arc] & ((1 << shift) - 1)
-                held = (labels[head] - stamp) & _COST_BITS
-                if offer < held and offer <= cutoff:
-                    waiting += 1 + ((labels[head] & (held - INFINITY)) >> 63)
-                    labels[head] = (stamp + offer) | _WAITING
-                    parents[head] = i32(arc)
-                    highest |= offer
-                    offered[pushes] = i32(head)
-                    offers[pushes] = offer
-                    pushes += 1
-            self.highest_cost = highest
-            self.waiting = waiting
+                    offer = cost + weight[arc]
+                    offers[count] = offer
+                    listed[count] = pair(node, arc)
+                    count += one_if_negative(
+                        offer - margin - cost_in(labels[i64(head_of[arc])], stamp)
+                    )
+            self.waiting -= settled + beyond
             self.settled += settled
             self.relaxed += relaxed
+            cutoff = self.cutoff
+            pushes: i64 = 0
+            for index in range(count):
+                arc = low_half(listed[index])
+                head = i64(head_of[arc])
+                offer = key = offers[index]
+                if composed:
+                    tail = high_half(listed[index])
+                    # A tail that this batch has improved will be scanned again.
+                    if labels[tail] < 0 or offer > cutoff:
+                        continue
+                    if filtered:
+                        offer = self._true_offer(tail, arc, offer)
+                    key = self._decide(tail, arc, head, offer)
+                    if key == NONE:
+                        continue
+                elif offer < cost_in(labels[head], stamp) and offer <= cutoff:
+                    self._label(head, offer, arc)
+                else:
+                    continue
+                heads[pushes] = i32(head)
+                offers[pushes] = key
+                pushes += 1
             self.pushes += pushes
-            queue.push_many(offered, offers, pushes)
-            if beyond > 0 and (self.exact_order or queue.lower_bound() > cutoff):
+            self.calling = QUEUE
+            queue.push_many(heads, offers, pushes)
+            if beyond > 0 and ((self.exact_order and settled == 0) or queue.lower_bound() > cutoff):
                 return True
         return self.waiting == 0
 
-    def _pack(self) -> None:
-        """Put each arc's head and the top 31 bits of its weight in one word.
-
-        A search mostly waits for memory, and this halves the cache lines that a scan reads.
-        A closed arc becomes a loop, which improves nothing.
-        """
-        graph = self.graph
-        while graph.max_weight >> self.packed_shift >= 1 << 31:
-            self.packed_shift += 1
-        shift = self.packed_shift
-        first_out = graph.first_out
-        heads = graph.head
-        weights = graph.weight
-        self.packed = packed = vec[i64]([0] * graph.arc_count)
-        for node in range(graph.node_count):
-            for arc in range(i64(first_out[node]), i64(first_out[node + 1])):
-                if weights[arc] < INFINITY:
-                    packed[arc] = ((weights[arc] >> shift) << 32) | i64(heads[arc])
-                else:
-                    packed[arc] = node
+    def _make_room(self, arcs: i64) -> None:
+        self.listed = extend(self.listed, vec[i64]([0] * arcs))
+        self.offers = extend(self.offers, vec[i64]([0] * arcs))
+        self.heads = extend(self.heads, vec[i32]([0] * arcs))
 
     def _prefetch(self, count: i64) -> None:
         """Touch the batch's arcs in one short loop, so that their cache misses overlap."""
         batch = self.batch
         first_out = self.graph.first_out
-        packed = self.packed
+        head = self.graph.head
+        weight = self.graph.weight
         seen: i64 = 0
         for index in range(count):
             node = i64(batch[index])
-            if 0 <= node < len(first_out) and i64(first_out[node]) < len(packed):
-                seen ^= packed[i64(first_out[node])]
+            if 0 <= node < len(first_out) and i64(first_out[node]) < len(head):
+                arc = i64(first_out[node])
+                seen ^= weight[arc] ^ i64(head[arc])
         self.prefetched = seen
 
-    def relax(self, tail: i64, arc: i64) -> None:
-        offer = self.cost_via(tail, arc)
-        if offer == INFINITY:
-            return
-        self.relaxed += 1
-        head = i64(self.graph.head[arc])
-        held = self.cost(head)
-        if offer < held:
-            self._improve(tail, arc, head, offer)
-        elif offer == held and self.tie_breaker is not None:
-            self._break_tie(self.tie_breaker, tail, arc, head)
+    def _visit(self, node: i64, cost: i64, is_first: bool) -> bool:
+        """Note what a popped node means for the answer. False if it lies beyond the cutoff."""
+        key = cost if self.heuristic is None else cost + self.estimates[node]
+        if key > self.cutoff:
+            return False
+        opposite = self.opposite
+        if opposite is None:
+            site = node if len(self.graph.site) == 0 else i64(self.graph.site[node])
+            if site != NONE and self.goals.first_exit[site] != NONE:
+                self._arrive(site, node, cost)
+            return True
+        if is_first:
+            self.last_key = key
+        if opposite.cost(node) < self.meeting_cost - cost:
+            self.meeting_cost = cost + opposite.cost(node)
+            self.meeting_node = node
+        return True
 
-    def cost_via(self, tail: i64, arc: i64) -> i64:
-        for pruner in self.pruners:
-            if pruner.skip(tail, arc):
+    def _arrive(self, site: i64, node: i64, cost: i64) -> None:
+        self.calling = TIE_BREAKER
+        label = 0 if self.tie_breaker is None else self.tie_breaker.label(node)
+        self.calling = ARC_COSTS
+        goals = self.goals
+        goals.reach(site, node, cost, label, self.limit, self.clock)
+        if goals.bound < INFINITY:
+            self.cutoff = goals.bound if self.wants_ties else goals.bound - 1
+
+    def _true_offer(self, tail: i64, arc: i64, least: i64) -> i64:
+        """What an arc offers once the pruners and the time of day have had their say."""
+        for number in range(len(self.pruners)):
+            self.calling = number
+            if self.pruners[number].skip(tail, arc):
+                self.relaxed -= 1
                 return INFINITY
-        cost = self.cost(tail)
         arc_costs = self.graph.arc_costs
-        step = self.graph.weight[arc]
-        if arc_costs is not None and step < INFINITY and cost < INFINITY:
-            step = max(arc_costs.cost(arc, self.clock + cost), step)
-        return INFINITY if step > self.cutoff - cost else cost + step
+        if arc_costs is None:
+            return least
+        self.calling = ARC_COSTS
+        cost = self.cost(tail)
+        return max(cost + min(arc_costs.cost(arc, self.clock + cost), INFINITY), least)
 
-    def _improve(self, tail: i64, arc: i64, head: i64, cost: i64) -> None:
+    def _decide(self, tail: i64, arc: i64, head: i64, offer: i64) -> i64:
+        """Give an offer to its head. Returns the key to push the head with, or NONE."""
+        held = cost_in(self.labels[head], self.stamp)
+        if offer > held or offer > self.cutoff:
+            return NONE
+        if offer == held and not self._wins_tie(tail, arc, head):
+            return NONE
+        key = offer
         heuristic = self.heuristic
         if heuristic is not None:
             # Asked once per node, so a key never rises even if the heuristic sharpens.
-            if self.cost(head) == INFINITY:
-                self.estimates[head] = max(heuristic.estimate(head), 0)
-            if self.estimates[head] > self.cutoff - cost:
-                return
-        self.highest_cost |= cost
-        self.parents[head] = i32(arc)
-        self._label(head, cost)
-        if self.tie_breaker is not None:
-            self.tie_breaker.accept(tail, arc, head)
-        self.queue.push(head, self._key(head))
+            if held >= INFINITY:
+                self.calling = HEURISTIC
+                self.estimates[head] = min(max(heuristic.estimate(head), 0), INFINITY)
+            key += self.estimates[head]
+            if key > self.cutoff:
+                return NONE
+        self._label(head, offer, arc)
+        tie_breaker = self.tie_breaker
+        if tie_breaker is not None and offer < held:
+            self.calling = TIE_BREAKER
+            tie_breaker.accept(tail, arc, head)
+        return key
 
-    def _break_tie(self, tie_breaker: TieBreaker, tail: i64, arc: i64, head: i64) -> None:
+    def _label(self, node: i64, cost: i64, arc: i64) -> None:
+        label = self.labels[node]
+        self.waiting += 1 - one_if_negative(label & (cost_in(label, self.stamp) - INFINITY))
+        self.labels[node] = (self.stamp + cost) | WAITING
+        self.parents[node] = i32(arc)
+        self.highest_cost |= cost
+
+    def _wins_tie(self, tail: i64, arc: i64, head: i64) -> bool:
+        """Let the tie-breaker switch the head's way in. True if it must then be scanned again."""
+        tie_breaker = self.tie_breaker
+        if tie_breaker is None or tail == NONE:
+            return False
+        self.calling = TIE_BREAKER
         if not tie_breaker.decide_same_key(tail, arc, head) or self._leads_to(head, tail):
-            return
+            return False
         before = tie_breaker.label(head)
         self.parents[head] = i32(arc)
         tie_breaker.accept(tail, arc, head)
         # Unlike in Pajor's Algorithm 1, a scanned node passes its better label on.
-        if not self.is_waiting(head) and tie_breaker.label(head) < before:
-            self._label(head, self.cost(head))
-            self.queue.push(head, self._key(head))
+        return not self.is_waiting(head) and tie_breaker.label(head) < before
 
     def _leads_to(self, head: i64, tail: i64) -> bool:
         """Whether the path to `tail` comes from `head`, so that the tie would close a loop."""
@@ -335,32 +346,37 @@ class Search(SearchState):
             node = self.graph.tail(i64(self.parents[node]))
         return False
 
-    def _label(self, node: i64, cost: i64) -> None:
-        if not self.is_waiting(node):
-            self.waiting += 1
-        self.labels[node] = (self.stamp + cost) | _WAITING
-        self.pushes += 1
-
-    def _key(self, node: i64) -> i64:
-        return self.cost(node) + (0 if self.heuristic is None else self.estimates[node])
-
-    def _note_arrival(self, node: i64) -> None:
-        site = node if len(self.graph.site) == 0 else i64(self.graph.site[node])
-        goals = self.goals
-        if site == NONE or goals.first_exit[site] == NONE:
-            return
-        label = 0 if self.tie_breaker is None else self.tie_breaker.label(node)
-        goals.reach(site, node, self.cost(node), label, self.limit, self.clock)
-        if goals.bound < INFINITY:
-            self.cutoff = goals.bound if self.wants_ties else goals.bound - 1
+    def _offer_now(self, tail: i64, arc: i64, head: i64, offer: i64) -> None:
+        key = self._decide(tail, arc, head, offer)
+        self.calling = QUEUE
+        if key != NONE:
+            self.pushes += 1
+            self.queue.push(head, key)
 
     def _describe_bad_pop(self, node: i64) -> str:
         if node == NONE:
             return f"it said it was empty while {self.waiting} pushed node(s) were still in it"
         return f"it gave node {node}, which was not pushed in this query"
 
+    def relax(self, tail: i64, arc: i64) -> None:
+        offer = self.cost_via(tail, arc)
+        if offer < INFINITY:
+            caller = self.calling
+            self.relaxed += 1
+            self._offer_now(tail, arc, i64(self.graph.head[arc]), offer)
+            self.calling = caller
+
+    def cost_via(self, tail: i64, arc: i64) -> i64:
+        cost = self.cost(tail)
+        if self.graph.weight[arc] > self.cutoff - cost:
+            return INFINITY
+        caller, relaxed = self.calling, self.relaxed
+        offer = self._true_offer(tail, arc, cost + self.graph.weight[arc])
+        self.calling, self.relaxed = caller, relaxed
+        return INFINITY if offer > self.cutoff else offer
+
     def cost(self, node: i64) -> i64:
-        return min((self.labels[node] - self.stamp) & _COST_BITS, INFINITY)
+        return min(cost_in(self.labels[node], self.stamp), INFINITY)
 
     def parent_arc(self, node: i64) -> i64:
         return i64(self.parents[node]) if self.cost(node) < INFINITY else NONE

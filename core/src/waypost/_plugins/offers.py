@@ -4,21 +4,20 @@ from __future__ import annotations
 
 import pkgutil
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from attrs import field, frozen, validators
 
 from waypost._base.errors import PluginError
 from waypost._base.options import Option
-
-if TYPE_CHECKING:
-    from waypost._files.source import Source
-    from waypost._routing.network import Network
+from waypost._files.source import Source
 
 ROLES = ("solver", "model", "queue", "tie-breaker", "heuristic", "pruner")
 ROLE_OF_ARGUMENT = dict(
     zip(("solver", "model", "queue", "tie_break", "heuristic", "prune"), ROLES, strict=True)
 )
+# The roles within a labeling search, whose contracts are in `waypost.contracts`.
+SEARCH_ROLES = ROLES[2:]
 Code = str | Callable[..., Any]
 
 
@@ -49,7 +48,7 @@ class Strategy:
     # or a name that another pruner gives only if it leaves the very same ones.
     keeps: Callable[..., str] | None = None
     # (rank, reason) for a network. The highest rank is the default; None is never one.
-    prefer: Callable[[Network], tuple[int, str] | None] | None = None
+    prefer: Callable[[Any], tuple[int, str] | None] | None = None
 
 
 @frozen(kw_only=True)

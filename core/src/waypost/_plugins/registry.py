@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable
+from functools import partial
+from importlib import import_module
 from typing import Any
 
 import pluggy
@@ -10,12 +12,14 @@ from attrs import frozen
 
 from waypost._base.errors import InputError, PluginError, StrategyError
 from waypost._base.places import suggest
-from waypost._builtin import offers as _builtin
-from waypost._plugins import hooks as _hookspecs
+from waypost._base.version import VERSION
+from waypost._plugins import hooks
 from waypost._plugins.catalogue import packages_for
 from waypost._plugins.link import runs_compiled
 from waypost._plugins.offers import Command, Offer, Reader, Strategy
 
+# Named like any plugin's module, since it offers through the same hooks.
+_CORE_OFFERS = "waypost._builtin.offers"
 _HOOKS: dict[str, type[Offer]] = {
     "waypost_strategies": Strategy,
     "waypost_readers": Reader,
@@ -38,14 +42,12 @@ class PluginInfo:
 class Registry:
     def __init__(self, allow: Collection[str] | None, block: Collection[str]) -> None:
         self._manager = pluggy.PluginManager("waypost")
-        self._manager.add_hookspecs(_hookspecs)
+        self._manager.add_hookspecs(hooks)
         self.plugins: list[PluginInfo] = []
         self._left_out: set[str] = set()
         from importlib.metadata import entry_points  # Slow to import, and only an engine needs it.
 
-        from waypost import __version__
-
-        self.add(lambda: _builtin, "core", "waypost-core", __version__)
+        self.add(partial(import_module, _CORE_OFFERS), "core", "waypost-core", VERSION)
         known = {"core", "waypost-core"}
         for entry in sorted(entry_points(group="waypost"), key=lambda e: (e.name, e.value)):
             package = entry.dist.name if entry.dist else entry.name
@@ -139,3 +141,14 @@ class Registry:
             for plugin in self.plugins
             if plugin.error
         )
+
+
+class PluginSet:
+    """The part of an engine that the layers below it may know."""
+
+    def __init__(self, registry: Registry) -> None:
+        self._registry = registry
+
+
+def registry_of(engine: PluginSet) -> Registry:
+    return engine._registry

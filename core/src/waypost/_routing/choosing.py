@@ -3,19 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from attrs import evolve
 
+from waypost import contracts
 from waypost._base.errors import InputError, StrategyError
 from waypost._base.options import check_options
 from waypost._plugins.catalogue import packages_for
 from waypost._plugins.offers import ROLES, Strategy, resolve
-from waypost._solving.choice import BASES, Choice, Pick
+from waypost._plugins.registry import registry_of
+from waypost._solving.choice import Choice, Pick
+from waypost._solving.model import Model
+from waypost._solving.network import NetworkBase
+from waypost._solving.solver import Solver
 
-if TYPE_CHECKING:
-    from waypost._routing.network import Network
-
+_BASES: dict[str, type] = {
+    "solver": Solver,
+    "model": Model,
+    "queue": contracts.Queue,
+    "tie-breaker": contracts.TieBreaker,
+    "heuristic": contracts.Heuristic,
+    "pruner": contracts.Pruner,
+}
 
 _FEATURES = {
     "static-graph": "a plain graph, such as an edge list",
@@ -32,7 +42,7 @@ _FEATURES = {
 }
 
 
-def named_picks(network: Network, specs: Mapping[str, Any]) -> dict[str, list[Pick]]:
+def named_picks(network: NetworkBase, specs: Mapping[str, Any]) -> dict[str, list[Pick]]:
     """Raises for an unknown strategy or option, whether or not the strategies fit together."""
     return {
         role: [_interpret(network, role, spec) for spec in _listed(role, specs[role])]
@@ -41,7 +51,7 @@ def named_picks(network: Network, specs: Mapping[str, Any]) -> dict[str, list[Pi
     }
 
 
-def choose(network: Network, specs: Mapping[str, Any]) -> Choice:
+def choose(network: NetworkBase, specs: Mapping[str, Any]) -> Choice:
     named = named_picks(network, specs)
     roles = {role for role, picks in named.items() if picks and role != "solver"}
     features = set(network.features)
@@ -99,18 +109,18 @@ def _has_options(spec: Any) -> bool:
     return isinstance(spec, list | tuple) and len(spec) == 2 and isinstance(spec[1], Mapping)
 
 
-def _interpret(network: Network, role: str, spec: Any) -> Pick:
+def _interpret(network: NetworkBase, role: str, spec: Any) -> Pick:
     options: dict[str, Any] = {}
     if _has_options(spec):
         spec, options = spec
     if isinstance(spec, str):
         name, _, text = spec.partition(":")
-        strategy, plugin = network.engine._registry.find(role, name)
-        pick = Pick(strategy, package=plugin.package)
+        strategy, plugin = registry_of(network.engine).find(role, name)
+        pick = Pick(strategy, _BASES[role], package=plugin.package)
         options = {**parse_options(text.split(",") if text else []), **options}
         return evolve(pick, options=check_options(f"The {pick}", options, strategy.options))
     kind = spec if isinstance(spec, type) else type(spec)
-    base = BASES[role]
+    base = _BASES[role]
     if not issubclass(kind, base) or (role == "solver" and spec is not kind):
         module = "plugin" if role in ("solver", "model") else "contracts"
         raise StrategyError(
@@ -130,7 +140,7 @@ def _interpret(network: Network, role: str, spec: Any) -> Pick:
         uses=getattr(spec, "uses", ()),
         keeps=(lambda *_, **__: "all") if getattr(spec, "keeps_all", False) else None,
     )
-    return Pick(own, options, given=None if spec is kind else spec)
+    return Pick(own, base, options, given=None if spec is kind else spec)
 
 
 def parse_options(pairs: list[str]) -> dict[str, str]:
@@ -141,15 +151,17 @@ def parse_options(pairs: list[str]) -> dict[str, str]:
     return {name.strip().replace("-", "_"): value for name, value in split}
 
 
-def _default(network: Network, role: str, features: set[str], musts: set[str]) -> list[Pick]:
+def _default(network: NetworkBase, role: str, features: set[str], musts: set[str]) -> list[Pick]:
     """The preferred strategy among those that take or provide everything in `musts`."""
-    registry = network.engine._registry
+    registry = registry_of(network.engine)
     ranked = []
     for strategy, plugin in registry.offers(role):
         fits = features.issuperset(strategy.needs) and musts <= {*strategy.uses, *strategy.provides}
         if fits and strategy.exact and strategy.prefer:
-            pick = Pick(strategy, package=plugin.package)
-            if preference := pick.guard(lambda: strategy.prefer(network)):  # noqa: B023
+            pick = Pick(strategy, _BASES[role], package=plugin.package)
+            with pick.blamed():
+                preference = strategy.prefer(network)
+            if preference:
                 ranked.append((preference[0], evolve(pick, reason=preference[1])))
     if ranked:
         best = max(ranked, key=lambda entry: entry[0])[1]
@@ -164,19 +176,19 @@ def _default(network: Network, role: str, features: set[str], musts: set[str]) -
     return []
 
 
-def default_queue(network: Network) -> Callable[[], Any]:
+def default_queue(network: NetworkBase) -> Callable[[], Any]:
     """Makes the queue that plain searches get. It pickles, unlike a whole strategy."""
     (pick,) = _default(network, "queue", {*network.features, "monotone-keys"}, set())
     return resolve(pick.strategy.make, f"The {pick}")
 
 
-def _check_needs(network: Network, pick: Pick, features: set[str]) -> None:
+def _check_needs(network: NetworkBase, pick: Pick, features: set[str]) -> None:
     for need in pick.strategy.needs:
         if need not in features:
             cures = [
                 f"{role} {strategy.name!r}"
                 for role in ("model", "queue")
-                for strategy, _ in network.engine._registry.offers(role)
+                for strategy, _ in registry_of(network.engine).offers(role)
                 if need in strategy.provides and features.issuperset(strategy.needs)
             ]
             cure = f"Use it with the {' or '.join(cures[:4])}." if cures else "Choose another."

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,16 +18,15 @@ from waypost._base.errors import InputError
 from waypost._base.progress import Progress
 from waypost._solving.query import Query
 
-if TYPE_CHECKING:
-    from waypost._routing.router import Router
-
+# Gives the costs of some rows. It must pickle, to run in another process.
+Solve = Callable[[list[Any], list[Any], Query], Any]
 Block = tuple[list[Any], NDArray[np.float64]]
 _CELLS_PER_BLOCK = 1 << 20
 _LEAST_BLOCKS = 32
 _BLOCKS_IN_FLIGHT = 64
 _WAIT_SECONDS = 0.05
 # In a worker process: the matrix in progress, so that its router is unpacked once.
-_received: dict[str, tuple[Router, Query]] = {}
+_received: dict[str, tuple[Solve, Query]] = {}
 
 
 def check_it_fits(cells: int) -> None:
@@ -43,7 +42,7 @@ def check_it_fits(cells: int) -> None:
 
 
 def blocks(
-    router: Router,
+    solve: Solve,
     rows: list[Any],
     columns: list[Any],
     query: Query,
@@ -54,9 +53,9 @@ def blocks(
     size = max(1, min(_CELLS_PER_BLOCK // max(len(columns), 1), -(-len(rows) // _LEAST_BLOCKS)))
     parts = [rows[start : start + size] for start in range(0, len(rows), size)] or [[]]
     if executor is None:
-        results: Iterator[Any] = (_block(router, query, part, columns) for part in parts)
+        results: Iterator[Any] = (solve(part, columns, query) for part in parts)
     else:
-        submit = partial(_submitter(router, query, executor), columns=columns)
+        submit = _submitter(solve, columns, query, executor)
         results = _in_order(submit, parts, query)
     done = 0
     for part, costs in zip(parts, results, strict=True):
@@ -65,20 +64,20 @@ def blocks(
         yield part, costs
 
 
-def _submitter(router: Router, query: Query, executor: Any) -> Callable[..., Any]:
+def _submitter(solve: Solve, columns: list[Any], query: Query, executor: Any) -> Callable[..., Any]:
     if isinstance(executor, ThreadPoolExecutor):
-        return partial(executor.submit, partial(_block, router, query))
+        return lambda rows: executor.submit(solve, rows, columns, query)
     if not hasattr(executor, "submit"):
         raise InputError(
             f"executor must be a concurrent.futures.Executor or a Dask client, not {executor!r}."
         )
     # Another process shares neither the clock nor the event, so this one watches them.
-    packed = os.urandom(8).hex(), pickle.dumps((router, Query(query.options, query.limit)))
+    packed = os.urandom(8).hex(), pickle.dumps((solve, Query(query.options, query.limit)))
     if hasattr(executor, "scatter"):
         # Dask keeps scattered data on every worker, so one that dies takes no only copy with it.
         (packed,) = executor.scatter([packed], broadcast=True, hash=False)
-        return partial(executor.submit, _block_on_worker, packed, pure=False)
-    return partial(executor.submit, _block_on_worker, packed)
+        return partial(executor.submit, _block_on_worker, packed, columns, pure=False)
+    return partial(executor.submit, _block_on_worker, packed, columns)
 
 
 def _in_order(
@@ -106,14 +105,10 @@ def _in_order(
             future.cancel()
 
 
-def _block(router: Router, query: Query, rows: list[Any], columns: list[Any]) -> Any:
-    return router._run(router._solver.matrix, (rows, columns), query)
-
-
-def _block_on_worker(packed: tuple[str, bytes], rows: list[Any], columns: list[Any]) -> Any:
+def _block_on_worker(packed: tuple[str, bytes], columns: list[Any], rows: list[Any]) -> Any:
     token, data = packed
     if (work := _received.get(token)) is None:
         _received.clear()
         work = _received[token] = pickle.loads(data)
-    router, query = work
-    return _block(router, query, rows, columns)
+    solve, query = work
+    return solve(rows, columns, query)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +12,6 @@ from numpy.typing import NDArray
 from waypost._base.errors import InputError
 from waypost._base.output import as_csv, csv_cell
 from waypost._files.saved import replacing
-
-if TYPE_CHECKING:
-    pass
 from waypost._routing.matrices import Block
 
 NamedBlock = tuple[list[Any], dict[str, NDArray[np.float64]]]

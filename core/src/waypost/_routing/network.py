@@ -3,53 +3,25 @@
 from __future__ import annotations
 
 import os
-import weakref
-from collections.abc import Mapping, MutableMapping
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any
 
 import numpy as np
-from attrs import asdict
 from numpy.typing import NDArray
 
-from waypost._base.errors import InputError
 from waypost._base.options import Option
 from waypost._base.progress import Progress, checked
-from waypost._base.report import LoadReport
-from waypost._files import saved as _saved
 from waypost._routing.choosing import choose
 from waypost._routing.router import Router
-from waypost._solving.store import Prepared
-
-if TYPE_CHECKING:
-    from waypost._engine import Engine
-
-Derived = TypeVar("Derived", bound="Network")
+from waypost._routing.saving import save
+from waypost._solving.network import NetworkBase, store_of
 
 
-class Network:
+class Network(NetworkBase):
     """Places and the ways between them. A network never changes once it is loaded.
 
     `ids` lists the places in the order that trees use. `features` says which strategies can
     work on it.
     """
-
-    ids: NDArray[Any]
-    features: frozenset[str] = frozenset()
-    _adopted: Mapping[str, Prepared] = {}
-    _saved_specs: Mapping[str, Any] = {}
-
-    @cached_property
-    def engine(self) -> Engine:
-        """The engine whose plugins this network's routers use."""
-        from waypost._engine import Engine
-
-        return Engine()
-
-    @cached_property
-    def report(self) -> LoadReport:
-        """What was repaired or dropped while loading."""
-        return LoadReport()
 
     def router(
         self,
@@ -81,48 +53,14 @@ class Network:
             "pruner": prune,
         }
         if all(spec is None for spec in specs.values()):
-            specs.update(self._saved_specs)
+            specs.update(store_of(self).strategies)
         processes = Option(int, "", minimum=1, maximum=1024).check("processes", processes)
         return Router(self, choose(self, specs), checked(progress), processes)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the network to one file, which `load` opens far more quickly than its source."""
-        self._save(path, self._adopted, self._saved_specs)
-
-    def state(self) -> tuple[str, dict[str, Any]]:
-        """The kind of network, and JSON data and arrays from which a reader `restores` it."""
-        raise InputError(f"A {type(self).__name__} cannot be saved.")
-
-    def _save(self, path: Any, prepared: Mapping[str, Any], specs: Mapping[str, Any]) -> None:
-        kind, state = self.state()
-        content = {"kind": kind, "network": state, "report": asdict(self.report)}
-        _saved.write(path, {**content, "prepared": dict(prepared), "router": dict(specs)})
-
-    def _adopt(self, prepared: Mapping[str, Prepared]) -> None:
-        self._adopted = {**self._adopted, **prepared}
-        self._prepared.update(prepared)
-
-    @cached_property
-    def _prepared(self) -> MutableMapping[str, Prepared]:
-        """What the network's routers have prepared, for as long as one of them holds it."""
-        return weakref.WeakValueDictionary()
-
-    def __getstate__(self) -> dict[str, Any]:
-        """Whatever is only a cache stays behind."""
-        cached = {
-            name
-            for kind in type(self).__mro__
-            for name, member in vars(kind).items()
-            if isinstance(member, cached_property)
-        }
-        return {k: v for k, v in vars(self).items() if k in ("engine", "report") or k not in cached}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        self._prepared.update(self._adopted)
-
-    def _has_other_id(self, place: Any) -> bool:
-        return False
+        store = store_of(self)
+        save(path, self, store.kept_and(), store.strategies)
 
     def describe(self) -> dict[str, Any]:
         """Facts about the network, as plain data."""
@@ -137,19 +75,6 @@ class Network:
         return [
             np.reshape(leg.geometry, (-1, 2))[:, ::-1] for leg in getattr(route, "legs", [route])
         ]
-
-    def derive(self, other: Derived) -> Derived:
-        """Give a changed copy of this network the same engine, report and prepared data.
-
-        Prepared data is found by the content of a graph, so only what still fits is used.
-        """
-        vars(other).update(engine=self.engine, report=self.report, _prepared=self._prepared)
-        other._adopted = self._adopted
-        return other
-
-    def sample_weights(self) -> NDArray[np.float64]:
-        """Some typical arc costs, by which a default queue is chosen."""
-        return np.ones(1)
 
     def sample_query(self, rng: np.random.Generator) -> tuple[Any, Any, dict[str, Any]]:
         """A random origin, destination and query options, for `compare`."""

@@ -6,29 +6,29 @@ import math
 import os
 import threading
 import time
-import traceback
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from waypost._base.errors import InputError, WaypostError, WaypostWarning
+from waypost._base.errors import InputError, WaypostWarning
 from waypost._base.options import Option, check_options
 from waypost._base.progress import Progress, checked, silent
 from waypost._base.results import Nearby, SearchSpace, Tree
-from waypost._routing import matrices as _matrices
-from waypost._routing.choosing import choose
+from waypost._routing.choosing import choose, default_queue
+from waypost._routing.matrices import blocks, check_it_fits
 from waypost._routing.matrix_files import write
-from waypost._solving.choice import Choice, Pick
-from waypost._solving.model import Model, View
+from waypost._routing.saving import save
+from waypost._solving.choice import Choice
+from waypost._solving.network import NetworkBase, store_of
 from waypost._solving.query import Query
-from waypost._solving.setup import Setup
+from waypost._solving.setup import Setup, prepared_by
 from waypost._solving.solver import Solver
-
-if TYPE_CHECKING:
-    from waypost._routing.network import Network
+from waypost._solving.turns import Turns
+from waypost._solving.workshop import Workshop
 
 _QUERY_OPTIONS = {
     "limit": Option(float, "the most that an answer may cost", maximum=math.inf),
@@ -36,7 +36,6 @@ _QUERY_OPTIONS = {
     "cancel": Option(threading.Event, "set it to make the query raise QueryStopped"),
 }
 _COUNT = Option(int, "how many", minimum=1)
-_WAIT_SECONDS = 0.02
 _PLAIN = frozenset([int, str, np.int32, np.int64])
 
 
@@ -49,19 +48,19 @@ class Router:
     """
 
     def __init__(
-        self, network: Network, choice: Choice, progress: Progress = silent, processes: int = 1
+        self, network: NetworkBase, choice: Choice, progress: Progress = silent, processes: int = 1
     ) -> None:
-        self.network = network
+        self.network: Any = network
         self._choice = choice
-        model = choice.one("model")
-        self._pick = choice.picks[0]
-        self._setup = Setup(
-            network, model.make(network) if model else None, choice, progress, processes
-        )
-        self._solver: Solver = self._pick.make(self._setup)
+        self._turns = Turns(choice)
+        pick = choice.one("model")
+        model = pick.make(network) if pick else None
+        workshop = partial(_workshop, network, progress, processes)
+        self._setup = Setup(network, model, choice, self._turns, workshop)
+        self._solver: Solver = choice.picks[0].make(self._setup)
         self._options = {**self._solver.query_options, **_QUERY_OPTIONS}
-        self._lock, self._quick_route = self._setup._lock, self._solver.quick_route
-        if not self._needs_query():
+        self._quick_route = self._solver.quick_route
+        if not needs_query(self):
             self.prepare()
 
     @property
@@ -98,12 +97,10 @@ class Router:
         A timetable's data is for one date at a time: the file gets what the router holds, and
         what `queries` need, such as `[{"depart": "2026-05-04"}]`.
         """
-        with self._lock:
-            prepared = {**self.network._adopted, **self._setup._held}
-            for options in queries:
-                self.prepare(**options)
-                prepared.update(self._setup._held)
-        self.network._save(path, prepared, self._choice.named_specs())
+        prepared = prepared_by(self._setup)
+        for options in queries:
+            prepared |= self._ask(self._prepare_and_list, (), dict(options))
+        save(path, self.network, prepared, self._choice.named_specs())
         if lost := [str(p) for p in self._choice.picks if not (p.package and p.strategy.exact)]:
             warnings.warn(
                 f"{path} does not remember the {' or the '.join(lost)}: it keeps only exact, "
@@ -112,8 +109,10 @@ class Router:
                 stacklevel=2,
             )
 
-    def _needs_query(self) -> bool:
-        return self._setup.model is None or self._setup.model.needs_query
+    def _prepare_and_list(self, query: Query) -> Mapping[str, Any]:
+        """In one turn, since another thread's query could push the data out again."""
+        self._solver.prepare(query)
+        return prepared_by(self._setup)
 
     def route(self, origin: Any, destination: Any, **options: Any) -> Any:
         """The cheapest `Route`, or on a timetable the earliest journey. Raises `NoRoute`.
@@ -178,13 +177,13 @@ class Router:
         """
         rows = self._places(origins)
         columns = rows if destinations is None else self._places(destinations)
-        _matrices.check_it_fits(len(rows) * len(columns))
+        check_it_fits(len(rows) * len(columns))
         if executor is None and progress is None:
             costs: NDArray[np.float64] = self._ask(self._solver.matrix, (rows, columns), options)
             return costs
         done = 0
-        for part, block in _matrices.blocks(
-            self, rows, columns, self._query(options), executor, checked(progress)
+        for part, block in blocks(
+            self._block, rows, columns, self._query(options), executor, checked(progress)
         ):
             if done == 0:
                 costs = np.empty((*block.shape[:-2], len(rows), len(columns)))
@@ -206,8 +205,8 @@ class Router:
         rows = self._places(origins)
         columns = rows if destinations is None else self._places(destinations)
         query = self._query(options)
-        blocks = _matrices.blocks(self, rows, columns, query, executor, checked(progress))
-        write(path, columns, blocks, options.get("percentiles"))
+        results = blocks(self._block, rows, columns, query, executor, checked(progress))
+        write(path, columns, results, options.get("percentiles"))
 
     def nearest(
         self, origin: Any, candidates: Any, k: int = 1, *, inbound: bool = False, **options: Any
@@ -224,7 +223,7 @@ class Router:
 
     def _places(self, given: Any) -> list[Any]:
         single = type(given) in _PLAIN or isinstance(given, str | bytes)
-        if single or not isinstance(given, Iterable) or self.network._has_other_id(given):
+        if single or not isinstance(given, Iterable) or self.network.is_one_place(given):
             return [given]
         if isinstance(given, Mapping):
             raise InputError("Give places as a list, not as a mapping.")
@@ -244,33 +243,31 @@ class Router:
     def _ask(
         self, method: Callable[..., Any], arguments: tuple[Any, ...], options: dict[str, Any]
     ) -> Any:
-        return self._run(method, arguments, self._query(options) if options else Query())
+        return self._turns.run(method, arguments, self._query(options) if options else Query())
 
-    def _run(self, method: Callable[..., Any], arguments: tuple[Any, ...], query: Query) -> Any:
-        while not self._lock.acquire(timeout=_WAIT_SECONDS):
-            query.check()
-        try:
-            query.check()
-            return method(*arguments, query)
-        except (WaypostError, MemoryError, Warning):
-            raise
-        except Exception as error:
-            raise self._culprit(error).failure(error) from error
-        finally:
-            self._lock.release()
-
-    def _culprit(self, error: Exception) -> Pick:
-        owners = (frame.f_locals.get("self") for frame, _ in traceback.walk_tb(error.__traceback__))
-        in_model = any(isinstance(owner, Model | View) for owner in owners)
-        return (in_model and self._choice.one("model")) or self._pick
+    def _block(self, rows: list[Any], columns: list[Any], query: Query) -> Any:
+        return self._turns.run(self._solver.matrix, (rows, columns), query)
 
     def __repr__(self) -> str:
         return f"<Router {', '.join(f'{role}={name}' for role, name in self.strategies.items())}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _remake, (self.network, self._choice.specs, dict(self._setup._held))
+        return _remake, (self.network, self._choice.specs, prepared_by(self._setup))
 
 
-def _remake(network: Network, specs: Mapping[str, Any], prepared: Mapping[str, Any]) -> Router:
-    network._adopt(prepared)
+def _remake(network: NetworkBase, specs: Mapping[str, Any], prepared: Mapping[str, Any]) -> Router:
+    store_of(network).keep(prepared)
     return Router(network, choose(network, specs))
+
+
+def _workshop(network: NetworkBase, progress: Progress, processes: int, query: Query) -> Workshop:
+    return Workshop(default_queue(network), progress, processes, query)
+
+
+def solver_of(router: Router) -> Solver:
+    return router._solver
+
+
+def needs_query(router: Router) -> bool:
+    """Whether there is nothing to prepare until a query says, for one, on which date."""
+    return router._setup.model is None or bool(router._setup.model.needs_query)

@@ -2,28 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from attrs import field, frozen
 
-from waypost import contracts
 from waypost._base.errors import PluginError, WaypostError, in_a_line
 from waypost._plugins.offers import Strategy, resolve
-from waypost._solving.model import Model
-from waypost._solving.solver import Solver
 
 if TYPE_CHECKING:
     pass
 
-BASES: dict[str, type] = {
-    "solver": Solver,
-    "model": Model,
-    "queue": contracts.Queue,
-    "tie-breaker": contracts.TieBreaker,
-    "heuristic": contracts.Heuristic,
-    "pruner": contracts.Pruner,
-}
+_MEANT = (WaypostError, MemoryError, Warning)
+
+
+class _Blame:
+    """The one way in which an exception gets the name of the strategy that raised it."""
+
+    __slots__ = ("_pick",)
+
+    def __init__(self, pick: Pick) -> None:
+        self._pick = pick
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if isinstance(error, Exception) and not isinstance(error, _MEANT):
+            raise PluginError(f"The {self._pick} failed: {in_a_line(error)}") from error
 
 
 @frozen
@@ -31,6 +38,8 @@ class Pick:
     """One chosen strategy. `given` is the user's own object, if they passed one."""
 
     strategy: Strategy
+    # The class that its role requires.
+    base: type
     options: Mapping[str, Any] = field(factory=dict)
     package: str = ""
     reason: str = "you chose it"
@@ -44,26 +53,18 @@ class Pick:
         if self.given is not None:
             return self.given
         make = resolve(self.strategy.make, f"The {self}")
-        made = self.guard(lambda: make(*arguments, **self.options))
-        base = BASES[self.strategy.role]
-        if not isinstance(made, base):
-            raise PluginError(f"The {self} made {made!r}, which is not a {base.__name__}.")
+        with self.blamed():
+            made = make(*arguments, **self.options)
+        if not isinstance(made, self.base):
+            raise PluginError(f"The {self} made {made!r}, which is not a {self.base.__name__}.")
         return made
 
-    def guard(self, action: Callable[[], Any]) -> Any:
-        """Run the strategy's code, and put its name on anything unexpected that it raises."""
-        try:
-            return action()
-        except (WaypostError, MemoryError, Warning):
-            raise
-        except Exception as error:
-            raise self.failure(error) from error
-
-    def failure(self, error: Exception) -> PluginError:
-        return PluginError(f"The {self} failed: {in_a_line(error)}")
+    def blamed(self) -> _Blame:
+        """A context for the strategy's code, which puts its name on anything unexpected."""
+        return _Blame(self)
 
 
-@frozen
+@frozen(slots=False)
 class Choice:
     picks: tuple[Pick, ...]
     features: frozenset[str]
@@ -74,6 +75,13 @@ class Choice:
 
     def one(self, role: str) -> Pick | None:
         return next(iter(self.all(role)), None)
+
+    def inexact(self, *roles: str) -> list[Pick]:
+        return [p for p in self.picks if p.strategy.role in roles and not p.strategy.exact]
+
+    @cached_property
+    def roles(self) -> frozenset[str]:
+        return frozenset(pick.strategy.role for pick in self.picks)
 
     @property
     def precomputes(self) -> bool:

@@ -13,17 +13,17 @@ from numpy.typing import NDArray
 from waypost._base.errors import PluginError, StrategyError
 from waypost._base.results import Tree
 from waypost._base.stats import Stats
-from waypost._graph.forward_star import int64s, reverse, to_numpy
+from waypost._graph.forward_star import int64s, to_numpy
 from waypost._graph.labels import Labels
-from waypost._graph.path import Path
+from waypost._graph.path import Path, no_path
 from waypost._kernels.paths import tight_parents
-from waypost._solving.model import Terminal, View
+from waypost._solving.equipment import Equipment
+from waypost._solving.model import Access, Model, Terminal, View
 from waypost._solving.query import Query
-from waypost._solving.setup import Setup
+from waypost._solving.setup import Setup, choice_of
 from waypost._solving.solver import Solver
+from waypost._solving.views import cached, exit_nodes, reversed_graph
 from waypost.contracts import INFINITY, Graph
-
-Access = list[tuple[int, int]]
 
 
 class GraphSolver(Solver):
@@ -37,14 +37,15 @@ class GraphSolver(Solver):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         assert setup.model is not None
-        self.model = setup.model
+        self.model: Model = setup.model
+        self._in_model = choice_of(setup).all("model")[0].blamed()
 
     def find_path(
         self, view: View, sources: Access, exits: Access, limit: int, query: Query
     ) -> Path:
         """The cheapest path that costs at most `limit`; one of cost INFINITY if there is none."""
         labels = self.find_labels(view, sources, False, query)
-        cost, node = _best_exit(view.graph, labels, exits)
+        cost, node = _best_exit(labels, exits)
         if cost == math.inf:
             return no_path(labels.stats)
         path = labels.path(node)
@@ -56,7 +57,7 @@ class GraphSolver(Solver):
     ) -> NDArray[np.float64]:
         """The cost of each goal in the user's unit. Only the `k` lowest need be right."""
         labels = self.find_labels(view, sources, inbound, query)
-        return np.array([_best_exit(view.graph, labels, exits)[0] for exits in goals])
+        return np.array([_best_exit(labels, exits)[0] for exits in goals])
 
     def find_labels(self, view: View, sources: Access, inbound: bool, query: Query) -> Labels:
         """The cost of every node within `self.limit(view, query)`."""
@@ -64,13 +65,25 @@ class GraphSolver(Solver):
 
     def graph_to_search(self, view: View, inbound: bool) -> Graph:
         """The model's graph, or for an inbound search its reverse."""
-        return self._reversed(view)[0] if inbound else view.graph
+        return reversed_graph(view)[0] if inbound else view.graph
+
+    def strategies(self, role: str, view: View, inbound: bool, query: Query) -> list[Any]:
+        """The router's objects for a role of the search, prepared for `graph_to_search`.
+
+        They are made once for each graph. Ask again in every query, and call their `start`.
+        """
+        equipment = cached(
+            view,
+            (self.setup, "equipment", inbound),
+            lambda: Equipment(self.setup, self.graph_to_search(view, inbound)),
+        )
+        return equipment.get(role, query)
 
     def labels_from(
         self, view: View, units: NDArray[np.int64], sources: Access, inbound: bool, query: Query
     ) -> Labels:
         """The result of `find_labels`, from integer costs alone. Paths are found if they are wanted."""
-        graph, forward = self._reversed(view) if inbound else (view.graph, None)
+        graph, forward = reversed_graph(view) if inbound else (view.graph, None)
         costs = units / graph.scale
         unreached = units > self.limit(view, query)
         costs[unreached] = math.inf
@@ -86,12 +99,6 @@ class GraphSolver(Solver):
             costs[costs > query.limit] = math.inf
         return labels
 
-    def _reversed(self, view: View) -> tuple[Graph, NDArray[np.int32]]:
-        if "reversed" not in view.cache:
-            view.cache["reversed"] = reverse(view.graph)
-        turned: tuple[Graph, NDArray[np.int32]] = view.cache["reversed"]
-        return turned
-
     def limit(self, view: View, query: Query) -> int:
         """The query's limit in the graph's integer units."""
         units = query.limit * view.graph.scale
@@ -103,13 +110,14 @@ class GraphSolver(Solver):
         return min(view.limit, slack + nearest - (nearest / view.graph.scale > query.limit))
 
     def route(self, origins: Sequence[Any], destinations: Sequence[Any], query: Query) -> Any:
-        view = self.model.view(**query.options)
+        view = view_for(self, query)
         starts, ends = (
             self._terminals(view, origins, False),
             self._terminals(view, destinations, True),
         )
         limit = self.limit(view, query)
-        direct, start, end = _best_direct(view, starts, ends)
+        with self._in_model:
+            direct, start, end = _best_direct(view, starts, ends)
         path = self.find_path(view, _joined(starts), _joined(ends), min(limit, direct - 1), query)
         if path.nodes:
             self._check_nodes("solver", (min(path.nodes), max(path.nodes)), view.graph.node_count)
@@ -117,11 +125,12 @@ class GraphSolver(Solver):
             start, end = _owner(starts, path.nodes[0]), _owner(ends, int(site))
         elif direct <= limit:
             path = Path(direct, [], [], path.stats)
-        if path.cost < INFINITY:
-            result = view.route(start, end, path, self.setup)
-            if view.true_weights is None or result.cost <= query.limit:
-                return result
-        raise view.no_route(_named(starts), _named(ends), query.limit)
+        with self._in_model:
+            if path.cost < INFINITY:
+                result = view.route(start, end, path, self.setup)
+                if view.true_weights is None or result.cost <= query.limit:
+                    return result
+            raise view.no_route(_named(starts), _named(ends), query.limit)
 
     def tree(self, sources: Sequence[Any], inbound: bool, query: Query) -> Tree:
         if inbound and not self._reversible:
@@ -129,12 +138,13 @@ class GraphSolver(Solver):
                 "This router's model cannot be searched backwards, so it has no inbound trees. "
                 "Ask for a matrix with one destination."
             )
-        view = self.model.view(**query.options)
+        view = view_for(self, query)
         roots = self._terminals(view, sources, inbound)
         limit = min(query.limit, view.limit / view.graph.scale)
-        return view.tree(
-            roots, self.find_labels(view, _joined(roots), inbound, query), limit, self.setup
-        )
+        access = exit_nodes(view.graph, _joined(roots)) if inbound else _joined(roots)
+        labels = self.find_labels(view, access, inbound, query)
+        with self._in_model:
+            return view.tree(roots, labels, limit, self.setup)
 
     def matrix(
         self, origins: Sequence[Any], destinations: Sequence[Any], query: Query
@@ -166,7 +176,8 @@ class GraphSolver(Solver):
         )
         for root, line in zip(roots, lines, strict=True):
             query.check()
-            line[:] = self.find_costs(view, root, goals, k or len(goals), inbound, query)
+            sources = exit_nodes(view.graph, root) if inbound else root
+            line[:] = self.find_costs(view, sources, goals, k or len(goals), inbound, query)
         return costs
 
     def _table(
@@ -177,7 +188,7 @@ class GraphSolver(Solver):
         inbound: bool,
         query: Query,
     ) -> NDArray[np.float64]:
-        view = self.model.view(**query.options)
+        view = view_for(self, query)
         starts, ends = (
             self._terminals(view, origins, False),
             self._terminals(view, destinations, True),
@@ -187,7 +198,9 @@ class GraphSolver(Solver):
         accesses = [start.access for start in starts], [end.access for end in ends]
         costs = self.find_table(view, *accesses, k, inbound, query)
         for start, row in zip(starts, costs, strict=True):
-            if (direct := view.direct(start, ends)) is not None:
+            with self._in_model:
+                direct = view.direct(start, ends)
+            if direct is not None:
                 units = np.array(direct)
                 np.minimum(row, units / view.graph.scale, out=row, where=units <= view.limit)
         if query.limit < math.inf:
@@ -195,7 +208,8 @@ class GraphSolver(Solver):
         return costs
 
     def _terminals(self, view: View, places: Sequence[Any], ending: bool) -> list[Terminal]:
-        terminals = list(map(view.destination if ending else view.origin, places))
+        with self._in_model:
+            terminals = list(map(view.destination if ending else view.origin, places))
         count = view.graph.site_count if ending else view.graph.node_count
         self._check_nodes("model", (node for node, _ in _joined(terminals)), count)
         return terminals
@@ -205,7 +219,7 @@ class GraphSolver(Solver):
         for node in nodes:
             if not 0 <= node < count:
                 raise PluginError(
-                    f"The {self.setup._choice.one(role)} is faulty: it gave node {node}, which does not exist."
+                    f"The {choice_of(self.setup).one(role)} is faulty: it gave node {node}, which does not exist."
                 )
 
     @property
@@ -213,17 +227,16 @@ class GraphSolver(Solver):
         return "reversible" in self.setup.features
 
 
-def no_path(stats: Stats) -> Path:
-    return Path(INFINITY, [], [], stats)
+def view_for(solver: GraphSolver, query: Query) -> View:
+    with solver._in_model:
+        return solver.model.view(**query.options)
 
 
-def _best_exit(graph: Graph, labels: Labels, exits: Access) -> tuple[float, int]:
+def _best_exit(labels: Labels, exits: Access) -> tuple[float, int]:
     """The lowest cost of ending at one of some sites, and the node at which it ends."""
-    sites = to_numpy(graph.site)
+    graph = labels.graph
     ways = [
-        (labels.costs[node] + extra / graph.scale, int(node))
-        for site, extra in exits
-        for node in (np.flatnonzero(sites == site) if len(sites) else [site])
+        (labels.costs[node] + extra / graph.scale, node) for node, extra in exit_nodes(graph, exits)
     ]
     return min(ways, default=(math.inf, 0))
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from attrs import frozen
@@ -12,13 +12,14 @@ from numpy.typing import NDArray
 from waypost._base.errors import NoRoute
 from waypost._base.options import Option
 from waypost._base.results import Tree
+from waypost._graph.labels import Labels
 from waypost._graph.path import MAX_COST, Path
+from waypost._solving.network import NetworkBase
+from waypost._solving.setup import Setup
 from waypost.contracts import Graph, Pruner
 
-if TYPE_CHECKING:
-    from waypost._graph.labels import Labels
-    from waypost._routing.network import Network
-    from waypost._solving.setup import Setup
+# (node, cost to start there), or (site, cost to end there).
+Access = list[tuple[int, int]]
 
 
 @frozen
@@ -30,7 +31,7 @@ class Terminal:
     """
 
     place: Any
-    access: list[tuple[int, int]]
+    access: Access
     detail: Any = None
 
 
@@ -87,7 +88,7 @@ class Model:
     # Whether there is no graph, and so nothing to prepare, until a query says which.
     needs_query: ClassVar[bool] = False
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: NetworkBase) -> None:
         self.network = network
 
     def view(self, **options: Any) -> View:

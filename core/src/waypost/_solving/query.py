@@ -5,14 +5,12 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from threading import Event
+from typing import Any
 
 from attrs import define, field
 
 from waypost._base.errors import QueryStopped
-
-if TYPE_CHECKING:
-    from threading import Event
 
 
 @define

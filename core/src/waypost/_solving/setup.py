@@ -2,36 +2,38 @@
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Callable, Mapping, MutableMapping, Sequence
-from typing import TYPE_CHECKING, Any
-from weakref import WeakValueDictionary
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 from attrs import field, frozen
 
-from waypost._base.progress import Progress, silent
+from waypost._base.options import Option
+from waypost._plugins.offers import ROLES, Strategy
+from waypost._solving.choice import Choice
+from waypost._solving.network import NetworkBase, store_of
 from waypost._solving.query import Query
+from waypost._solving.store import Prepared
+from waypost._solving.turns import Turns
+from waypost._solving.workshop import Workshop
 
-if TYPE_CHECKING:
-    from waypost._routing.network import Network
-    from waypost._solving.choice import Choice
-    from waypost._solving.model import Model
-    from waypost._solving.store import Prepared
-    from waypost._solving.workshop import Workshop
+_ROLE = Option(str, "", choices=ROLES)
 
 
-@frozen
+@frozen(eq=False)
 class Setup:
-    """What a solver is made from. `model` is None unless the solver uses one."""
+    """What a solver is made from. `model` is its `Model`, or None if it uses none."""
 
-    network: Network
-    model: Model | None
+    network: NetworkBase
+    model: Any
     _choice: Choice
-    _progress: Progress = silent
-    _processes: int = 1
-    _lock: Any = field(factory=threading.RLock, init=False)
-    # What this router has prepared or taken over, by key.
-    _held: MutableMapping[str, Prepared] = field(factory=WeakValueDictionary, init=False)
+    _turns: Turns
+    _workshop: Callable[[Query], Workshop]
+    # The keys of what this router has prepared or taken over.
+    _keys: set[str] = field(factory=set, init=False)
+
+    def chosen(self, role: str) -> list[Strategy]:
+        """The offers that fill a role, such as "queue". Only pruners can be several."""
+        return [pick.strategy for pick in self._choice.all(_ROLE.check("role", role))]
 
     def prepared(
         self,
@@ -45,25 +47,20 @@ class Setup:
         They are shared and saved for as long as the caller holds on to the result, or with
         `keep` for as long as the network lives.
         """
-        from waypost._routing.choosing import default_queue
-        from waypost._solving.store import Prepared
-        from waypost._solving.workshop import Workshop
-
-        found = self.network._prepared.get(key)
+        store = store_of(self.network)
+        found = store.find(key)
         if found is None:
-            workshop = Workshop(default_queue(self.network), self._progress, self._processes, query)
-            found = self.network._prepared[key] = Prepared(compute(workshop))
-        self._held[key] = found
+            store.share(key, found := Prepared(compute(self._workshop(query))))
+        self._keys.add(key)
         if keep:
-            self.network._adopt({key: found})
+            store.keep({key: found})
         return found
 
     def ask_again(
         self, route: Callable[..., Any], origins: Sequence[Any], query: Query, destination: Any
     ) -> Any:
         """Call a solver's `route` from a result, after its query is over and has left the lock."""
-        with self._lock:
-            return route(origins, [destination], Query(query.options, query.limit))
+        return self._turns.run(route, (origins, [destination]), Query(query.options, query.limit))
 
     @property
     def features(self) -> frozenset[str]:
@@ -74,3 +71,16 @@ class Setup:
     def exact(self) -> bool:
         """Whether every chosen strategy is exact."""
         return self._choice.exact
+
+
+def choice_of(setup: Setup) -> Choice:
+    return setup._choice
+
+
+def turns_of(setup: Setup) -> Turns:
+    return setup._turns
+
+
+def prepared_by(setup: Setup) -> dict[str, Prepared]:
+    """What the router holds now, and what its network keeps."""
+    return store_of(setup.network).kept_and(list(setup._keys))

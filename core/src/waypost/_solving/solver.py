@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,9 +15,6 @@ from waypost._base.options import Option
 from waypost._base.results import SearchSpace, Tree
 from waypost._solving.query import Query
 from waypost._solving.setup import Setup
-
-if TYPE_CHECKING:
-    pass
 
 
 class Solver:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, MutableMapping, Sequence
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,45 @@ class Prepared(dict[str, NDArray[Any]]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Prepared, (dict(self),)
+
+
+class Store:
+    """A network's prepared data, by key.
+
+    An entry lasts while a router uses it. One that is *kept* lasts as long as the network, and is
+    saved and pickled with it.
+    """
+
+    def __init__(self, kept: Mapping[str, Prepared] | None = None) -> None:
+        self._alive: MutableMapping[str, Prepared] = WeakValueDictionary()
+        self._kept: dict[str, Prepared] = {}
+        # The strategies that a saved file names, which its data was prepared for.
+        self.strategies: Mapping[str, Any] = {}
+        self.keep(kept or {})
+
+    def find(self, key: str) -> Prepared | None:
+        return self._alive.get(key)
+
+    def share(self, key: str, prepared: Prepared) -> None:
+        self._alive[key] = prepared
+
+    def keep(self, entries: Mapping[str, Prepared]) -> None:
+        self._kept = {**self._kept, **entries}
+        self._alive.update(entries)
+
+    def kept_and(self, keys: Iterable[str] = ()) -> dict[str, Prepared]:
+        """What is kept, and what is still alive of `keys`."""
+        alive = {key: found for key in keys if (found := self.find(key)) is not None}
+        return {**self._kept, **alive}
+
+    def branch(self) -> Store:
+        """The store of a changed copy of the network. Each finds what the other prepares."""
+        other = Store()
+        other._alive, other._kept = self._alive, self._kept
+        return other
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Store, (self._kept,), {"strategies": self.strategies}
 
 
 def key_of(

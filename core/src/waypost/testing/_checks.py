@@ -19,8 +19,9 @@ from waypost._builtin.static import StaticNetwork
 from waypost._compare.race import compare
 from waypost._engine import Engine
 from waypost._plugins.offers import resolve
+from waypost._plugins.registry import registry_of
 from waypost._routing.network import Network
-from waypost._routing.router import Router
+from waypost._routing.router import Router, solver_of
 from waypost._solving.query import Query
 from waypost.testing._graphs import all_costs, graphs
 from waypost.testing._watchers import WatchedHeuristic, WatchedQueue
@@ -91,7 +92,7 @@ def check_command(name: str, *, engine: Engine | None = None) -> None:
     from click.testing import CliRunner
 
     engine = engine or Engine()
-    command: Any = resolve(engine._registry.find("command", name)[0].command, name)
+    command: Any = resolve(registry_of(engine).find("command", name)[0].command, name)
     if (
         not getattr(command, "help", None)
         or CliRunner().invoke(command, ["--help"], obj=engine).exit_code
@@ -123,8 +124,8 @@ def _check(
 
 
 def _made(router: Router, role: str) -> Any:
-    solver: Any = router._solver
-    return solver.searcher(solver.model.view(), False).strategies(role, Query())[0]
+    solver: Any = solver_of(router)
+    return solver.strategies(role, solver.model.view(), False, Query())[0]
 
 
 @contextmanager
@@ -182,7 +183,7 @@ def _check_queries(router: Router, graph: StaticNetwork) -> None:
         router.matrix(origins, nodes[::3]),
         true[origins][:, ::3],
     )
-    if "reversible" in router._choice.features:
+    if "reversible" in solver_of(router).setup.features:
         expect("tree(0, inbound=True)", router.tree(0, inbound=True).costs, true[:, 0])
 
 

@@ -127,9 +127,8 @@ class Timetable(Network):
     def _with_live(self, live: Live, report: LoadReport, strict: bool) -> Timetable:
         report.announce("The live update", strict, stacklevel=4)
         other = object.__new__(Timetable)
-        vars(other).update(
-            vars(self), _live=live, report=report, _prepared=self._prepared, _shared=self._shared
-        )
+        vars(other).update(vars(self), _live=live, _shared=self._shared)
+        self.derive(other).report = report
         vars(other).pop("_without_change_times", None)
         return other
 

@@ -2,36 +2,29 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from waypost._base.errors import InputError, WaypostError
-from waypost._base.report import LoadReport
-from waypost._files import saved as _saved
+from waypost._files import saved
 from waypost._files.source import Source
 from waypost._plugins.catalogue import packages_for
 from waypost._plugins.offers import Reader, resolve
+from waypost._plugins.registry import PluginSet, registry_of
 from waypost._routing.network import Network
-from waypost._solving.store import Prepared
-
-if TYPE_CHECKING:
-    from waypost._engine import Engine
+from waypost._routing.saving import restore_extras
 
 
 def _recognise(source: Source) -> int:
-    return 3 * (
-        source.preview.startswith(_saved.MAGIC.decode()) or source.path.suffix == ".waypost"
-    )
+    return 3 * (source.preview.startswith(saved.MAGIC.decode()) or source.path.suffix == ".waypost")
 
 
-def open_saved(engine: Engine, source: Source) -> Network:
+def open_saved(engine: PluginSet, source: Source) -> Network:
     try:
-        content = _saved.read(source.read_bytes(), source.name)
+        content = saved.read(source.read_bytes(), source.name)
         kind = content["kind"]
         restorers = [
-            r.restores[kind] for r, _ in engine._registry.offers("reader") if kind in r.restores
+            r.restores[kind] for r, _ in registry_of(engine).offers("reader") if kind in r.restores
         ]
         if not restorers:
-            engine._registry.raise_if_missing(
+            registry_of(engine).raise_if_missing(
                 f"Opening {source.name}", packages_for("saved", [kind])
             )
             raise InputError(
@@ -40,9 +33,8 @@ def open_saved(engine: Engine, source: Source) -> Network:
         network: Network = resolve(restorers[0], f"The reader of {kind} networks")(
             content["network"]
         )
-        network.engine, network.report = engine, LoadReport(**content["report"])
-        network._adopt({key: Prepared(arrays) for key, arrays in content["prepared"].items()})
-        network._saved_specs = dict(content["router"])
+        network.engine = engine
+        restore_extras(network, content)
     except WaypostError:
         raise
     except (ValueError, TypeError, KeyError, IndexError, AttributeError, RecursionError) as error:

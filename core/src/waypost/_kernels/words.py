@@ -1,0 +1,54 @@
+"""What the search keeps in one 64-bit word. The C compiler inlines these functions.
+
+A *label* is `stamp + cost`, with the sign bit set while the node waits in the queue. Each query's
+stamp lies above every earlier label, so nothing is refilled between queries.
+"""
+
+from __future__ import annotations
+
+from typing import Final
+
+from librt.vecs import vec
+from mypy_extensions import i64
+
+from waypost.contracts import INFINITY
+
+WAITING: Final = -(1 << 63)
+_REST: Final = (1 << 63) - 1
+_LOW_HALF: Final = (1 << 32) - 1
+
+
+def cost_in(label: i64, stamp: i64) -> i64:
+    """More than INFINITY if the label is from an earlier query."""
+    return (label - stamp) & _REST
+
+
+def scanned(label: i64) -> i64:
+    return label & _REST
+
+
+def one_if_negative(value: i64) -> i64:
+    """Counts without a branch, where no processor would guess the way right."""
+    return -(value >> 63)
+
+
+def pair(high: i64, low: i64) -> i64:
+    return (high << 32) | low
+
+
+def high_half(word: i64) -> i64:
+    return word >> 32
+
+
+def low_half(word: i64) -> i64:
+    return word & _LOW_HALF
+
+
+def costs_in(labels: vec[i64], stamp: i64, scale: float) -> vec[float]:
+    """Each label's cost in the user's unit, or inf."""
+    costs = vec[float]([0.0] * len(labels))
+    never = float("inf")
+    for node in range(len(labels)):
+        cost = cost_in(labels[node], stamp)
+        costs[node] = float(cost) / scale if cost < INFINITY else never
+    return costs

@@ -1,0 +1,33 @@
+"""Writes a network with its prepared data, and puts that back on opening."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from attrs import asdict
+
+from waypost._base.report import LoadReport
+from waypost._files import saved
+from waypost._solving.network import NetworkBase, store_of
+from waypost._solving.store import Prepared
+
+
+def save(
+    path: str | os.PathLike[str],
+    network: NetworkBase,
+    prepared: Mapping[str, Prepared],
+    strategies: Mapping[str, Any],
+) -> None:
+    kind, state = network.state()
+    content = {"kind": kind, "network": state, "report": asdict(network.report)}
+    saved.write(path, {**content, "prepared": dict(prepared), "router": dict(strategies)})
+
+
+def restore_extras(network: NetworkBase, content: Mapping[str, Any]) -> None:
+    """Give a reopened network what `save` wrote beside its state."""
+    network.report = LoadReport(**content["report"])
+    store = store_of(network)
+    store.keep({key: Prepared(arrays) for key, arrays in content["prepared"].items()})
+    store.strategies = dict(content["router"])

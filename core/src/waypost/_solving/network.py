@@ -1,0 +1,74 @@
+"""What models and solvers know of a network."""
+
+from __future__ import annotations
+
+import pkgutil
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from waypost._base.errors import InputError
+from waypost._base.report import LoadReport
+from waypost._solving.store import Store
+
+Derived = TypeVar("Derived", bound="NetworkBase")
+# Of a network's cached properties, these are more than a cache.
+_PICKLED = ("engine", "report", "_store")
+
+
+class NetworkBase:
+    """A network without its routers."""
+
+    ids: NDArray[Any]
+    features: frozenset[str] = frozenset()
+
+    @cached_property
+    def engine(self) -> Any:
+        """The `Engine` whose plugins this network's routers use."""
+        # A network that no engine loaded gets one with every plugin. Engines lie above this layer.
+        return pkgutil.resolve_name("waypost:Engine")()
+
+    @cached_property
+    def report(self) -> LoadReport:
+        """What was repaired or dropped while loading."""
+        return LoadReport()
+
+    def state(self) -> tuple[str, dict[str, Any]]:
+        """The kind of network, and JSON data and arrays from which a reader `restores` it."""
+        raise InputError(f"A {type(self).__name__} cannot be saved.")
+
+    def derive(self, other: Derived) -> Derived:
+        """Give a changed copy of this network the same engine, report and prepared data.
+
+        Prepared data is found by the content of a graph, so only what still fits is used.
+        """
+        vars(other).update(engine=self.engine, report=self.report, _store=self._store.branch())
+        return other
+
+    def is_one_place(self, given: Any) -> bool:
+        """Whether something that looks like a list of places, such as a tuple, is one id."""
+        return False
+
+    def sample_weights(self) -> NDArray[np.float64]:
+        """Some typical arc costs, by which a default queue is chosen."""
+        return np.ones(1)
+
+    @cached_property
+    def _store(self) -> Store:
+        return Store()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Whatever is only a cache stays behind."""
+        cached = {
+            name
+            for kind in type(self).__mro__
+            for name, member in vars(kind).items()
+            if isinstance(member, cached_property)
+        }
+        return {k: v for k, v in vars(self).items() if k in _PICKLED or k not in cached}
+
+
+def store_of(network: NetworkBase) -> Store:
+    return network._store
