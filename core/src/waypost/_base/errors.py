@@ -4,6 +4,8 @@ import contextlib
 import os
 import traceback
 
+from waypost._base.stats import Stats
+
 
 class WaypostError(Exception):
     """The base of all of Waypost's errors."""
@@ -26,11 +28,18 @@ class PluginError(WaypostError):
 
 
 class NoRoute(WaypostError):
-    """The destination cannot be reached within the query's limits."""
+    """The destination cannot be reached within the query's limits. `stats` is the work done."""
+
+    stats: Stats = Stats()
 
 
 class QueryStopped(WaypostError):
-    """A query ran into its `timeout`, or its `cancel` event was set."""
+    """A query ran into its `timeout`, or its `cancel` event was set.
+
+    `stats` is the work of the labeling search that was under way, if one was.
+    """
+
+    stats: Stats = Stats()
 
 
 class WaypostWarning(UserWarning):

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from waypost._base.errors import WaypostWarning
 from waypost._base.results import SearchSpace
-from waypost._builtin.runner import in_slices, naming_faults, stats_of
+from waypost._builtin.runner import explaining, in_slices, stats_of
 from waypost._graph.forward_star import int32s, tails, to_numpy
 from waypost._graph.labels import Labels
 from waypost._graph.path import Path, no_path
@@ -135,7 +135,7 @@ class LabelingSolver(GraphSolver):
         )
         own = [view.pruner] if view.pruner and "pruner" in roles else []
         search.compose(tie_breaker, heuristic, used.get("pruner", []) + own)
-        with naming_faults(search, choice_of(self.setup)):
+        with explaining(choice_of(self.setup), search):
             search.begin(sources, goals, wanted, limit, view.clock)
             in_slices(search.advance, query)
         return search

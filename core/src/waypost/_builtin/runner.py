@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from waypost._base.errors import PluginError
+from waypost._base.errors import PluginError, QueryStopped
 from waypost._base.stats import Stats
 from waypost._kernels import search as kernel
 from waypost._solving.choice import Choice, Pick
@@ -32,13 +32,17 @@ def in_slices(advance: Callable[[int], bool], query: Query) -> None:
 
 
 @contextmanager
-def naming_faults(search: kernel.Search, choice: Choice) -> Iterator[None]:
+def explaining(choice: Choice, *searches: kernel.Search) -> Iterator[None]:
+    """Says who made a search fail, and how far one had come that was stopped."""
     try:
         yield
+    except QueryStopped as stop:
+        stop.stats = stats_of(*searches)
+        raise
     except kernel.QueueFault as fault:
         raise PluginError(f"The {choice.one('queue')} is faulty: {fault}.") from None
     except Exception:
-        with _culprit(search.calling, choice).blamed():
+        with _culprit(searches[0].calling, choice).blamed():
             raise
 
 

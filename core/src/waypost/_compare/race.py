@@ -50,8 +50,8 @@ class _Trial:
             return tree.costs, tree.stats, time.perf_counter() - started
         try:
             route = router.route(self.origin, self.destination, **self.options)
-        except NoRoute:
-            return math.inf, Stats(), time.perf_counter() - started
+        except NoRoute as failure:
+            return math.inf, failure.stats, time.perf_counter() - started
         return route.cost, route.stats, time.perf_counter() - started
 
 

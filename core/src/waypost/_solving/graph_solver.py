@@ -130,7 +130,9 @@ class GraphSolver(Solver):
                 result = view.route(start, end, path, self.setup)
                 if view.true_weights is None or result.cost <= query.limit:
                     return result
-            raise view.no_route(_named(starts), _named(ends), query.limit)
+            failure = view.no_route(_named(starts), _named(ends), query.limit)
+        failure.stats = path.stats
+        raise failure
 
     def tree(self, sources: Sequence[Any], inbound: bool, query: Query) -> Tree:
         if inbound and not self._reversible:
