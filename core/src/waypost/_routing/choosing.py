@@ -126,6 +126,10 @@ def _interpret(network: NetworkBase, role: str, spec: Any) -> Pick:
         raise StrategyError(
             f"A {role} is a name or a subclass of waypost.{module}.{base.__name__}, not {spec!r}."
         )
+    if options and spec is not kind:
+        raise StrategyError(
+            f"The {role} {kind.__name__!r} is made already, so it takes no options. Pass its class."
+        )
     own = Strategy(
         role=role,
         name=kind.__name__,

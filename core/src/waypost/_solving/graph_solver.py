@@ -22,6 +22,7 @@ from waypost._solving.model import Access, Model, Terminal, View
 from waypost._solving.query import Query
 from waypost._solving.setup import Setup, choice_of
 from waypost._solving.solver import Solver
+from waypost._solving.usage import Usage
 from waypost._solving.views import cached, exit_nodes, reversed_graph
 from waypost.contracts import INFINITY, Graph
 
@@ -39,13 +40,14 @@ class GraphSolver(Solver):
         assert setup.model is not None
         self.model: Model = setup.model
         self._in_model = choice_of(setup).all("model")[0].blamed()
+        self._usage = Usage(choice_of(setup))
 
     def find_path(
         self, view: View, sources: Access, exits: Access, limit: int, query: Query
     ) -> Path:
         """The cheapest path that costs at most `limit`; one of cost INFINITY if there is none."""
         labels = self.find_labels(view, sources, False, query)
-        cost, node = _best_exit(labels, exits)
+        cost, node = _best_exit(view, labels, exits)
         if cost == math.inf:
             return no_path(labels.stats)
         path = labels.path(node)
@@ -57,7 +59,7 @@ class GraphSolver(Solver):
     ) -> NDArray[np.float64]:
         """The cost of each goal in the user's unit. Only the `k` lowest need be right."""
         labels = self.find_labels(view, sources, inbound, query)
-        return np.array([_best_exit(labels, exits)[0] for exits in goals])
+        return np.array([_best_exit(view, labels, exits)[0] for exits in goals])
 
     def find_labels(self, view: View, sources: Access, inbound: bool, query: Query) -> Labels:
         """The cost of every node within `self.limit(view, query)`."""
@@ -72,6 +74,7 @@ class GraphSolver(Solver):
 
         They are made once for each graph. Ask again in every query, and call their `start`.
         """
+        self._usage.note(role)
         equipment = cached(
             view,
             (self.setup, "equipment", inbound),
@@ -118,7 +121,9 @@ class GraphSolver(Solver):
         limit = self.limit(view, query)
         with self._in_model:
             direct, start, end = _best_direct(view, starts, ends)
+        self._usage.begin()
         path = self.find_path(view, _joined(starts), _joined(ends), min(limit, direct - 1), query)
+        self._usage.check_route()
         if path.nodes:
             self._check_nodes("solver", (min(path.nodes), max(path.nodes)), view.graph.node_count)
             site = view.graph.site[path.nodes[-1]] if len(view.graph.site) else path.nodes[-1]
@@ -135,7 +140,7 @@ class GraphSolver(Solver):
         raise failure
 
     def tree(self, sources: Sequence[Any], inbound: bool, query: Query) -> Tree:
-        if inbound and not self._reversible:
+        if inbound and "reversible" not in self.setup.features:
             raise StrategyError(
                 "This router's model cannot be searched backwards, so it has no inbound trees. "
                 "Ask for a matrix with one destination."
@@ -144,23 +149,28 @@ class GraphSolver(Solver):
         roots = self._terminals(view, sources, inbound)
         limit = min(query.limit, view.limit / view.graph.scale)
         access = exit_nodes(view.graph, _joined(roots)) if inbound else _joined(roots)
+        self._usage.begin()
         labels = self.find_labels(view, access, inbound, query)
+        self._usage.check_costs("trees")
         with self._in_model:
             return view.tree(roots, labels, limit, self.setup)
 
     def matrix(
         self, origins: Sequence[Any], destinations: Sequence[Any], query: Query
     ) -> NDArray[np.float64]:
-        inbound = self._reversible and 2 * len(destinations) < len(origins)
-        return self._table(origins, destinations, None, inbound, query)
+        view = view_for(self, query)
+        inbound = self._reversible(view) and 2 * len(destinations) < len(origins)
+        return self._table(view, origins, destinations, None, inbound, query)
 
     def nearest(
         self, place: Any, candidates: Sequence[Any], k: int, inbound: bool, query: Query
     ) -> NDArray[np.float64]:
+        view = view_for(self, query)
         if not inbound:
-            return self._table([place], candidates, k, False, query).ravel()
-        backwards = self._reversible
-        return self._table(candidates, [place], k if backwards else None, backwards, query).ravel()
+            return self._table(view, [place], candidates, k, False, query).ravel()
+        backwards = self._reversible(view)
+        wanted = k if backwards else None
+        return self._table(view, candidates, [place], wanted, backwards, query).ravel()
 
     def find_table(
         self,
@@ -184,13 +194,13 @@ class GraphSolver(Solver):
 
     def _table(
         self,
+        view: View,
         origins: Sequence[Any],
         destinations: Sequence[Any],
         k: int | None,
         inbound: bool,
         query: Query,
     ) -> NDArray[np.float64]:
-        view = view_for(self, query)
         starts, ends = (
             self._terminals(view, origins, False),
             self._terminals(view, destinations, True),
@@ -198,7 +208,9 @@ class GraphSolver(Solver):
         if not starts or not ends:
             return np.empty((len(starts), len(ends)))
         accesses = [start.access for start in starts], [end.access for end in ends]
+        self._usage.begin()
         costs = self.find_table(view, *accesses, k, inbound, query)
+        self._usage.check_costs("matrices or nearest places")
         for start, row in zip(starts, costs, strict=True):
             with self._in_model:
                 direct = view.direct(start, ends)
@@ -224,9 +236,8 @@ class GraphSolver(Solver):
                     f"The {choice_of(self.setup).one(role)} is faulty: it gave node {node}, which does not exist."
                 )
 
-    @property
-    def _reversible(self) -> bool:
-        return "reversible" in self.setup.features
+    def _reversible(self, view: View) -> bool:
+        return "reversible" in self.setup.features and view.graph.arc_costs is None
 
 
 def view_for(solver: GraphSolver, query: Query) -> View:
@@ -234,13 +245,17 @@ def view_for(solver: GraphSolver, query: Query) -> View:
         return solver.model.view(**query.options)
 
 
-def _best_exit(labels: Labels, exits: Access) -> tuple[float, int]:
+def _best_exit(view: View, labels: Labels, exits: Access) -> tuple[float, int]:
     """The lowest cost of ending at one of some sites, and the node at which it ends."""
-    graph = labels.graph
-    ways = [
-        (labels.costs[node] + extra / graph.scale, node) for node, extra in exit_nodes(graph, exits)
-    ]
-    return min(ways, default=(math.inf, 0))
+    graph, ways = labels.graph, [(math.inf, 0)]
+    for site, least in exits:
+        for node, extra in exit_nodes(graph, [(site, least)]):
+            cost = labels.costs[node]
+            if graph.arc_costs is not None and cost < math.inf:
+                time = view.clock + round(cost * graph.scale)
+                extra = graph.arc_costs.exit_cost(site, least, time)
+            ways.append((cost + extra / graph.scale, node))
+    return min(ways)
 
 
 def _joined(terminals: Sequence[Terminal]) -> Access:
