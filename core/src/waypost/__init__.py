@@ -15,13 +15,14 @@ from waypost._base.errors import (
     WaypostWarning,
 )
 from waypost._base.places import Point
-from waypost._base.results import Nearby, Route, SearchSpace, Tree
+from waypost._base.results import Nearby, Result, Route, SearchSpace, Tree
 from waypost._base.stats import Stats
 from waypost._base.version import VERSION
-from waypost._builtin.static import StaticNetwork
+from waypost._builtin.static import StaticNetwork, StaticTree
 from waypost._compare.comparison import Comparison
 from waypost._compare.race import compare
-from waypost._engine import Engine, from_arrays, load
+from waypost._engine import Engine
+from waypost._loading import from_arrays, load, load_graph
 from waypost._routing.network import Network
 from waypost._routing.router import Router
 
@@ -37,10 +38,12 @@ __all__ = [
     "PluginError",
     "Point",
     "QueryStopped",
+    "Result",
     "Route",
     "Router",
     "SearchSpace",
     "StaticNetwork",
+    "StaticTree",
     "Stats",
     "StrategyError",
     "Tree",
@@ -50,4 +53,5 @@ __all__ = [
     "compare",
     "from_arrays",
     "load",
+    "load_graph",
 ]

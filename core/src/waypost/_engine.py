@@ -10,8 +10,10 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from waypost._base.errors import InputError, PluginError
+from waypost._base.keywords import checking_keywords
 from waypost._base.options import Option, check_options
 from waypost._base.report import LoadReport
+from waypost._base.results import Result, Tree
 from waypost._builtin.readers import saved
 from waypost._builtin.readers.arrays import read_arrays
 from waypost._builtin.static import StaticNetwork
@@ -20,8 +22,12 @@ from waypost._plugins.formats import choose_reader
 from waypost._plugins.offers import ROLES, resolve
 from waypost._plugins.registry import PluginInfo, PluginSet, Registry, registry_of
 from waypost._routing.network import Network
+from waypost._routing.router import Router
 
 Location = str | os.PathLike[str]
+
+# What `load` can promise of a source whose kind only its content tells.
+AnyNetwork = Network[Router[Result, Tree[Result], Network]]
 
 LOAD_OPTIONS = {
     "format": Option(str, "the reader to use, if the content does not tell"),
@@ -38,6 +44,7 @@ class Engine(PluginSet):
     modules or objects that implement hooks without being installed.
     """
 
+    @checking_keywords
     def __init__(
         self,
         *,
@@ -66,13 +73,31 @@ class Engine(PluginSet):
         role = Option(str, "", choices=(*ROLES, "reader", "command")).check("role", role)
         return registry_of(self).names(role)
 
-    def load(self, source: Location | Sequence[Location], **options: Any) -> Any:
+    def load(
+        self,
+        source: Location | Sequence[Location],
+        *,
+        format: str | None = None,
+        strict: bool = False,
+        encoding: str | None = None,
+        max_size: int | None = None,
+        **options: Any,
+    ) -> AnyNetwork:
         """Read a file, a zip or a folder with the reader that recognises its content.
 
-        Every reader takes `format`, `strict`, `encoding` and `max_size`; docs/formats.md lists
-        the other options. Repairs are kept in `network.report` and raise one warning.
+        `format` names the reader if the content does not tell. Repairs are kept in
+        `network.report` and raise one warning, or with `strict` an error. `encoding` is the code
+        page of text that is not Unicode, and `max_size` the most bytes that a source may unpack to.
+
+        `options` go to the reader. `waypost.load_graph`, `waypost_road.load` and
+        `waypost_timetable.load` name them, and tell an editor which kind of network comes back.
         """
-        common = {name: options.pop(name, None) for name in LOAD_OPTIONS}
+        common: dict[str, Any] = {
+            "format": format,
+            "strict": strict,
+            "encoding": encoding,
+            "max_size": max_size,
+        }
         common = check_options("load", common, LOAD_OPTIONS)
         locations = source if isinstance(source, list | tuple) else [source]
         if not locations:
@@ -99,6 +124,7 @@ class Engine(PluginSet):
         report.announce(", ".join(each.name for each in sources), common.get("strict", False))
         return network
 
+    @checking_keywords
     def from_arrays(
         self,
         tail: ArrayLike,
@@ -129,15 +155,3 @@ def _names(names: Iterable[str]) -> list[str]:
 
 def _same(plugin: object) -> object:
     return plugin
-
-
-def load(source: Location | Sequence[Location], **options: Any) -> Any:
-    """Read a network with every installed plugin: short for `Engine().load(...)`."""
-    return Engine().load(source, **options)
-
-
-def from_arrays(
-    tail: ArrayLike, head: ArrayLike, weight: ArrayLike, **options: Any
-) -> StaticNetwork:
-    """Make a network from three columns: short for `Engine().from_arrays(...)`."""
-    return Engine().from_arrays(tail, head, weight, **options)

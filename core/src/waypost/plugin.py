@@ -20,9 +20,10 @@ from waypost._graph.labels import Labels
 from waypost._graph.path import MAX_COST, Path
 from waypost._graph.tree_search import TreeSearch
 from waypost._kernels.heap import Heap
+from waypost._loading import load_as
 from waypost._plugins.hooks import hookimpl
 from waypost._plugins.link import lazy_names, link
-from waypost._plugins.offers import Command, Reader, Strategy
+from waypost._plugins.offers import ROLE_OF_ARGUMENT, Command, Reader, Strategy
 from waypost._solving.graph_solver import GraphSolver
 from waypost._solving.model import Model, Terminal, View
 from waypost._solving.query import Query
@@ -33,6 +34,7 @@ from waypost._solving.workshop import Workshop
 
 __all__ = [
     "MAX_COST",
+    "ROLE_OF_ARGUMENT",
     "Command",
     "GraphSolver",
     "Heap",
@@ -64,6 +66,7 @@ __all__ = [
     "key_of",
     "lazy_names",
     "link",
+    "load_as",
     "position_columns",
     "ranges",
     "read_table",

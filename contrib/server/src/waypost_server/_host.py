@@ -11,20 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from waypost import InputError, Point, Router
-from waypost.plugin import great_circle
+from waypost.plugin import ROLE_OF_ARGUMENT, great_circle
 from waypost_server._requests import Place, Strategies, place_of
 
 _ROUTERS_KEPT = 6
 _MOST_SEGMENTS = 150_000
 _MOST_POINTS = 40_000
-_ROLES = {
-    "solver": "solver",
-    "model": "model",
-    "queue": "queue",
-    "tie_break": "tie-breaker",
-    "heuristic": "heuristic",
-    "prune": "pruner",
-}
 
 
 class Host:
@@ -62,7 +54,9 @@ class Host:
         return {
             **network.describe(),
             "router": self._default.strategies,
-            "strategies": {name: network.engine.strategies(role) for name, role in _ROLES.items()},
+            "strategies": {
+                name: network.engine.strategies(role) for name, role in ROLE_OF_ARGUMENT.items()
+            },
             "example": {
                 "origin": self._describe(ids.index(origin)),
                 "destination": self._describe(ids.index(destination)),

@@ -4,14 +4,30 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Generic, Protocol, Self
 
 import numpy as np
 from attrs import asdict, field, frozen
 from numpy.typing import NDArray
 
 from waypost._base.errors import NoRoute
+from waypost._base.generics import RouteT
 from waypost._base.stats import Stats
+
+
+class Result(Protocol):
+    """What every route and every journey has."""
+
+    @property
+    def cost(self) -> float: ...
+
+    @property
+    def stats(self) -> Stats: ...
+
+    @property
+    def exact(self) -> bool: ...
+
+    def to_dict(self) -> dict[str, Any]: ...
 
 
 class _Deferrable:
@@ -70,7 +86,7 @@ class Route(_Deferrable):
 
 
 @frozen(kw_only=True, eq=False, slots=False)
-class Tree:
+class Tree(Generic[RouteT]):
     """The cost of every place: `costs[i]` belongs to `ids[i]`, and is inf if out of reach.
 
     The arrays are read-only, because `cost` and `route` rely on them.
@@ -91,9 +107,10 @@ class Tree:
         except NoRoute:
             return math.inf
 
-    def route(self, place: Any) -> Any:
+    def route(self, place: Any) -> RouteT:
         """The route between the tree's nearest source and a place, with no new search."""
-        return self._route(place)
+        route: RouteT = self._route(place)
+        return route
 
 
 @frozen
@@ -105,8 +122,8 @@ class Nearby:
 
 
 @frozen(eq=False)
-class SearchSpace:
+class SearchSpace(Generic[RouteT]):
     """A route, and a (lat, lon) row for each place that the search for it came to."""
 
-    route: Any
+    route: RouteT
     coordinates: NDArray[np.float64]

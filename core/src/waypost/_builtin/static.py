@@ -23,16 +23,18 @@ from waypost._graph.forward_star import forward_star, int64s
 from waypost._graph.labels import Labels
 from waypost._graph.path import Path
 from waypost._routing.network import Network
+from waypost._routing.router import Router
 from waypost._solving.model import Model, Terminal, View
-from waypost._solving.setup import Setup
+from waypost._solving.setup import Setup, choice_of
 from waypost.contracts import Graph
 
 _NOTABLE_ERROR = 1e-4
 _ACCENT_FORMS: tuple[Any, ...] = ("NFC", "NFD")
 _MOST_IDS_TO_SUGGEST_FROM = 50_000
+_PLAIN_METHODS = "origin", "destination", "direct", "route"
 
 
-class StaticNetwork(Network):
+class StaticNetwork(Network[Router[Route, "StaticTree", "StaticNetwork"]]):
     """Arc `i` leads from `ids[tail[i]]` to `ids[head[i]]` and costs `weight[i]`.
 
     `coordinates` is None, or a (lat, lon) row per id. If the network is not `directed`, each
@@ -223,7 +225,10 @@ class StaticModel(Model, View):
     def __init__(self, network: StaticNetwork) -> None:
         super().__init__(network)
         self.graph, self._rows, self.true_weights = network._compiled
-        self.cache, self.node_of = {}, network.index
+        self.cache = {}
+        # A subclass that reads places or words routes in its own way must be asked.
+        if all(getattr(type(self), name) is getattr(StaticModel, name) for name in _PLAIN_METHODS):
+            self.node_of = network.index
 
     def view(self, **options: Any) -> View:
         return self
@@ -241,21 +246,23 @@ class StaticModel(Model, View):
 
     def tree(self, sources: Sequence[Terminal], labels: Labels, limit: float, setup: Setup) -> Tree:
         network = self.network
+        # A tree uses no heuristic and no pruner.
+        exact = not choice_of(setup).inexact("solver", "model", "queue", "tie-breaker")
         return StaticTree(
             ids=network.ids,
             costs=labels.costs,
             stats=labels.stats,
-            route=partial(_tree_route, network, labels),
+            route=partial(_tree_route, network, labels, exact),
             network=network,
             labels=labels,
         )
 
 
-def _tree_route(network: StaticNetwork, labels: Labels, place: Any) -> Route:
+def _tree_route(network: StaticNetwork, labels: Labels, exact: bool, place: Any) -> Route:
     node = network.index(place)
     if labels.costs[node] == math.inf:
         raise NoRoute(f"The tree does not reach {place}.")
-    return _route(network, labels.path(node), float(labels.costs[node]), True)
+    return _route(network, labels.path(node), float(labels.costs[node]), exact)
 
 
 def _route(network: StaticNetwork, path: Path, cost: float, exact: bool) -> Route:
@@ -265,7 +272,9 @@ def _route(network: StaticNetwork, path: Path, cost: float, exact: bool) -> Rout
 
 
 @frozen(kw_only=True, eq=False, slots=False)
-class StaticTree(Tree):
+class StaticTree(Tree[Route]):
+    """The tree of a plain graph, which also has `parents`."""
+
     _network: StaticNetwork = field(repr=False)
     _labels: Labels = field(repr=False)
 

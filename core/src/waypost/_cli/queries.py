@@ -33,7 +33,7 @@ def route(
     every: bool,
     origins: Sequence[str],
     destinations: Sequence[str],
-    limit: str | None,
+    limit: Any,
     as_json: bool,
 ) -> None:
     """Find the best route or journey between two places in SOURCE."""
@@ -62,7 +62,7 @@ def tree(
     request: Request,
     origins: Sequence[str],
     destinations: Sequence[str],
-    limit: str | None,
+    limit: Any,
     as_csv: bool,
     as_json: bool,
 ) -> None:
@@ -102,7 +102,7 @@ def matrix(
     output: str | None,
     origins: Sequence[str],
     destinations: Sequence[str],
-    limit: str | None,
+    limit: Any,
     as_csv: bool,
     as_json: bool,
 ) -> None:
@@ -141,7 +141,7 @@ def nearest(
     origins: Sequence[str],
     destinations: Sequence[str],
     k: int,
-    limit: str | None,
+    limit: Any,
     as_csv: bool,
     as_json: bool,
 ) -> None:

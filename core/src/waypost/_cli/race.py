@@ -16,7 +16,7 @@ from waypost._plugins.offers import ROLE_OF_ARGUMENT
 
 
 def _strategy_flags(command: Callable[..., Any]) -> Callable[..., Any]:
-    for name in reversed(ROLE_OF_ARGUMENT):
+    for name in reversed(list(ROLE_OF_ARGUMENT)):
         flag = click.option(
             f"--{name.replace('_', '-')}",
             multiple=True,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pkgutil
 from collections.abc import Callable, Mapping
+from types import MappingProxyType
 from typing import Any, ClassVar
 
 from attrs import field, frozen, validators
@@ -13,9 +14,9 @@ from waypost._base.options import Option
 from waypost._files.source import Source
 
 ROLES = ("solver", "model", "queue", "tie-breaker", "heuristic", "pruner")
-ROLE_OF_ARGUMENT = dict(
-    zip(("solver", "model", "queue", "tie_break", "heuristic", "prune"), ROLES, strict=True)
-)
+_ARGUMENTS = "solver", "model", "queue", "tie_break", "heuristic", "prune"
+# The role that each keyword of `Network.router` fills.
+ROLE_OF_ARGUMENT: Mapping[str, str] = MappingProxyType(dict(zip(_ARGUMENTS, ROLES, strict=True)))
 # The roles within a labeling search, whose contracts are in `waypost.contracts`.
 SEARCH_ROLES = ROLES[2:]
 Code = str | Callable[..., Any]

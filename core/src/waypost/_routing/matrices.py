@@ -64,6 +64,16 @@ def blocks(
         yield part, costs
 
 
+def gathered(results: Iterator[Block], row_count: int) -> NDArray[np.float64]:
+    done = 0
+    for part, block in results:
+        if done == 0:
+            costs = np.empty((*block.shape[:-2], row_count, block.shape[-1]))
+        costs[..., done : done + len(part), :] = block
+        done += len(part)
+    return costs
+
+
 def _submitter(solve: Solve, columns: list[Any], query: Query, executor: Any) -> Callable[..., Any]:
     if isinstance(executor, ThreadPoolExecutor):
         return lambda rows: executor.submit(solve, rows, columns, query)

@@ -3,38 +3,52 @@
 from __future__ import annotations
 
 import os
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, Generic, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
+from waypost._base.generics import RouterT
+from waypost._base.keywords import checking_keywords
 from waypost._base.options import Option
 from waypost._base.progress import Progress, checked
 from waypost._routing.choosing import choose
 from waypost._routing.router import Router
 from waypost._routing.saving import save
+from waypost._solving.model import Model
 from waypost._solving.network import NetworkBase, store_of
+from waypost._solving.solver import Solver
+from waypost.contracts import Heuristic, Pruner, Queue, TieBreaker
+
+Role = TypeVar("Role")
+# A name, a class or an object, alone or with its options.
+Spec: TypeAlias = "str | type[Role] | Role | tuple[str | type[Role], Mapping[str, Any]]"
 
 
-class Network(NetworkBase):
+class Network(NetworkBase, Generic[RouterT]):
     """Places and the ways between them. A network never changes once it is loaded.
 
     `ids` lists the places in the order that trees use. `features` says which strategies can
     work on it.
     """
 
+    # The class of its routers. A subclass of `Router` can show a kind's own query options.
+    router_class: ClassVar[type[Router]] = Router
+
+    @checking_keywords
     def router(
         self,
         *,
-        solver: Any = None,
-        model: Any = None,
-        queue: Any = None,
-        tie_break: Any = None,
-        heuristic: Any = None,
-        prune: Any = None,
+        solver: Spec[Solver] | None = None,
+        model: Spec[Model] | None = None,
+        queue: Spec[Queue] | None = None,
+        tie_break: Spec[TieBreaker] | None = None,
+        heuristic: Spec[Heuristic] | None = None,
+        prune: Spec[Pruner] | Sequence[Spec[Pruner]] | None = None,
         progress: Progress | None = None,
         processes: int = 1,
-    ) -> Router:
+    ) -> RouterT:
         """Check a choice of strategies and return a router that uses it.
 
         Each is a name, `(name, {option: value})`, `"name:option=value"`, or an object or class
@@ -44,7 +58,7 @@ class Network(NetworkBase):
 
         Long preparation calls `progress(task, done, total)` and uses up to `processes` processes.
         """
-        specs = {
+        specs: dict[str, Any] = {
             "solver": solver,
             "model": model,
             "queue": queue,
@@ -55,7 +69,8 @@ class Network(NetworkBase):
         if all(spec is None for spec in specs.values()):
             specs.update(store_of(self).strategies)
         processes = Option(int, "", minimum=1, maximum=1024).check("processes", processes)
-        return Router(self, choose(self, specs), checked(progress), processes)
+        router = self.router_class(self, choose(self, specs), checked(progress), processes)
+        return cast("RouterT", router)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the network to one file, which `load` opens far more quickly than its source."""

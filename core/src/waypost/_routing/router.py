@@ -7,19 +7,21 @@ import os
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, Generic, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from waypost._base.errors import InputError, WaypostWarning
+from waypost._base.generics import NetworkT, RouteT, TreeT
+from waypost._base.keywords import showing_options
 from waypost._base.options import Option, check_options
 from waypost._base.progress import Progress, checked, silent
-from waypost._base.results import Nearby, SearchSpace, Tree
+from waypost._base.results import Nearby, SearchSpace
 from waypost._routing.choosing import choose, default_queue
-from waypost._routing.matrices import blocks, check_it_fits
+from waypost._routing.matrices import Block, blocks, check_it_fits, gathered
 from waypost._routing.matrix_files import write
 from waypost._routing.saving import save
 from waypost._solving.choice import Choice
@@ -35,11 +37,22 @@ _QUERY_OPTIONS = {
     "timeout": Option(float, "seconds after which to raise QueryStopped", maximum=math.inf),
     "cancel": Option(threading.Event, "set it to make the query raise QueryStopped"),
 }
+_QUERIES = (
+    "prepare",
+    "route",
+    "routes",
+    "pairs",
+    "explore",
+    "tree",
+    "matrix",
+    "write_matrix",
+    "nearest",
+)
 _COUNT = Option(int, "how many", minimum=1)
 _PLAIN = frozenset([int, str, np.int32, np.int64])
 
 
-class Router:
+class Router(Generic[RouteT, TreeT, NetworkT]):
     """A network with one checked choice of strategies. Get one from `Network.router`.
 
     Every query takes `limit` (the most that an answer may cost), `timeout` (seconds), `cancel`
@@ -47,10 +60,18 @@ class Router:
     router; their queries take turns.
     """
 
+    def __init_subclass__(cls, options: Mapping[str, Option] | None = None, **more: Any) -> None:
+        """A subclass for one kind of network names its `options`, and `help()` shows them."""
+        super().__init_subclass__(**more)
+        for name in _QUERIES:
+            if options and name not in vars(cls):
+                setattr(cls, name, showing_options(getattr(Router, name), options))
+
     def __init__(
         self, network: NetworkBase, choice: Choice, progress: Progress = silent, processes: int = 1
     ) -> None:
-        self.network: Any = network
+        self.network = cast("NetworkT", network)
+        self._network = network
         self._choice = choice
         self._turns = Turns(choice)
         pick = choice.one("model")
@@ -87,9 +108,16 @@ class Router:
             )
         return "\n".join(lines)
 
-    def prepare(self, **options: Any) -> None:
+    def prepare(
+        self,
+        *,
+        limit: float | None = None,
+        timeout: float | None = None,
+        cancel: threading.Event | None = None,
+        **options: Any,
+    ) -> None:
         """Do now what the first query with these options, such as a date, would wait for."""
-        self._ask(self._solver.prepare, (), options)
+        self._turns.run(self._solver.prepare, (), self._query(options, limit, timeout, cancel))
 
     def save(self, path: str | os.PathLike[str], queries: Iterable[Mapping[str, Any]] = ()) -> None:
         """Write the network, the prepared data and the choice of strategies to one file.
@@ -99,8 +127,8 @@ class Router:
         """
         prepared = prepared_by(self._setup)
         for options in queries:
-            prepared |= self._ask(self._prepare_and_list, (), dict(options))
-        save(path, self.network, prepared, self._choice.named_specs())
+            prepared |= self._turns.run(self._prepare_and_list, (), self._query(options))
+        save(path, self._network, prepared, self._choice.named_specs())
         if lost := [str(p) for p in self._choice.picks if not (p.package and p.strategy.exact)]:
             warnings.warn(
                 f"{path} does not remember the {' or the '.join(lost)}: it keeps only exact, "
@@ -114,52 +142,109 @@ class Router:
         self._solver.prepare(query)
         return prepared_by(self._setup)
 
-    def route(self, origin: Any, destination: Any, **options: Any) -> Any:
+    def route(
+        self,
+        origin: Any,
+        destination: Any,
+        *,
+        limit: float | None = None,
+        timeout: float | None = None,
+        cancel: threading.Event | None = None,
+        **options: Any,
+    ) -> RouteT:
         """The cheapest `Route`, or on a timetable the earliest journey. Raises `NoRoute`.
 
         Either end may be a list of places, of which the best is taken.
         """
+        route: RouteT | None
         if (
             self._quick_route
             and not options
+            and limit is None
+            and timeout is None
+            and cancel is None
             and type(origin) in _PLAIN
             and type(destination) in _PLAIN
+            and (route := self._quick_route(origin, destination)) is not None
         ):
-            found = self._quick_route(origin, destination)
-            if found is not None:
-                return found
+            return route
         ends = self._some(origin, "origin"), self._some(destination, "destination")
-        return self._ask(self._solver.route, ends, options)
+        query = self._query(options, limit, timeout, cancel)
+        return cast("RouteT", self._turns.run(self._solver.route, ends, query))
 
-    def routes(self, origin: Any, destination: Any, **options: Any) -> list[Any]:
+    def routes(
+        self,
+        origin: Any,
+        destination: Any,
+        *,
+        limit: float | None = None,
+        timeout: float | None = None,
+        cancel: threading.Event | None = None,
+        **options: Any,
+    ) -> list[RouteT]:
         """On a timetable, every journey that no other beats in both arrival and rides.
 
         With `until`, every one that leaves by then and that none beats in departure as well.
         """
         ends = self._some(origin, "origin"), self._some(destination, "destination")
-        found: list[Any] = self._ask(self._solver.routes, ends, options)
-        return found
+        return self._turns.run(
+            self._solver.routes, ends, self._query(options, limit, timeout, cancel)
+        )
 
-    def pairs(self, origins: Any, destinations: Any, **options: Any) -> NDArray[np.float64]:
+    def pairs(
+        self,
+        origins: Any,
+        destinations: Any,
+        *,
+        limit: float | None = None,
+        timeout: float | None = None,
+        cancel: threading.Event | None = None,
+        **options: Any,
+    ) -> NDArray[np.float64]:
         """The cost from each origin to the destination in the same position; inf for no route."""
         ends = self._places(origins), self._places(destinations)
         if len(ends[0]) != len(ends[1]):
             raise InputError(
                 f"There are {len(ends[0])} origins but {len(ends[1])} destinations. Give as many of each."
             )
-        costs: NDArray[np.float64] = self._ask(self._solver.pairs, ends, options)
-        return costs
+        return self._turns.run(
+            self._solver.pairs, ends, self._query(options, limit, timeout, cancel)
+        )
 
-    def explore(self, origin: Any, destination: Any, **options: Any) -> SearchSpace:
+    def explore(
+        self,
+        origin: Any,
+        destination: Any,
+        *,
+        limit: float | None = None,
+        timeout: float | None = None,
+        cancel: threading.Event | None = None,
+        **options: Any,
+    ) -> SearchSpace[RouteT]:
         """`route`, together with the places that its search came to."""
         ends = self._some(origin, "origin"), self._some(destination, "destination")
-        space: SearchSpace = self._ask(self._solver.explore, ends, options)
-        return space
+        return self._turns.run(
+            self._solver.explore, ends, self._query(options, limit, timeout, cancel)
+        )
 
-    def tree(self, sources: Any, *, inbound: bool = False, **options: Any) -> Tree:
+    def tree(
+        self,
+        sources: Any,
+        *,
+        inbound: bool = False,
+        limit: float | None = None,
+        timeout: float | None = None,
+        cancel: threading.Event | None = None,
+        **options: Any,
+    ) -> TreeT:
         """The cost from the nearest source to every place, or with `inbound` the other way."""
-        tree: Tree = self._ask(self._solver.tree, (self._some(sources, "source"), inbound), options)
-        return tree
+        arguments = self._some(sources, "source"), inbound
+        return cast(
+            "TreeT",
+            self._turns.run(
+                self._solver.tree, arguments, self._query(options, limit, timeout, cancel)
+            ),
+        )
 
     def matrix(
         self,
@@ -168,6 +253,9 @@ class Router:
         *,
         executor: Any = None,
         progress: Progress | None = None,
+        limit: float | None = None,
+        timeout: float | None = None,
+        cancel: threading.Event | None = None,
         **options: Any,
     ) -> NDArray[np.float64]:
         """Costs with a row per origin and a column per destination; inf where there is no route.
@@ -178,18 +266,10 @@ class Router:
         rows = self._places(origins)
         columns = rows if destinations is None else self._places(destinations)
         check_it_fits(len(rows) * len(columns))
+        query = self._query(options, limit, timeout, cancel)
         if executor is None and progress is None:
-            costs: NDArray[np.float64] = self._ask(self._solver.matrix, (rows, columns), options)
-            return costs
-        done = 0
-        for part, block in blocks(
-            self._block, rows, columns, self._query(options), executor, checked(progress)
-        ):
-            if done == 0:
-                costs = np.empty((*block.shape[:-2], len(rows), len(columns)))
-            costs[..., done : done + len(part), :] = block
-            done += len(part)
-        return costs
+            return self._block(rows, columns, query)
+        return gathered(self._blocks(rows, columns, query, executor, progress), len(rows))
 
     def write_matrix(
         self,
@@ -199,17 +279,29 @@ class Router:
         *,
         executor: Any = None,
         progress: Progress | None = None,
+        limit: float | None = None,
+        timeout: float | None = None,
+        cancel: threading.Event | None = None,
         **options: Any,
     ) -> None:
         """Stream a matrix of any size to a .csv or .parquet file, a row for each pair."""
         rows = self._places(origins)
         columns = rows if destinations is None else self._places(destinations)
-        query = self._query(options)
-        results = blocks(self._block, rows, columns, query, executor, checked(progress))
+        query = self._query(options, limit, timeout, cancel)
+        results = self._blocks(rows, columns, query, executor, progress)
         write(path, columns, results, options.get("percentiles"))
 
     def nearest(
-        self, origin: Any, candidates: Any, k: int = 1, *, inbound: bool = False, **options: Any
+        self,
+        origin: Any,
+        candidates: Any,
+        k: int = 1,
+        *,
+        inbound: bool = False,
+        limit: float | None = None,
+        timeout: float | None = None,
+        cancel: threading.Event | None = None,
+        **options: Any,
     ) -> list[Nearby]:
         """The `k` cheapest candidates to reach, or with `inbound` to come from, cheapest first.
 
@@ -217,13 +309,14 @@ class Router:
         """
         places = self._places(candidates)
         k = min(_COUNT.check("k", k), len(places))
-        costs = self._ask(self._solver.nearest, (origin, places, k, inbound), options)
+        query = self._query(options, limit, timeout, cancel)
+        costs = self._turns.run(self._solver.nearest, (origin, places, k, inbound), query)
         best = np.argsort(costs, kind="stable")[:k]
         return [Nearby(places[i], float(costs[i])) for i in best if costs[i] < math.inf]
 
     def _places(self, given: Any) -> list[Any]:
         single = type(given) in _PLAIN or isinstance(given, str | bytes)
-        if single or not isinstance(given, Iterable) or self.network.is_one_place(given):
+        if single or not isinstance(given, Iterable) or self._network.is_one_place(given):
             return [given]
         if isinstance(given, Mapping):
             raise InputError("Give places as a list, not as a mapping.")
@@ -235,29 +328,45 @@ class Router:
             raise InputError(f"The query needs at least one {noun}.")
         return places
 
-    def _query(self, options: dict[str, Any]) -> Query:
-        options = check_options("A query on this router", options, self._options)
-        limit, cancel = options.pop("limit", math.inf), options.pop("cancel", None)
-        return Query(options, limit, time.monotonic() + options.pop("timeout", math.inf), cancel)
+    def _query(
+        self, options: Mapping[str, Any], limit: Any = None, timeout: Any = None, cancel: Any = None
+    ) -> Query:
+        if not (limit is timeout is cancel is None):
+            options = {**options, "limit": limit, "timeout": timeout, "cancel": cancel}
+        if not options:
+            return Query()
+        own = check_options("A query on this router", options, self._options)
+        limit, cancel = own.pop("limit", math.inf), own.pop("cancel", None)
+        return Query(own, limit, time.monotonic() + own.pop("timeout", math.inf), cancel)
 
-    def _ask(
-        self, method: Callable[..., Any], arguments: tuple[Any, ...], options: dict[str, Any]
-    ) -> Any:
-        return self._turns.run(method, arguments, self._query(options) if options else Query())
-
-    def _block(self, rows: list[Any], columns: list[Any], query: Query) -> Any:
+    def _block(self, rows: list[Any], columns: list[Any], query: Query) -> NDArray[np.float64]:
         return self._turns.run(self._solver.matrix, (rows, columns), query)
+
+    def _blocks(
+        self,
+        rows: list[Any],
+        columns: list[Any],
+        query: Query,
+        executor: Any,
+        progress: Progress | None,
+    ) -> Iterator[Block]:
+        if executor is not None and self._choice.inexact("heuristic", "pruner"):
+            # One cell is worked out here, since a warning in another process would not be seen.
+            self._block(rows[:1], columns[:1], query)
+        return blocks(self._block, rows, columns, query, executor, checked(progress))
 
     def __repr__(self) -> str:
         return f"<Router {', '.join(f'{role}={name}' for role, name in self.strategies.items())}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _remake, (self.network, self._choice.specs, prepared_by(self._setup))
+        return _remake, (type(self), self._network, self._choice.specs, prepared_by(self._setup))
 
 
-def _remake(network: NetworkBase, specs: Mapping[str, Any], prepared: Mapping[str, Any]) -> Router:
+def _remake(
+    kind: type[Router], network: NetworkBase, specs: Mapping[str, Any], prepared: Mapping[str, Any]
+) -> Router:
     store_of(network).keep(prepared)
-    return Router(network, choose(network, specs))
+    return kind(network, choose(network, specs))
 
 
 def _workshop(network: NetworkBase, progress: Progress, processes: int, query: Query) -> Workshop:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, MutableMapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
 from waypost._plugins.offers import SEARCH_ROLES
@@ -12,6 +12,7 @@ from waypost._solving.choice import Choice, Pick
 from waypost._solving.query import Query
 from waypost.contracts import Graph
 
+Answer = TypeVar("Answer")
 _WAIT_SECONDS = 0.02
 
 
@@ -45,7 +46,7 @@ class Turns:
         # All routers take shared locks in one order, so no two wait for each other.
         self._locks = [threading.RLock(), *(self._leases[key].lock for key in sorted(self._leases))]
 
-    def run(self, method: Callable[..., Any], arguments: Sequence[Any], query: Query) -> Any:
+    def run(self, method: Callable[..., Answer], arguments: Sequence[Any], query: Query) -> Answer:
         """Call one of the solver's methods."""
         taken = []
         try:
