@@ -1,4 +1,4 @@
-"""Queries on a hierarchy. All that a search upward can reach lies on its way to the root."""
+"""Searches on a hierarchy. All that a search upward can reach lies on its way to the root."""
 
 from __future__ import annotations
 
@@ -126,7 +126,7 @@ class Side:
 
 
 @final
-class Queries:
+class HierarchySearch:
     """Nodes come in as the graph numbers them, in (node, cost) pairs."""
 
     def __init__(self, metric: Metric) -> None:
@@ -295,14 +295,14 @@ def _merge_ancestors(nodes: vec[i32], node: i64, parent: vec[i32]) -> vec[i32]:
 
 
 @final
-class Table:
+class HubBuckets:
     """Many-to-many by buckets (Knopp and others 2007): each hub lists the columns behind it."""
 
-    def __init__(self, queries: Queries, columns: list[list[tuple[int, int]]]) -> None:
-        self.queries = queries
+    def __init__(self, search: HierarchySearch, columns: list[list[tuple[int, int]]]) -> None:
+        self.search = search
         self.width = len(columns)
-        found: list[vec[i64]] = [queries.hubs(column, True) for column in columns]
-        self.first = first = vec[i32]([0] * (len(queries.rank) + 2))
+        found: list[vec[i64]] = [search.hubs(column, True) for column in columns]
+        self.first = first = vec[i32]([0] * (len(search.rank) + 2))
         for hubs in found:
             for index in range(0, len(hubs), 2):
                 first[hubs[index] + 2] += 1
@@ -325,7 +325,7 @@ class Table:
         result = vec[i64]([FAR] * (len(origins) * self.width))
         start: i64 = 0
         for origin in origins:
-            hubs = self.queries.hubs(origin, False)
+            hubs = self.search.hubs(origin, False)
             for index in range(0, len(hubs), 2):
                 cost = hubs[index + 1]
                 for entry in range(i64(first[hubs[index]]), i64(first[hubs[index] + 1])):
