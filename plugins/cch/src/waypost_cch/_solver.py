@@ -15,9 +15,9 @@ from waypost import Route, Stats
 from waypost.contracts import INFINITY, Graph
 from waypost.plugin import GraphSolver, Labels, Path, Query, Setup, View, key_of, to_numpy
 from waypost_cch._hierarchy import Hierarchy, precompute
+from waypost_cch._kernels.buckets import HubBuckets as Table
 from waypost_cch._kernels.metric import FAR
 from waypost_cch._kernels.search import HierarchySearch as Queries
-from waypost_cch._kernels.search import HubBuckets as Table
 from waypost_cch._kernels.unpacking import nodes_along
 
 Access = list[tuple[int, int]]
