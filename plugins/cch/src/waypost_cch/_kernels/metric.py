@@ -8,6 +8,18 @@ from librt.vecs import vec
 from mypy_extensions import i32, i64
 
 from waypost.contracts import NONE, Queue
+from waypost_cch._kernels.records import (
+    UNKNOWN,
+    arc_parts,
+    downward,
+    edge_of,
+    is_downward,
+    lower,
+    reversed_slot,
+    shortcut_parts,
+    slot_of,
+    upward,
+)
 from waypost_cch._kernels.topology import Topology
 
 # Above every real cost, and small enough that two can be added.
@@ -22,7 +34,7 @@ class Metric:
         self.topology = topology
         self.arc_weights = arc_weights
         self.weights = weights
-        # What each slot unpacks to, once known: two slots, or an input arc a as -1 - a.
+        # What each slot unpacks to, or UNKNOWN.
         self.parts = vec[i64]()
 
     def customize(self) -> None:
@@ -39,18 +51,16 @@ class Metric:
         for node in range(len(first) - 1):
             end = i64(first[node + 1])
             for edge in range(i64(first[node]), end - 1):
-                up = weights[2 * edge]
-                down = weights[2 * edge + 1]
+                up = weights[upward(edge)]
+                down = weights[downward(edge)]
                 # The node's higher neighbours are all neighbours of this one too, in the same order.
                 top = i64(first[i64(head[edge])])
                 for other in range(edge + 1, end):
                     wanted = head[other]
                     while head[top] != wanted:
                         top += 1
-                    gain = down + weights[2 * other] - weights[2 * top]
-                    weights[2 * top] += gain & (gain >> 63)
-                    gain = up + weights[2 * other + 1] - weights[2 * top + 1]
-                    weights[2 * top + 1] += gain & (gain >> 63)
+                    lower(weights, upward(top), down + weights[upward(other)])
+                    lower(weights, downward(top), up + weights[downward(other)])
                     top += 1
 
     def update(self, arcs: vec[i32], heap: Queue) -> i64:
@@ -59,7 +69,7 @@ class Metric:
         weights = self.weights
         for arc in arcs:
             if topology.slot_of_arc[i64(arc)] != NONE:
-                edge = i64(topology.slot_of_arc[i64(arc)]) >> 1
+                edge = edge_of(i64(topology.slot_of_arc[i64(arc)]))
                 heap.push(edge, edge)
         touched: i64 = 0
         last: i64 = NONE
@@ -67,11 +77,11 @@ class Metric:
         while edge != NONE:
             if edge != last:
                 touched += 1
-                up = weights[2 * edge]
-                down = weights[2 * edge + 1]
-                weights[2 * edge] = self.cheapest(2 * edge)[0]
-                weights[2 * edge + 1] = self.cheapest(2 * edge + 1)[0]
-                if weights[2 * edge] != up or weights[2 * edge + 1] != down:
+                up = weights[upward(edge)]
+                down = weights[downward(edge)]
+                weights[upward(edge)] = self.cheapest(upward(edge))[0]
+                weights[downward(edge)] = self.cheapest(downward(edge))[0]
+                if weights[upward(edge)] != up or weights[downward(edge)] != down:
                     self._pass_on(edge, up, down, heap)
             last = edge
             edge = heap.pop()
@@ -83,16 +93,16 @@ class Metric:
         weights = self.weights
         node = i64(topology.tail[edge])
         here = i64(topology.head[edge])
-        up = min(old_up, weights[2 * edge])
-        down = min(old_down, weights[2 * edge + 1])
+        up = min(old_up, weights[upward(edge)])
+        down = min(old_down, weights[downward(edge)])
         for other in range(i64(topology.first[node]), i64(topology.first[node + 1])):
             if other != edge:
                 there = i64(topology.head[other])
                 top = topology.edge(min(here, there), max(here, there))
-                outward = 2 * top + i64(there < here)
+                outward = slot_of(top, i64(there < here))
                 if (
-                    down + weights[2 * other] <= weights[outward]
-                    or up + weights[2 * other + 1] <= weights[outward ^ 1]
+                    down + weights[upward(other)] <= weights[outward]
+                    or up + weights[downward(other)] <= weights[reversed_slot(outward)]
                 ):
                     heap.push(top, top)
 
@@ -101,15 +111,15 @@ class Metric:
         topology = self.topology
         weights = self.weights
         best: i64 = FAR
-        parts: i64 = 0
+        parts: i64 = UNKNOWN
         arc = i64(topology.first_arc[slot])
         while arc != NONE:
             if self.arc_weights[arc] < best:
                 best = self.arc_weights[arc]
-                parts = -1 - arc
+                parts = arc_parts(arc)
             arc = i64(topology.next_arc[arc])
-        low = i64(topology.tail[slot >> 1])
-        high = topology.head[slot >> 1]
+        low = i64(topology.tail[edge_of(slot)])
+        high = topology.head[edge_of(slot)]
         head = topology.head
         for index in range(i64(topology.first_below[low]), i64(topology.first_below[low + 1])):
             to_low = i64(topology.below[index])
@@ -119,11 +129,11 @@ class Metric:
                 else NONE
             )
             if to_high != NONE:
-                before = 2 * (to_high if slot & 1 else to_low) + 1
-                after = 2 * (to_low if slot & 1 else to_high)
+                before = downward(to_high if is_downward(slot) else to_low)
+                after = upward(to_low if is_downward(slot) else to_high)
                 if weights[before] + weights[after] < best:
                     best = weights[before] + weights[after]
-                    parts = (before << 32) | after
+                    parts = shortcut_parts(before, after)
         return best, parts
 
     def find_parts(self) -> None:
@@ -132,11 +142,11 @@ class Metric:
         head = self.topology.head
         slot_of_arc = self.topology.slot_of_arc
         weights = self.weights
-        parts = vec[i64]([0] * len(weights))
+        parts = vec[i64]([UNKNOWN] * len(weights))
         for arc in range(len(slot_of_arc)):
             slot = i64(slot_of_arc[arc])
-            if slot != NONE and parts[slot] == 0 and self.arc_weights[arc] == weights[slot]:
-                parts[slot] = -1 - arc
+            if slot != NONE and parts[slot] == UNKNOWN and self.arc_weights[arc] == weights[slot]:
+                parts[slot] = arc_parts(arc)
         for node in range(len(first) - 1):
             end = i64(first[node + 1])
             for edge in range(i64(first[node]), end - 1):
@@ -145,15 +155,15 @@ class Metric:
                     while head[top] != head[other]:
                         top += 1
                     if (
-                        weights[2 * edge + 1] + weights[2 * other] == weights[2 * top]
-                        and parts[2 * top] == 0
+                        weights[downward(edge)] + weights[upward(other)] == weights[upward(top)]
+                        and parts[upward(top)] == UNKNOWN
                     ):
-                        parts[2 * top] = ((2 * edge + 1) << 32) | (2 * other)
+                        parts[upward(top)] = shortcut_parts(downward(edge), upward(other))
                     if (
-                        weights[2 * other + 1] + weights[2 * edge] == weights[2 * top + 1]
-                        and parts[2 * top + 1] == 0
+                        weights[downward(other)] + weights[upward(edge)] == weights[downward(top)]
+                        and parts[downward(top)] == UNKNOWN
                     ):
-                        parts[2 * top + 1] = ((2 * other + 1) << 32) | (2 * edge)
+                        parts[downward(top)] = shortcut_parts(downward(other), upward(edge))
         self.parts = parts
 
     def true_costs(self) -> vec[i64]:
@@ -168,13 +178,8 @@ class Metric:
                 for other in range(edge + 1, end):
                     while head[top] != head[other]:
                         top += 1
-                    _lower(costs, 2 * other, costs[2 * edge] + costs[2 * top])
-                    _lower(costs, 2 * other + 1, costs[2 * edge + 1] + costs[2 * top + 1])
-                    _lower(costs, 2 * edge, costs[2 * other] + costs[2 * top + 1])
-                    _lower(costs, 2 * edge + 1, costs[2 * other + 1] + costs[2 * top])
+                    lower(costs, upward(other), costs[upward(edge)] + costs[upward(top)])
+                    lower(costs, downward(other), costs[downward(edge)] + costs[downward(top)])
+                    lower(costs, upward(edge), costs[upward(other)] + costs[downward(top)])
+                    lower(costs, downward(edge), costs[downward(other)] + costs[upward(top)])
         return costs
-
-
-def _lower(costs: vec[i64], slot: i64, offer: i64) -> None:
-    gain = offer - costs[slot]
-    costs[slot] += gain & (gain >> 63)

@@ -9,6 +9,12 @@ from mypy_extensions import i32, i64
 
 from waypost.contracts import NONE
 from waypost_cch._kernels.metric import FAR, Metric
+from waypost_cch._kernels.records import (
+    DOWN,
+    UP,
+    edge_of,
+    slot_of,
+)
 from waypost_cch._kernels.side import Side
 from waypost_cch._kernels.unpacking import Unpacker
 
@@ -23,8 +29,8 @@ class HierarchySearch:
         self.topology = metric.topology
         self.rank = metric.topology.rank
         self.parent = metric.topology.parent
-        self.forward = Side(metric.topology, metric.weights, 0)
-        self.backward = Side(metric.topology, metric.weights, 1)
+        self.forward = Side(metric.topology, metric.weights, UP)
+        self.backward = Side(metric.topology, metric.weights, DOWN)
         self.settled: i64 = 0
         # The highest node on the last path.
         self.top: i64 = NONE
@@ -97,14 +103,14 @@ class HierarchySearch:
         slots = vec[i64]([ascent[index] for index in range(len(ascent) - 1, -1, -1)])
         start = self.top
         if len(slots) > 0:
-            start = i64(self.topology.tail[slots[0] >> 1])
+            start = i64(self.topology.tail[edge_of(slots[0])])
         return start, self.unpacker.unpack(extend(slots, self._slots(self.backward, self.top)))
 
     def _slots(self, side: Side, node: i64) -> vec[i64]:
         slots = vec[i64]()
         while side.came_from[node] != NONE:
             below = i64(side.came_from[node])
-            slots = append(slots, 2 * self.topology.edge(below, node) + side.direction)
+            slots = append(slots, slot_of(self.topology.edge(below, node), side.direction))
             node = below
         return slots
 
@@ -147,7 +153,7 @@ class HierarchySearch:
         return labels
 
     def hubs(self, starts: list[tuple[int, int]], backward: bool) -> vec[i64]:
-        """(rank, cost) one after another, for the ancestors at which a cheapest path may turn."""
+        """The ancestors at which a cheapest path may turn, each as HUB_RANK and HUB_COST."""
         side = self.backward if backward else self.forward
         opposite = self.forward if backward else self.backward
         nodes = self._search(side, starts, False)

@@ -8,10 +8,26 @@ from librt.vecs import append, vec
 from mypy_extensions import i32, i64
 
 from waypost_cch._kernels.metric import FAR
+from waypost_cch._kernels.records import (
+    lower,
+    slot_of,
+)
 from waypost_cch._kernels.topology import Topology
 
 _HEAD_BITS: Final = 24
 _HEADS: Final = 1 << _HEAD_BITS
+
+
+def _pack(weight: i64, head: i64) -> i64:
+    return (weight << _HEAD_BITS) | head
+
+
+def _weight_in(packed: i64) -> i64:
+    return packed >> _HEAD_BITS
+
+
+def _head_in(packed: i64) -> i64:
+    return packed & (_HEADS - 1)
 
 
 @final
@@ -21,14 +37,14 @@ class Side:
     Entry `i` has the weight `weights[stride * i + offset]`, so a side can read a metric as it is.
     """
 
-    def __init__(self, topology: Topology, weights: vec[i64], offset: i64) -> None:
+    def __init__(self, topology: Topology, weights: vec[i64], direction: i64) -> None:
         self.first = topology.first
         self.tail = topology.tail
         self.head = topology.head
         self.weights = weights
         self.stride: i64 = 2
-        self.offset = offset
-        self.direction = offset
+        self.offset = direction
+        self.direction = direction
         # Each entry's weight and head in one word, if they fit and the side is thinned out.
         self.packed = vec[i64]()
         self.labels = vec[i64]([FAR] * len(topology.rank))
@@ -42,8 +58,8 @@ class Side:
         weights = vec[i64]()
         for node in range(len(first) - 1):
             for edge in range(i64(self.first[node]), i64(self.first[node + 1])):
-                weight = self.weights[2 * edge + self.offset]
-                if weight < FAR and weight == true_costs[2 * edge + self.offset]:
+                weight = self.weights[slot_of(edge, self.direction)]
+                if weight < FAR and weight == true_costs[slot_of(edge, self.direction)]:
                     tail = append(tail, i32(node))
                     head = append(head, self.head[edge])
                     weights = append(weights, weight)
@@ -52,9 +68,7 @@ class Side:
         self.stride = 1
         self.offset = 0
         if len(first) <= _HEADS and all(weight < FAR >> _HEAD_BITS for weight in weights):
-            self.packed = vec[i64](
-                [(weights[at] << _HEAD_BITS) | i64(head[at]) for at in range(len(head))]
-            )
+            self.packed = vec[i64]([_pack(weights[at], i64(head[at])) for at in range(len(head))])
 
     def climb(self, node: i64, cost: i64) -> None:
         packed = self.packed
@@ -63,9 +77,9 @@ class Side:
             return
         labels = self.labels
         for entry in range(i64(self.first[node]), i64(self.first[node + 1])):
-            there = packed[entry] & (_HEADS - 1)
+            there = _head_in(packed[entry])
             held = labels[there]
-            offer = cost + (packed[entry] >> _HEAD_BITS)
+            offer = cost + _weight_in(packed[entry])
             labels[there] = offer if offer < held else held
 
     def _climb_unpacked(self, node: i64, cost: i64) -> None:
@@ -76,9 +90,7 @@ class Side:
         start = i64(self.first[node])
         at = stride * start + self.offset
         for entry in range(start, i64(self.first[node + 1])):
-            there = i64(head[entry])
-            gain = cost + weights[at] - labels[there]
-            labels[there] += gain & (gain >> 63)
+            lower(labels, i64(head[entry]), cost + weights[at])
             at += stride
 
     def climb_and_remember(self, node: i64, cost: i64) -> None:
@@ -118,6 +130,5 @@ class Side:
         stride = self.stride
         offset = self.offset
         for entry in range(len(head) - 1, -1, -1):
-            node = i64(tail[entry])
-            gain = labels[i64(head[entry])] + weights[stride * entry + offset] - labels[node]
-            labels[node] += gain & (gain >> 63)
+            offer = labels[i64(head[entry])] + weights[stride * entry + offset]
+            lower(labels, i64(tail[entry]), offer)

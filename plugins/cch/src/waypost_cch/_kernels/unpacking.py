@@ -9,6 +9,13 @@ from mypy_extensions import i32, i64
 
 from waypost.contracts import Graph
 from waypost_cch._kernels.metric import Metric
+from waypost_cch._kernels.records import (
+    UNKNOWN,
+    arc_in,
+    one_if_shortcut,
+    slot_after,
+    slot_before,
+)
 
 
 @final
@@ -27,7 +34,7 @@ class Unpacker:
         """
         metric = self.metric
         if len(metric.parts) == 0:
-            metric.parts = vec[i64]([0] * len(metric.weights))
+            metric.parts = vec[i64]([UNKNOWN] * len(metric.weights))
         known = metric.parts
         count = waiting = len(slots)
         value, after, pending = self._room(count)
@@ -41,15 +48,15 @@ class Unpacker:
             for index in range(waiting):
                 item = pending[index]
                 parts = known[value[item]]
-                if parts == 0:
+                if parts == UNKNOWN:
                     parts = known[value[item]] = metric.cheapest(value[item])[1]
                 value[item] = parts
                 pending[shortcuts] = item
-                shortcuts += 1 + (parts >> 63)
+                shortcuts += one_if_shortcut(parts)
             for index in range(shortcuts):
                 item = pending[index]
-                value[count] = value[item] & 0xFFFFFFFF
-                value[item] >>= 32
+                value[count] = slot_after(value[item])
+                value[item] = slot_before(value[item])
                 after[count] = after[item]
                 after[item] = pending[shortcuts + index] = count
                 count += 1
@@ -57,7 +64,7 @@ class Unpacker:
         arcs = vec[i32]([0] * count)
         item = 0
         for index in range(count):
-            arcs[index] = i32(-1 - value[item])
+            arcs[index] = i32(arc_in(value[item]))
             item = after[item]
         return arcs
 
