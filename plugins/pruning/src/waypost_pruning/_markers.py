@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from waypost.contracts import INFINITY, NONE, Graph, Queue
 from waypost.plugin import TreeSearch, Workshop, int32s, int64s, reverse, tails, to_numpy
 from waypost_pruning._kernels.sweeps import (
+    LOW_BITS,
     TimeSweep,
     mark_chosen_arcs,
     mark_tight_arcs,
@@ -123,7 +124,7 @@ class _TimedMarker(_Ties):
         self._position = np.empty_like(arcs)
         self._position[arcs] = np.arange(len(arcs))
         tail, self._head, time = tail[arcs], number[star[1]][arcs].astype(np.int64), time[order]
-        self._packed = self.steps()[arcs] << 32 | self._head
+        self._packed = self.steps()[arcs] << LOW_BITS | self._head
         self._gate = np.full(len(arcs), NONE)
         if on_base and "arc_base" in columns:
             self._packed[columns["arc_base"][arcs] != arcs] = len(order)

@@ -2,13 +2,28 @@
 
 from __future__ import annotations
 
-from typing import final
+from typing import Final, final
 
 from librt.vecs import vec
 from mypy_extensions import i32, i64, u8
 
 from waypost.contracts import Graph, Pruner, SearchState
 from waypost_pruning._kernels.directions import INSIDE, sector
+
+# The fields of a box, in a vector that lists one box after another.
+_WEST: Final = 0
+_SOUTH: Final = 1
+_EAST: Final = 2
+_NORTH: Final = 3
+_BOX_SIZE: Final = 4
+
+
+def _byte_of(arc: i64) -> i64:
+    return arc >> 3
+
+
+def _bit_of(arc: i64) -> i64:
+    return arc & 7
 
 
 @final
@@ -28,8 +43,8 @@ class ArcFlags(Pruner):
     def skip(self, tail: i64, arc: i64) -> bool:
         byte: i64 = 0
         for row in self.rows:
-            byte |= i64(self.flags[row + (arc >> 3)])
-        return (byte >> (arc & 7)) & 1 == 0
+            byte |= i64(self.flags[row + _byte_of(arc)])
+        return (byte >> _bit_of(arc)) & 1 == 0
 
 
 @final
@@ -37,7 +52,7 @@ class Angles(Pruner):
     """An arc has a bit for each sector of the compass that holds a target that it leads to."""
 
     def __init__(self, sectors: vec[i64], x: vec[i64], y: vec[i64], boxes: vec[i64]) -> None:
-        # West, south, east and north of the group that each site was aimed at in.
+        # The box round the group that each site was aimed at in.
         self.boxes = boxes
         self.sectors = sectors
         self.x = x
@@ -60,14 +75,14 @@ class Angles(Pruner):
             self.stamps[here] = self.stamp
             self.wanted[here] = 0
             for there in self.targets:
-                self.wanted[here] |= self._bit(self.x[here], self.y[here], there)
+                self.wanted[here] |= self._sector_bit(self.x[here], self.y[here], there)
         return self.sectors[arc] & self.wanted[here] == 0
 
-    def _bit(self, x: i64, y: i64, target: i64) -> i64:
-        box = 4 * target
+    def _sector_bit(self, x: i64, y: i64, target: i64) -> i64:
+        box = _BOX_SIZE * target
         if (
-            self.boxes[box] <= x <= self.boxes[box + 2]
-            and self.boxes[box + 1] <= y <= self.boxes[box + 3]
+            self.boxes[box + _WEST] <= x <= self.boxes[box + _EAST]
+            and self.boxes[box + _SOUTH] <= y <= self.boxes[box + _NORTH]
         ):
             return INSIDE
         return 1 << sector(self.x[target] - x, self.y[target] - y)

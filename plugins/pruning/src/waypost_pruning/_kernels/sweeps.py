@@ -8,8 +8,11 @@ from librt.vecs import append, vec
 from mypy_extensions import i32, i64
 
 from waypost.contracts import INFINITY, NONE, Graph
+from waypost_pruning._kernels.bits import choose, mask_if_negative
 
-_LOW_BITS: Final = (1 << 32) - 1
+# A `TimeSweep` packs two numbers into each arc and each label, one of them above this many bits.
+LOW_BITS: Final = 32
+_LOW_MASK: Final = (1 << LOW_BITS) - 1
 
 
 def mark_tight_arcs(graph: Graph, costs: vec[i64], bits: vec[i64], marks: vec[i64]) -> None:
@@ -23,7 +26,7 @@ def mark_tight_arcs(graph: Graph, costs: vec[i64], bits: vec[i64], marks: vec[i6
             bit = bits[node]
             for arc in range(i64(first_out[node]), i64(first_out[node + 1])):
                 excess = cost - weight[arc] - costs[i64(head[arc])]
-                marks[arc] |= bit & ~(excess >> 63)
+                marks[arc] |= bit & ~mask_if_negative(excess)
 
 
 def mark_chosen_arcs(
@@ -83,6 +86,18 @@ def topological_order(graph: Graph, nodes: vec[i32]) -> vec[i32]:
                 stack[depth] = i32(head)
                 depth += 1
     return order
+
+
+def _head_in(packed: i64) -> i64:
+    return packed & _LOW_MASK
+
+
+def _second_cost_in(packed: i64) -> i64:
+    return packed >> LOW_BITS
+
+
+def _arrival_label(time: i64) -> i64:
+    return time << LOW_BITS
 
 
 @final
@@ -145,12 +160,12 @@ class TimeSweep:
             best: i64 = INFINITY - 1
             chosen: i64 = NONE
             for arc in range(i64(first_out[node]), i64(first_out[node + 1])):
-                offer = labels[arcs[arc] & _LOW_BITS] + (arcs[arc] >> 32)
-                worse = (best - offer) >> 63
-                best = offer ^ ((offer ^ best) & worse)
-                chosen = arc ^ ((arc ^ chosen) & worse)
+                offer = labels[_head_in(arcs[arc])] + _second_cost_in(arcs[arc])
+                worse = mask_if_negative(best - offer)
+                best = choose(worse, best, offer)
+                chosen = choose(worse, chosen, arc)
             if i64(site[node]) == target:
-                labels[node] = i64(self.time[node]) << 32
+                labels[node] = _arrival_label(i64(self.time[node]))
             elif chosen == NONE:
                 labels[node] = INFINITY
             else:
@@ -162,9 +177,11 @@ class TimeSweep:
         for node in range(start, end):
             best: i64 = INFINITY
             if i64(self.site[node]) == target:
-                best = i64(self.time[node]) << 32
+                best = _arrival_label(i64(self.time[node]))
             for arc in range(i64(self.first_out[node]), i64(self.first_out[node + 1])):
-                best = min(best, self.labels[self.arcs[arc] & _LOW_BITS] + (self.arcs[arc] >> 32))
+                best = min(
+                    best, self.labels[_head_in(self.arcs[arc])] + _second_cost_in(self.arcs[arc])
+                )
             changed = changed or best != self.labels[node]
             self.labels[node] = best
         return changed
@@ -187,8 +204,8 @@ class TimeSweep:
             chosen: i64 = NONE
             best: i64 = INFINITY
             for arc in range(i64(self.first_out[node]), i64(self.first_out[node + 1])):
-                head = self.arcs[arc] & _LOW_BITS
-                if labels[head] + (self.arcs[arc] >> 32) == labels[node]:
+                head = _head_in(self.arcs[arc])
+                if labels[head] + _second_cost_in(self.arcs[arc]) == labels[node]:
                     if keep_all:
                         marks[arc] |= bit
                     elif bias[i64(self.location[head])] <= best:
