@@ -115,38 +115,36 @@ class _TimedMarker(_Ties):
         self, star: list[Array], columns: dict[str, Array], rule: str, site: Array, on_base: bool
     ) -> None:
         super().__init__(star, columns, rule)
-        graph, time = self.graph, columns["time"]
-        order = to_numpy(topological_order(graph, int32s(np.argsort(-time, kind="stable"))))
-        number = np.empty_like(order)
-        number[order] = np.arange(len(order))
-        tail = number[tails(graph)]
+        # The sweep has its own numbers: nodes against time, and arcs by their tail.
+        latest_first = int32s(np.argsort(-columns["time"], kind="stable"))
+        nodes = to_numpy(topological_order(self.graph, latest_first))
+        number = _inverse(nodes)
+        tail = number[tails(self.graph)]
         arcs = np.argsort(tail, kind="stable")
-        self._position = np.empty_like(arcs)
-        self._position[arcs] = np.arange(len(arcs))
-        tail, self._head, time = tail[arcs], number[star[1]][arcs].astype(np.int64), time[order]
+        tail, time = tail[arcs], columns["time"][nodes]
+        self._head, self._position = number[star[1]][arcs].astype(np.int64), _inverse(arcs)
         self._packed = self.steps()[arcs] << LOW_BITS | self._head
+        # A shut arc leads to this node, one beyond the last.
+        self._nowhere = len(nodes)
         self._gate = np.full(len(arcs), NONE)
         if on_base and "arc_base" in columns:
-            self._packed[columns["arc_base"][arcs] != arcs] = len(order)
-            self._position = self._position[columns["arc_base"]]
+            self._leave_out_shortcuts(arcs, columns["arc_base"])
         elif "arc_gate" in columns:
             self._gate = columns["arc_gate"][arcs]
-        cyclic = -np.unique(time[tail[self._head >= tail]])[::-1]
-        loops = np.column_stack(
-            [np.searchsorted(-time, cyclic), np.searchsorted(-time, cyclic, "right")]
-        )
+        self._gated = np.flatnonzero(self._gate != NONE)
+        self._reached = set(np.unique(site).tolist())
         self._sweep = TimeSweep(
-            int32s(np.searchsorted(tail, np.arange(len(order) + 1))),
-            int64s(np.where(self._gate == NONE, self._packed, len(order))),
+            int32s(np.searchsorted(tail, np.arange(len(nodes) + 1))),
+            int64s(np.where(self._gate == NONE, self._packed, self._nowhere)),
             int32s(time),
-            int32s(site[order]),
-            int32s(columns["location"][order]),
-            loops.tolist(),
+            int32s(site[nodes]),
+            int32s(columns["location"][nodes]),
+            _loops(tail, self._head, time),
         )
-        self._gated, self._reached = (
-            np.flatnonzero(self._gate != NONE),
-            set(np.unique(site).tolist()),
-        )
+
+    def _leave_out_shortcuts(self, arcs: Array, base: Array) -> None:
+        self._packed[base[arcs] != arcs] = self._nowhere
+        self._position = self._position[base]
 
     def marks(self, aims: Sequence[Aim]) -> Array:
         marks, arcs = int64s(np.zeros(len(self._head))), self._sweep.arcs
@@ -161,5 +159,20 @@ class _TimedMarker(_Ties):
                     target, self._rule == "all", int64s(self.bias(target)), bits, marks
                 )
                 for arc in opened.tolist():
-                    arcs[arc] = self.graph.node_count
+                    arcs[arc] = self._nowhere
         return np.asarray(to_numpy(marks)[self._position])
+
+
+def _inverse(order: Array) -> Array:
+    """Where each number stands in a permutation."""
+    position = np.empty_like(order)
+    position[order] = np.arange(len(order))
+    return position
+
+
+def _loops(tail: Array, head: Array, time: Array) -> list[list[int]]:
+    """The spans of nodes, each of one time, in which some arc does not lead to a lower number."""
+    cyclic = -np.unique(time[tail[head >= tail]])[::-1]
+    starts, ends = np.searchsorted(-time, cyclic), np.searchsorted(-time, cyclic, "right")
+    spans: list[list[int]] = np.column_stack([starts, ends]).tolist()
+    return spans
