@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING
 from waypost.plugin import lazy_names, link
 
 if TYPE_CHECKING:
-    from waypost_road._coverage import Coverage, CoverageChange
+    from waypost_road._analysis.coverage import Coverage, CoverageChange
     from waypost_road._network import RoadNetwork
-    from waypost_road._profiles import PROFILES, Profile
-    from waypost_road._routes import RoadRoute
+    from waypost_road._rules.profiles import PROFILES, Profile
+    from waypost_road._search.routes import RoadRoute
 
 __all__ = ["PROFILES", "Coverage", "CoverageChange", "Profile", "RoadNetwork", "RoadRoute"]
 
 link(__name__)
-__getattr__ = lazy_names(__name__, ["_profiles", "_routes", "_coverage", "_network"])
+__getattr__ = lazy_names(
+    __name__, ["_rules.profiles", "_search.routes", "_analysis.coverage", "_network"]
+)

@@ -12,7 +12,7 @@ import click
 from waypost import InputError, StrategyError
 from waypost.cli import Request, json_flag, network_command, places, print_json
 from waypost.plugin import LoadReport, Source
-from waypost_road._coverage import Coverage
+from waypost_road._analysis.coverage import Coverage
 from waypost_road._network import RoadNetwork
 
 _SHARED_FLAGS = [

@@ -12,15 +12,15 @@ from attrs import asdict, frozen
 
 from waypost import InputError, Network, Point, Router
 from waypost.plugin import Option, suggest
-from waypost_road._extract import Array
-from waypost_road._layouts import Layout, node_layout, turn_layout
-from waypost_road._roads import Roads
-from waypost_road._selection import checked_arcs, select
-from waypost_road._snapping import Snapper
-from waypost_road._speeds import check_order_is_kept, curve_of
+from waypost_road._data.layouts import Layout, node_layout, turn_layout
+from waypost_road._data.roads import Roads
+from waypost_road._data.selection import checked_arcs, select
+from waypost_road._data.snapping import Snapper
+from waypost_road._data.speeds import check_order_is_kept, curve_of
+from waypost_road._readers.extract import Array
 
 if TYPE_CHECKING:
-    from waypost_road._coverage import Coverage
+    from waypost_road._analysis.coverage import Coverage
 
 _AMOUNT = Option(float, "", maximum=1e9)
 _SOME = Option(list, "")
@@ -176,7 +176,7 @@ class RoadNetwork(Network):
         `delays` holds each source's start delay. They and `limit` are in the network's unit,
         seconds unless it was loaded by distance. `router` is one of this network's.
         """
-        from waypost_road._coverage import Coverage
+        from waypost_road._analysis.coverage import Coverage
 
         places = _SOME.check("sources", sources)
         given = [0] * len(places) if delays is None else _SOME.check("delays", delays)

@@ -41,7 +41,7 @@ def waypost_readers() -> list[Reader]:
         Reader(
             name="osm",
             summary="An OpenStreetMap extract: .pbf, .osm, .osm.gz or .osm.bz2",
-            read="waypost_road._osm:read",
+            read="waypost_road._readers.osm:read",
             recognise=_is_osm,
             options=_LOAD,
             query_options=QUERY,
@@ -50,7 +50,7 @@ def waypost_readers() -> list[Reader]:
         Reader(
             name="road-table",
             summary="A CSV table of roads with a class or lanes, and a table of their nodes",
-            read="waypost_road._table:read",
+            read="waypost_road._readers.table:read",
             recognise=_is_road_table,
             options={**_LOAD, "nodes": Option(object, "a CSV table of id, lat, lon and height")},
             query_options=QUERY,
@@ -65,7 +65,7 @@ def waypost_strategies() -> list[Strategy]:
             role="model",
             name="road",
             summary="A node per point; ignores turn costs and restrictions",
-            make="waypost_road._model:without_turns",
+            make="waypost_road._search.model:without_turns",
             needs=("roads", "fixed-costs"),
             prefer=lambda network: (
                 (10, "walkers have no turn rules") if "on-foot" in network.features else None
@@ -75,7 +75,7 @@ def waypost_strategies() -> list[Strategy]:
             role="model",
             name="road-turns",
             summary="A node per arc, with exact turn costs and restrictions",
-            make="waypost_road._model:with_turns",
+            make="waypost_road._search.model:with_turns",
             needs=("roads",),
             prefer=lambda network: (5, "it keeps to turn restrictions"),
         ),

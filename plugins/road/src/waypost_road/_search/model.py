@@ -27,15 +27,15 @@ from waypost.plugin import (
     int32s,
     int64s,
 )
-from waypost_road._extract import Array
+from waypost_road._data.layouts import Layout
+from waypost_road._data.roads import SCALE
+from waypost_road._data.snapping import Spot
+from waypost_road._data.speeds import seconds_of_day
 from waypost_road._kernels.traffic import Traffic
-from waypost_road._layouts import Layout
 from waypost_road._network import Delayed, RoadNetwork
 from waypost_road._offers import QUERY
-from waypost_road._roads import SCALE
-from waypost_road._routes import RoadRoute
-from waypost_road._snapping import Spot
-from waypost_road._speeds import seconds_of_day
+from waypost_road._readers.extract import Array
+from waypost_road._search.routes import RoadRoute
 
 _RANKS = {
     "unclassified": 1,
@@ -309,7 +309,7 @@ class RoadView(View):
         )
 
     def tree(self, sources: Sequence[Terminal], labels: Labels, limit: float, setup: Setup) -> Tree:
-        from waypost_road._reach import Reach, RoadTree
+        from waypost_road._search.reach import Reach, RoadTree
 
         reach = Reach(self, sources, labels, limit)
         return RoadTree(

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from waypost import InputError, Point
-from waypost_road._extract import Array
-from waypost_road._roads import Roads
+from waypost_road._data.roads import Roads
+from waypost_road._readers.extract import Array
 
 _CELLS = 128
 

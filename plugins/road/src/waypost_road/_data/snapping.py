@@ -10,7 +10,7 @@ from attrs import frozen
 
 from waypost import Point, UnknownPlace
 from waypost.plugin import great_circle, in_space, ranges
-from waypost_road._roads import Roads
+from waypost_road._data.roads import Roads
 
 # A smaller strongly connected part is a car park or a mapping error, unless it is the largest.
 _LEAST_NODES = 500

@@ -8,13 +8,13 @@ import numpy as np
 
 from waypost import InputError
 from waypost.plugin import LoadReport, Source, great_circle
-from waypost_road._extract import Array, Extract
-from waypost_road._heights import heights_at
+from waypost_road._data.roads import Roads
 from waypost_road._network import RoadNetwork
-from waypost_road._profiles import Profile, profile_of
-from waypost_road._restrictions import Restrictions
-from waypost_road._roads import Roads
-from waypost_road._tags import Use, blocks, use_of
+from waypost_road._readers.extract import Array, Extract
+from waypost_road._readers.heights import heights_at
+from waypost_road._readers.restrictions import Restrictions
+from waypost_road._rules.profiles import Profile, profile_of
+from waypost_road._rules.tags import Use, blocks, use_of
 
 _TAGS_THAT_MATTER = (
     "highway",

@@ -11,11 +11,11 @@ import numpy as np
 from attrs import frozen
 
 from waypost import InputError, NoRoute, Point
-from waypost_road._extract import Array
+from waypost_road._data.roads import SCALE
 from waypost_road._network import RoadNetwork
-from waypost_road._reach import Reach
-from waypost_road._roads import SCALE
-from waypost_road._routes import RoadRoute
+from waypost_road._readers.extract import Array
+from waypost_road._search.reach import Reach
+from waypost_road._search.routes import RoadRoute
 
 
 @frozen(eq=False, kw_only=True)
@@ -159,13 +159,13 @@ class Coverage:
 
     def isochrones(self, levels: Sequence[float] | float, *, margin: float = 50) -> dict[str, Any]:
         """GeoJSON areas within each level: the roads reached, and `margin` metres beside them."""
-        from waypost_road._areas import Surface
+        from waypost_road._analysis.areas import Surface
 
         return Surface(self, levels, margin).areas()
 
     def contours(self, levels: Sequence[float] | float, *, margin: float = 250) -> dict[str, Any]:
         """GeoJSON lines through the places at each level, up to `margin` metres from a road."""
-        from waypost_road._areas import Surface
+        from waypost_road._analysis.areas import Surface
 
         return Surface(self, levels, margin).lines()
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 from attrs import frozen
 
-from waypost_road._profiles import Profile
+from waypost_road._rules.profiles import Profile
 
 Tags = Mapping[str, str]
 

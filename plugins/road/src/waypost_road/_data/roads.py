@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from attrs import frozen
 
-from waypost_road._extract import Array
+from waypost_road._readers.extract import Array
 
 # Graph weights are milliseconds or millimetres.
 SCALE = 1000

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from waypost.plugin import LoadReport
-from waypost_road._extract import Array, Extract, Relation
-from waypost_road._profiles import Profile
+from waypost_road._readers.extract import Array, Extract, Relation
+from waypost_road._rules.profiles import Profile
 
 
 class Restrictions:

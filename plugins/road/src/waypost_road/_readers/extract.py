@@ -7,7 +7,7 @@ from typing import Any
 from attrs import field, frozen
 from numpy.typing import NDArray
 
-from waypost_road._tags import Tags
+from waypost_road._rules.tags import Tags
 
 Array = NDArray[Any]
 

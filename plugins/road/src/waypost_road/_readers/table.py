@@ -10,10 +10,10 @@ import numpy as np
 
 from waypost import InputError
 from waypost.plugin import LoadReport, Source, Table, read_table
-from waypost_road._build import build
-from waypost_road._extract import Extract
 from waypost_road._network import RoadNetwork
-from waypost_road._profiles import PROFILES
+from waypost_road._readers.build import build
+from waypost_road._readers.extract import Extract
+from waypost_road._rules.profiles import PROFILES
 
 _TAGS = {
     "highway": "class|highway",

@@ -1,0 +1,1 @@
+"""What a search from many sources shows: coverage and areas."""

@@ -1,0 +1,1 @@
+"""The graph that solvers search, and the routes and trees read back from it."""
