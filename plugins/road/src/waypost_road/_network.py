@@ -13,11 +13,10 @@ from attrs import asdict, frozen
 from waypost import InputError, Network, Point, Router
 from waypost.plugin import Option, suggest
 from waypost_road._data.layouts import Layout, node_layout, turn_layout
-from waypost_road._data.roads import Roads
+from waypost_road._data.roads import Array, Roads
 from waypost_road._data.selection import checked_arcs, select
 from waypost_road._data.snapping import Snapper
 from waypost_road._data.speeds import check_order_is_kept, curve_of
-from waypost_road._readers.extract import Array
 
 if TYPE_CHECKING:
     from waypost_road._analysis.coverage import Coverage

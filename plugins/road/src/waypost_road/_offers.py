@@ -5,19 +5,7 @@ from __future__ import annotations
 import re
 
 from waypost.plugin import Command, Option, Reader, Source, Strategy, fold, hookimpl
-
-QUERY = {"depart": Option(object, "on roads, the time of day, like 08:00")}
-_LOAD = {
-    "profile": Option(object, "car, bicycle, foot or emergency (car)"),
-    "weight": Option(
-        str, "on roads, what to minimise: time or distance (time)", choices=("time", "distance")
-    ),
-    "driving_side": Option(
-        str, "the side that traffic keeps to (right)", choices=("left", "right")
-    ),
-    "heights": Option(list, "an SRTM .hgt file, or a folder of them"),
-    "snap_radius": Option(float, "how many metres from a road a point may lie (500)"),
-}
+from waypost_road._rules.options import LOAD, QUERY
 
 
 def _is_osm(source: Source) -> int:
@@ -43,7 +31,7 @@ def waypost_readers() -> list[Reader]:
             summary="An OpenStreetMap extract: .pbf, .osm, .osm.gz or .osm.bz2",
             read="waypost_road._readers.osm:read",
             recognise=_is_osm,
-            options=_LOAD,
+            options=LOAD,
             query_options=QUERY,
             restores={"roads": "waypost_road._network:restore"},
         ),
@@ -52,7 +40,7 @@ def waypost_readers() -> list[Reader]:
             summary="A CSV table of roads with a class or lanes, and a table of their nodes",
             read="waypost_road._readers.table:read",
             recognise=_is_road_table,
-            options={**_LOAD, "nodes": Option(object, "a CSV table of id, lat, lon and height")},
+            options={**LOAD, "nodes": Option(object, "a CSV table of id, lat, lon and height")},
             query_options=QUERY,
         ),
     ]

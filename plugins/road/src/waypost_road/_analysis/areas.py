@@ -13,8 +13,8 @@ from scipy.ndimage import distance_transform_edt
 from waypost import InputError
 from waypost.plugin import Option, ranges
 from waypost_road._analysis.coverage import Coverage
+from waypost_road._data.roads import Array
 from waypost_road._data.snapping import positions_along, sample_along
-from waypost_road._readers.extract import Array
 
 _METRES_PER_DEGREE = 111_195
 _MOST_CELLS_A_SIDE = 2500

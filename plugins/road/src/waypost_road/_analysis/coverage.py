@@ -11,9 +11,8 @@ import numpy as np
 from attrs import frozen
 
 from waypost import InputError, NoRoute, Point
-from waypost_road._data.roads import SCALE
+from waypost_road._data.roads import SCALE, Array
 from waypost_road._network import RoadNetwork
-from waypost_road._readers.extract import Array
 from waypost_road._search.reach import Reach
 from waypost_road._search.routes import RoadRoute
 

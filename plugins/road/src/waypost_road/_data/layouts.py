@@ -13,8 +13,7 @@ import numpy as np
 from attrs import frozen
 
 from waypost.plugin import int32s, ranges
-from waypost_road._data.roads import Roads
-from waypost_road._readers.extract import Array
+from waypost_road._data.roads import Array, Roads
 
 # A change of direction below this is no turn.
 _STRAIGHT_DEGREES = 40

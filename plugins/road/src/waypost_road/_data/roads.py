@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
-from attrs import frozen
+from typing import Any
 
-from waypost_road._readers.extract import Array
+from attrs import frozen
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
 
 # Graph weights are milliseconds or millimetres.
 SCALE = 1000

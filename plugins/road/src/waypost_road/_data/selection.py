@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from waypost import InputError, Point
-from waypost_road._data.roads import Roads
-from waypost_road._readers.extract import Array
+from waypost_road._data.roads import Array, Roads
 
 _CELLS = 128
 

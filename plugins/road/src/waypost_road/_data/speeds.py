@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from waypost import InputError
-from waypost_road._readers.extract import Array
+from waypost_road._data.roads import Array
 
 DAY = 86_400
 

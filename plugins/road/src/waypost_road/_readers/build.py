@@ -8,9 +8,9 @@ import numpy as np
 
 from waypost import InputError
 from waypost.plugin import LoadReport, Source, great_circle
-from waypost_road._data.roads import Roads
+from waypost_road._data.roads import Array, Roads
 from waypost_road._network import RoadNetwork
-from waypost_road._readers.extract import Array, Extract
+from waypost_road._readers.extract import Extract
 from waypost_road._readers.heights import heights_at
 from waypost_road._readers.restrictions import Restrictions
 from waypost_road._rules.profiles import Profile, profile_of

@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from attrs import field, frozen
-from numpy.typing import NDArray
 
+from waypost_road._data.roads import Array
 from waypost_road._rules.tags import Tags
-
-Array = NDArray[Any]
 
 
 @frozen

@@ -11,7 +11,7 @@ import numpy as np
 
 from waypost import InputError
 from waypost.plugin import Source
-from waypost_road._readers.extract import Array
+from waypost_road._data.roads import Array
 
 _TILE = re.compile(r"([NS])(\d\d)([EW])(\d\d\d).*\.hgt", re.IGNORECASE)
 _VOID = -32768

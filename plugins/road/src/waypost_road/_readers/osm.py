@@ -18,9 +18,10 @@ from osmium.osm import NODE, RELATION, WAY
 
 from waypost import InputError
 from waypost.plugin import LoadReport, Source
+from waypost_road._data.roads import Array
 from waypost_road._network import RoadNetwork
 from waypost_road._readers.build import build
-from waypost_road._readers.extract import Array, Extract, Relation
+from waypost_road._readers.extract import Extract, Relation
 
 _ESCAPE = re.compile("%([0-9a-f]+)%")
 _NODE_KEYS = ("barrier", "access", "vehicle", "motor_vehicle", "motorcar", "bicycle", "foot")

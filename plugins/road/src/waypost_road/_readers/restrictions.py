@@ -7,7 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from waypost.plugin import LoadReport
-from waypost_road._readers.extract import Array, Extract, Relation
+from waypost_road._data.roads import Array
+from waypost_road._readers.extract import Extract, Relation
 from waypost_road._rules.profiles import Profile
 
 

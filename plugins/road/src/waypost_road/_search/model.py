@@ -28,13 +28,12 @@ from waypost.plugin import (
     int64s,
 )
 from waypost_road._data.layouts import Layout
-from waypost_road._data.roads import SCALE
+from waypost_road._data.roads import SCALE, Array
 from waypost_road._data.snapping import Spot
 from waypost_road._data.speeds import seconds_of_day
 from waypost_road._kernels.traffic import Traffic
 from waypost_road._network import Delayed, RoadNetwork
-from waypost_road._offers import QUERY
-from waypost_road._readers.extract import Array
+from waypost_road._rules.options import QUERY
 from waypost_road._search.routes import RoadRoute
 
 _RANKS = {

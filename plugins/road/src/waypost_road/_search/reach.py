@@ -13,8 +13,7 @@ from attrs import field, frozen
 from waypost import NoRoute, Tree
 from waypost.contracts import INFINITY
 from waypost.plugin import Labels, Path, Terminal, int32s, int64s, to_numpy
-from waypost_road._data.roads import SCALE
-from waypost_road._readers.extract import Array
+from waypost_road._data.roads import SCALE, Array
 from waypost_road._search.model import Piece, RoadView
 from waypost_road._search.routes import RoadRoute
 
