@@ -8,62 +8,22 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from attrs import asdict, frozen
+from attrs import asdict
 
 from waypost import InputError, Network, Point, Router
-from waypost.plugin import Option, suggest
-from waypost_road._data.layouts import Layout, node_layout, turn_layout
+from waypost.plugin import Option
+from waypost_road._data.derived import Derived
+from waypost_road._data.layouts import Layout
 from waypost_road._data.roads import Array, Roads
-from waypost_road._data.selection import checked_arcs, select
-from waypost_road._data.snapping import Snapper
-from waypost_road._data.speeds import check_order_is_kept, curve_of
+from waypost_road._data.scenario import Scenario
+from waypost_road._data.selection import select
+from waypost_road._search.model import Delayed, RoadModel
 
 if TYPE_CHECKING:
     from waypost_road._analysis.coverage import Coverage
 
 _AMOUNT = Option(float, "", maximum=1e9)
 _SOME = Option(list, "")
-
-
-@frozen
-class Delayed:
-    place: Any
-    delay: float
-
-
-class _Derived:
-    """What a network and all its scenarios work out once."""
-
-    def __init__(self, roads: Roads) -> None:
-        self._roads = roads
-        self.snapper = Snapper(roads)
-        # The first node of each id, and the further ones that a barrier has.
-        is_first = np.r_[True, roads.ids[1:] != roads.ids[:-1]]
-        self.firsts, self._copies = np.flatnonzero(is_first), np.flatnonzero(~is_first)
-        self.ids = roads.ids[self.firsts]
-        self.ids.flags.writeable = False
-
-    def cheapest(self, costs: Array) -> Array:
-        """For each of `ids`, its node of the lowest cost."""
-        nodes = self.firsts.copy()
-        copies = self._copies[np.argsort(-costs[self._copies], kind="stable")]
-        owners = np.searchsorted(nodes, copies) - 1
-        better = costs[copies] < costs[nodes[owners]]
-        nodes[owners[better]] = copies[better]
-        return nodes
-
-    @cached_property
-    def nodes(self) -> Layout:
-        return node_layout(self._roads)
-
-    @cached_property
-    def turns(self) -> Layout:
-        return turn_layout(self._roads)
-
-    @cached_property
-    def arcs_by_head(self) -> tuple[Array, Array]:
-        order = np.argsort(self._roads.head, kind="stable")
-        return order, np.searchsorted(self._roads.head[order], np.arange(len(self._roads.ids) + 1))
 
 
 class RoadNetwork(Network):
@@ -73,26 +33,18 @@ class RoadNetwork(Network):
     """
 
     def __init__(
-        self,
-        roads: Roads,
-        delay: Array | None = None,
-        curves: Sequence[Array] = (),
-        curve: Array | None = None,
-        derived: _Derived | None = None,
+        self, roads: Roads, scenario: Scenario | None = None, derived: Derived | None = None
     ) -> None:
-        """`delay` multiplies each arc's time, and is inf where it is closed. `curve` is its place in `curves`."""
         self._roads = roads
+        self._scenario = scenario or Scenario.unchanged(roads)
         if derived is not None:
             self._derived = derived
-        self._delay = np.ones(len(roads.tail)) if delay is None else delay
-        self._curves, self._curve = list(curves), curve
         self.ids = self._derived.ids
-        fixed = ["fixed-costs", "reversible"] if curve is None else []
+        fixed = [] if self._scenario.depends_on_time else ["fixed-costs", "reversible"]
         self.features = frozenset(
             ["roads", "coordinates", *fixed, *(["on-foot"] if roads.on_foot else [])]
         )
-        if curve is not None:
-            check_order_is_kept(self._curves, curve, roads.metres * self._delay)
+        self._scenario.check(roads)
 
     @property
     def coordinates(self) -> Array:
@@ -101,7 +53,7 @@ class RoadNetwork(Network):
 
     @property
     def closed_arcs(self) -> Array:
-        return np.flatnonzero(self._delay == math.inf)
+        return np.flatnonzero(self._scenario.closed)
 
     def snap(self, point: Point) -> tuple[Point, float]:
         """The spot on a road that a point stands for, and the metres between the two."""
@@ -115,9 +67,8 @@ class RoadNetwork(Network):
 
         Those two are lists of `Point`, shapely geometries or GeoJSON.
         """
-        return self._delayed(
-            math.inf, select(self._roads, arcs=arcs, ways=ways, line=line, polygon=polygon)
-        )
+        chosen = select(self._roads, arcs=arcs, ways=ways, line=line, polygon=polygon)
+        return self._under(self._scenario.slowed(chosen, math.inf))
 
     def slow(
         self,
@@ -130,9 +81,8 @@ class RoadNetwork(Network):
     ) -> RoadNetwork:
         """A scenario in which roads, chosen as for `close`, have `speed_factor` of their speed."""
         factor = Option(float, "", minimum=0.001, maximum=1).check("speed_factor", speed_factor)
-        return self._delayed(
-            1 / factor, select(self._roads, arcs=arcs, ways=ways, line=line, polygon=polygon)
-        )
+        chosen = select(self._roads, arcs=arcs, ways=ways, line=line, polygon=polygon)
+        return self._under(self._scenario.slowed(chosen, 1 / factor))
 
     def with_speeds(
         self, *, classes: Mapping[str, Any] | None = None, arcs: Mapping[int, Any] | None = None
@@ -142,23 +92,12 @@ class RoadNetwork(Network):
         Speeds are km/h, with straight lines between the times, up to the profile's `top_speed`.
         Its queries need `depart`.
         """
-        roads, curves = self._roads, list(self._curves)
-        if roads.weight != "time":
+        if self._roads.weight != "time":
             raise InputError("Speeds do not change distances. Load the network with weight='time'.")
         if not all(isinstance(given, Mapping | None) for given in (classes, arcs)):
             raise InputError("Give speeds by class or arc, like {'primary': {'08:00': 20}}.")
-        curve = (
-            np.full(len(roads.tail), -1, np.int32) if self._curve is None else self._curve.copy()
-        )
-        for name, points in (classes or {}).items():
-            if name not in (present := set(roads.way_class) - {""}):
-                raise InputError(f"No road has the class {name!r}.{suggest(name, present)}")
-            curve[(roads.way_class == name)[roads.way]] = len(curves)
-            curves.append(curve_of(name, points, roads.top_speed))
-        for arc, points in (arcs or {}).items():
-            curve[checked_arcs(roads, arc)] = len(curves)
-            curves.append(curve_of(f"arc {arc}", points, roads.top_speed))
-        return self._scenario(self._delay, curves, curve) if curves else self
+        scenario = self._scenario.with_speeds(self._roads, classes or {}, arcs or {})
+        return self._under(scenario) if scenario.curves else self
 
     def coverage(
         self,
@@ -227,33 +166,24 @@ class RoadNetwork(Network):
 
     def sample_query(self, rng: np.random.Generator) -> tuple[Any, Any, dict[str, Any]]:
         origin, destination, _ = super().sample_query(rng)
-        return (
-            origin,
-            destination,
-            {} if self._curve is None else {"depart": f"{rng.integers(24):02}:00"},
-        )
+        timed = self._scenario.depends_on_time
+        return origin, destination, {"depart": f"{rng.integers(24):02}:00"} if timed else {}
 
     def state(self) -> tuple[str, dict[str, Any]]:
-        scenario = {"delay": self._delay, "curves": self._curves, "curve": self._curve}
-        return "roads", {"roads": asdict(self._roads, recurse=False), **scenario}
+        return "roads", {"roads": asdict(self._roads, recurse=False), **self._scenario.state()}
 
     def __repr__(self) -> str:
-        return f"<RoadNetwork of {len(self.ids):,} nodes and {len(self._delay):,} arcs, by {self._roads.weight}>"
+        return f"<RoadNetwork of {len(self.ids):,} nodes and {len(self._roads.tail):,} arcs, by {self._roads.weight}>"
 
-    def _delayed(self, factor: float, arcs: Array) -> RoadNetwork:
-        delay = self._delay.copy()
-        delay[arcs] *= factor
-        return self._scenario(delay, self._curves, self._curve)
-
-    def _scenario(self, delay: Array, curves: Sequence[Array], curve: Array | None) -> RoadNetwork:
-        return self.derive(RoadNetwork(self._roads, delay, curves, curve, self._derived))
+    def _under(self, scenario: Scenario) -> RoadNetwork:
+        return self.derive(RoadNetwork(self._roads, scenario, self._derived))
 
     def _positions(self, nodes: Array) -> Array:
         return np.stack([self._roads.lat[nodes], self._roads.lon[nodes]], axis=-1)
 
     @cached_property
-    def _derived(self) -> _Derived:
-        return _Derived(self._roads)
+    def _derived(self) -> Derived:
+        return Derived(self._roads)
 
     @cached_property
     def _router(self) -> Router:
@@ -261,4 +191,16 @@ class RoadNetwork(Network):
 
 
 def restore(state: dict[str, Any]) -> RoadNetwork:
-    return RoadNetwork(Roads(**state["roads"]), state["delay"], state["curves"], state["curve"])
+    return RoadNetwork(Roads(**state["roads"]), Scenario.from_state(state))
+
+
+def model_without_turns(network: RoadNetwork) -> RoadModel:
+    return _model(network, network._derived.node_layout)
+
+
+def model_with_turns(network: RoadNetwork) -> RoadModel:
+    return _model(network, network._derived.turn_layout)
+
+
+def _model(network: RoadNetwork, layout: Layout) -> RoadModel:
+    return RoadModel(network, network._roads, network._derived, network._scenario, layout)

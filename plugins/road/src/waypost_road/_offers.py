@@ -53,7 +53,7 @@ def waypost_strategies() -> list[Strategy]:
             role="model",
             name="road",
             summary="A node per point; ignores turn costs and restrictions",
-            make="waypost_road._search.model:without_turns",
+            make="waypost_road._network:model_without_turns",
             needs=("roads", "fixed-costs"),
             prefer=lambda network: (
                 (10, "walkers have no turn rules") if "on-foot" in network.features else None
@@ -63,7 +63,7 @@ def waypost_strategies() -> list[Strategy]:
             role="model",
             name="road-turns",
             summary="A node per arc, with exact turn costs and restrictions",
-            make="waypost_road._search.model:with_turns",
+            make="waypost_road._network:model_with_turns",
             needs=("roads",),
             prefer=lambda network: (5, "it keeps to turn restrictions"),
         ),

@@ -13,7 +13,7 @@ import numpy as np
 from attrs import frozen
 from librt.vecs import vec
 
-from waypost import InputError, Tree, WaypostWarning
+from waypost import InputError, Network, Tree, WaypostWarning
 from waypost.contracts import INFINITY, Graph
 from waypost.plugin import (
     Labels,
@@ -27,12 +27,13 @@ from waypost.plugin import (
     int32s,
     int64s,
 )
+from waypost_road._data.derived import Derived
 from waypost_road._data.layouts import Layout
-from waypost_road._data.roads import SCALE, Array
+from waypost_road._data.roads import SCALE, Array, Roads
+from waypost_road._data.scenario import Scenario
 from waypost_road._data.snapping import Spot
 from waypost_road._data.speeds import seconds_of_day
 from waypost_road._kernels.traffic import Traffic
-from waypost_road._network import Delayed, RoadNetwork
 from waypost_road._rules.options import QUERY
 from waypost_road._search.routes import RoadRoute
 
@@ -65,29 +66,31 @@ class End:
     pieces: dict[int, Piece | None]
 
 
-def without_turns(network: RoadNetwork) -> RoadModel:
-    return RoadModel(network, network._derived.nodes)
-
-
-def with_turns(network: RoadNetwork) -> RoadModel:
-    return RoadModel(network, network._derived.turns)
+@frozen
+class Delayed:
+    place: Any
+    delay: float
 
 
 class RoadModel(Model):
     query_options: ClassVar[Mapping[str, Option]] = QUERY
 
-    def __init__(self, network: RoadNetwork, layout: Layout) -> None:
+    def __init__(
+        self, network: Network, roads: Roads, derived: Derived, scenario: Scenario, layout: Layout
+    ) -> None:
         super().__init__(network)
-        roads = self.roads = network._roads
-        self.layout, self.delay, self.derived = layout, network._delay, network._derived
+        self.roads = roads
+        self.layout, self.delay, self.derived = layout, scenario.slowdown, derived
         self.by_time = roads.weight == "time"
         closed = self.delay == math.inf
         delay = np.where(closed, 1, self.delay)
         self.seconds = roads.seconds * delay
-        if network._curve is not None:
-            fastest = np.array([curve[:, 1].max() for curve in network._curves])[network._curve]
+        if scenario.curve_of_arc is not None:
+            fastest = np.array([curve[:, 1].max() for curve in scenario.curves])[
+                scenario.curve_of_arc
+            ]
             self.seconds = np.where(
-                network._curve < 0, self.seconds, roads.metres * delay / fastest
+                scenario.curve_of_arc < 0, self.seconds, roads.metres * delay / fastest
             )
         self.weights = np.rint(SCALE * (self.seconds if self.by_time else roads.metres)).astype(
             np.int64
@@ -97,13 +100,13 @@ class RoadModel(Model):
             SCALE * (layout.turn_seconds * self.by_time + layout.penalised * roads.penalty)
         ).astype(np.int64)
         self.traffic: Traffic | None = None
-        if network._curve is not None:
+        if scenario.curve_of_arc is not None:
             first, points = (
-                np.cumsum([0, *map(len, network._curves)]),
-                np.vstack(network._curves).T.copy(),
+                np.cumsum([0, *map(len, scenario.curves)]),
+                np.vstack(scenario.curves).T.copy(),
             )
             self.traffic = Traffic(
-                int32s(network._curve),
+                int32s(scenario.curve_of_arc),
                 vec[float](roads.metres * delay),
                 int64s(self.weights),
                 int32s(first),
@@ -173,7 +176,7 @@ class RoadView(View):
                 "Speeds on this network depend on the time of day. Give depart, such as 08:00."
             )
         place, spot, delay = self._locate(place)
-        layout, first_out = self.layout, self.model.derived.nodes.first_move
+        layout, first_out = self.layout, self.model.derived.node_layout.first_move
         pieces: dict[int, Piece | None] = {}
         for node in spot.nodes:
             pieces |= dict.fromkeys(

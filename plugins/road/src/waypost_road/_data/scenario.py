@@ -1,0 +1,71 @@
+"""Closures, slower roads and speeds by time of day, as a value that the model reads."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from attrs import evolve, field, frozen
+
+from waypost import InputError
+from waypost.plugin import suggest
+from waypost_road._data.roads import Array, Roads
+from waypost_road._data.selection import checked_arcs
+from waypost_road._data.speeds import check_order_is_kept, curve_of
+
+
+@frozen(eq=False)
+class Scenario:
+    # What each arc's time is multiplied by; inf where it is closed.
+    slowdown: Array
+    curves: list[Array] = field(factory=list)
+    # Each arc's position in `curves`, or -1. None if no speed depends on the time of day.
+    curve_of_arc: Array | None = None
+
+    @classmethod
+    def unchanged(cls, roads: Roads) -> Scenario:
+        return cls(np.ones(len(roads.tail)))
+
+    @classmethod
+    def from_state(cls, state: Mapping[str, Any]) -> Scenario:
+        return cls(state["delay"], list(state["curves"]), state["curve"])
+
+    def state(self) -> dict[str, Any]:
+        """The fields under the names that saved files have for them."""
+        return {"delay": self.slowdown, "curves": self.curves, "curve": self.curve_of_arc}
+
+    @property
+    def closed(self) -> Array:
+        """A mask of the arcs."""
+        return np.asarray(self.slowdown == math.inf)
+
+    @property
+    def depends_on_time(self) -> bool:
+        return self.curve_of_arc is not None
+
+    def check(self, roads: Roads) -> None:
+        """Refuse speeds at which leaving later would arrive earlier."""
+        if self.curve_of_arc is not None:
+            check_order_is_kept(self.curves, self.curve_of_arc, roads.metres * self.slowdown)
+
+    def slowed(self, arcs: Array, factor: float) -> Scenario:
+        slowdown = self.slowdown.copy()
+        slowdown[arcs] *= factor
+        return evolve(self, slowdown=slowdown)
+
+    def with_speeds(
+        self, roads: Roads, classes: Mapping[str, Any], arcs: Mapping[int, Any]
+    ) -> Scenario:
+        curves, given = list(self.curves), self.curve_of_arc
+        curve_of_arc = np.full(len(roads.tail), -1, np.int32) if given is None else given.copy()
+        for name, points in classes.items():
+            if name not in (present := set(roads.way_class) - {""}):
+                raise InputError(f"No road has the class {name!r}.{suggest(name, present)}")
+            curve_of_arc[(roads.way_class == name)[roads.way]] = len(curves)
+            curves.append(curve_of(name, points, roads.top_speed))
+        for arc, points in arcs.items():
+            curve_of_arc[checked_arcs(roads, arc)] = len(curves)
+            curves.append(curve_of(f"arc {arc}", points, roads.top_speed))
+        return Scenario(self.slowdown, curves, curve_of_arc) if curves else self
