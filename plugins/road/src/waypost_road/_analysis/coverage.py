@@ -49,12 +49,12 @@ class Coverage:
             np.zeros(len(self._model.weights)),
             np.zeros(len(self._model.extras)),
         )
-        self._no_roots = [0.0] * len(sources)
+        self._no_sources = [0.0] * len(sources)
         self._penalties = self._model.layout.penalised * float(self._model.roads.penalty)
         costs = reach.costs.copy()
         if self._penalties.any():
             costs -= np.nan_to_num(
-                reach.node_sums(self._no_arcs, self._penalties, self._no_roots), posinf=0
+                reach.node_sums(self._no_arcs, self._penalties, self._no_sources), posinf=0
             )
         self._nodes_reached = np.isfinite(costs) & (costs <= limit)
         self._reached = self._by_id(self._nodes_reached)
@@ -76,12 +76,12 @@ class Coverage:
         if self._model.by_time:
             return self._costs
         model = self._model
-        return self._by_id(self._sums(model.seconds, model.layout.turn_seconds, self._no_roots))
+        return self._by_id(self._sums(model.seconds, model.layout.turn_seconds, self._no_sources))
 
     @cached_property
     def distances(self) -> Array:
         """Metres along the same paths."""
-        return self._by_id(self._sums(self._model.roads.metres, self._no_moves, self._no_roots))
+        return self._by_id(self._sums(self._model.roads.metres, self._no_moves, self._no_sources))
 
     @cached_property
     def nearest(self) -> Array:
@@ -183,8 +183,8 @@ class Coverage:
             ],
         }
 
-    def _sums(self, per_arc: Array, per_move: Array, per_root: Sequence[float]) -> Array:
-        sums = self._reach.node_sums(per_arc, per_move, per_root)
+    def _sums(self, per_arc: Array, per_move: Array, per_source: Sequence[float]) -> Array:
+        sums = self._reach.node_sums(per_arc, per_move, per_source)
         return np.where(self._nodes_reached, sums, math.inf)
 
     def _by_id(self, per_node: Array) -> Array:
@@ -201,7 +201,7 @@ class Coverage:
         """Stretches of road as (arc, first share, last share, cost at the first, cost at the last)."""
         reach, roads, layout = self._reach, self._model.roads, self._model.layout
         costs = reach.labels.costs - reach.state_sums(
-            self._no_arcs, self._penalties, self._no_roots
+            self._no_arcs, self._penalties, self._no_sources
         )
         arcs = np.arange(len(roads.tail)) if layout.state_arc is None else layout.state_arc
         known = (
@@ -219,9 +219,9 @@ class Coverage:
                 (known + whole, known) if layout.state_arc is None else (known, known - whole)
             )
         rows = [np.column_stack([arcs, 0 * arcs, 0 * arcs + 1, start, end])]
-        for root in reach.roots:
-            delay = root.detail.delay / SCALE
-            for arc, share in root.detail.spot.arcs:
+        for source in reach.sources:
+            delay = source.detail.delay / SCALE
+            for arc, share in source.detail.spot.arcs:
                 if (cost := reach.arc_costs(np.array([arc]), np.array([delay]))[0]) < math.inf:
                     inward = arc, 0, share, delay + share * cost, delay
                     rows.append(

@@ -37,7 +37,7 @@ class Snapper:
 
     def _node(self, place: Any) -> Spot:
         roads = self._roads
-        if (first := self._positions.get(str(place))) is None:
+        if (first := self._node_of_id.get(str(place))) is None:
             raise UnknownPlace(
                 f"There is no node {place!r} on the roads that this profile may use. Give the id "
                 "of one, or a point: waypost.Point(lat=..., lon=...), or LAT,LON on the command line."
@@ -95,9 +95,9 @@ class Snapper:
         return int(arcs[best]), float(shares[best]), float(spot[0]), float(spot[1])
 
     @cached_property
-    def _positions(self) -> dict[str, int]:
+    def _node_of_id(self) -> dict[str, int]:
         ids = self._roads.ids.tolist()
-        return {str(ids[position]): position for position in reversed(range(len(ids)))}
+        return {str(ids[node]): node for node in reversed(range(len(ids)))}
 
     @cached_property
     def _index(self) -> tuple[Any, Any]:

@@ -49,8 +49,8 @@ def curve_of(name: str, points: Any, top_speed: float) -> Array:
 def _capped(curve: Array, top: float) -> Array:
     """The lower of the curve and `top`, with a new corner wherever they cross."""
     times, excess = curve[:, 0], curve[:, 1] - top
-    piece = np.flatnonzero(excess[:-1] * excess[1:] < 0)
-    crossings = times[piece] - excess[piece] * np.diff(times)[piece] / np.diff(excess)[piece]
+    span = np.flatnonzero(excess[:-1] * excess[1:] < 0)
+    crossings = times[span] - excess[span] * np.diff(times)[span] / np.diff(excess)[span]
     corners = np.union1d(times, crossings)
     return np.column_stack([corners, np.minimum(np.interp(corners, *curve.T), top)])
 
@@ -61,13 +61,13 @@ def check_order_is_kept(curves: list[Array], curve_of_arc: Array, metres: Array)
     np.maximum.at(longest, curve_of_arc, np.where(np.isfinite(metres), metres, 0))
     for number, curve in enumerate(curves):
         times, speeds = curve.T
-        for piece in np.flatnonzero(
+        for span in np.flatnonzero(
             longest[number] * np.diff(speeds) / np.diff(times) > speeds[:-1] ** 2
         )[:1]:
             arc = np.flatnonzero((curve_of_arc == number) & (metres == longest[number]))[0]
-            hours, minutes = divmod(int(times[piece] % DAY) // 60, 60)
+            hours, minutes = divmod(int(times[span] % DAY) // 60, 60)
             raise InputError(
-                f"From {hours:02}:{minutes:02} the speed rises so quickly, from {3.6 * speeds[piece]:g} to "
-                f"{3.6 * speeds[piece + 1]:g} km/h, that leaving later on arc {arc} would arrive earlier. "
+                f"From {hours:02}:{minutes:02} the speed rises so quickly, from {3.6 * speeds[span]:g} to "
+                f"{3.6 * speeds[span + 1]:g} km/h, that leaving later on arc {arc} would arrive earlier. "
                 "Spread the rise over more time."
             )

@@ -49,7 +49,7 @@ _RANKS = {
 
 
 @frozen
-class Piece:
+class Portion:
     """A share of an arc that a route drives, and the move that finishes it, if one does."""
 
     arc: int
@@ -58,12 +58,12 @@ class Piece:
 
 
 @frozen
-class End:
+class Anchor:
     """An origin or a destination: the part of an arc that joins the spot to each state, if any."""
 
     spot: Spot
     delay: int
-    pieces: dict[int, Piece | None]
+    portions: dict[int, Portion | None]
 
 
 @frozen
@@ -153,21 +153,21 @@ class RoadView(View):
         self._columns: dict[int, list[int]] = {}
         self._lacks_time = clock is None and model.traffic is not None
 
-    def driving(self, piece: Piece, cost: int | None) -> int:
-        """What a piece costs when entered at `cost`, or at the least."""
+    def driving(self, portion: Portion, cost: int | None) -> int:
+        """What a portion costs when entered at `cost`, or at the least."""
         traffic = self.model.traffic
         whole = int(
-            self.model.weights[piece.arc]
+            self.model.weights[portion.arc]
             if traffic is None or cost is None
-            else traffic.driving(piece.arc, self.clock + cost)
+            else traffic.driving(portion.arc, self.clock + cost)
         )
         if whole == INFINITY:
             return INFINITY
-        if traffic is not None and cost is not None and piece.move is None:
-            whole_at_least = int(self.model.weights[piece.arc])
-            return int(round(piece.share * whole_at_least) / max(whole_at_least, 1) * whole + 0.5)
-        return round(piece.share * whole) + (
-            0 if piece.move is None else int(self.model.extras[piece.move])
+        if traffic is not None and cost is not None and portion.move is None:
+            whole_at_least = int(self.model.weights[portion.arc])
+            return int(round(portion.share * whole_at_least) / max(whole_at_least, 1) * whole + 0.5)
+        return round(portion.share * whole) + (
+            0 if portion.move is None else int(self.model.extras[portion.move])
         )
 
     def origin(self, place: Any) -> Terminal:
@@ -177,24 +177,24 @@ class RoadView(View):
             )
         place, spot, delay = self._locate(place)
         layout, first_out = self.layout, self.model.derived.node_layout.first_move
-        pieces: dict[int, Piece | None] = {}
+        portions: dict[int, Portion | None] = {}
         for node in spot.nodes:
-            pieces |= dict.fromkeys(
+            portions |= dict.fromkeys(
                 [node] if layout.state_arc is None else range(*first_out[node : node + 2])
             )
         for arc, share in spot.arcs:
-            pieces |= {
-                int(layout.to_state[move]): Piece(arc, 1 - share, move)
+            portions |= {
+                int(layout.to_state[move]): Portion(arc, 1 - share, move)
                 for move in layout.moves_along(arc)
             }
-        return self._terminal(place, End(spot, delay, pieces), delay)
+        return self._terminal(place, Anchor(spot, delay, portions), delay)
 
     def destination(self, place: Any) -> Terminal:
         place, spot, delay = self._locate(place)
-        pieces: dict[int, Piece | None] = {}
+        portions: dict[int, Portion | None] = {}
         arcs = list(spot.arcs)
         if self.layout.state_arc is None:
-            pieces |= dict.fromkeys(spot.nodes)
+            portions |= dict.fromkeys(spot.nodes)
         else:
             order, first = self.model.derived.arcs_by_head
             arcs += [
@@ -203,8 +203,8 @@ class RoadView(View):
                 for arc in order[first[node] : first[node + 1]].tolist()
             ]
         for arc, share in arcs:
-            pieces |= dict.fromkeys(self.layout.before(self.roads, arc), Piece(arc, share))
-        return self._terminal(place, End(spot, delay, pieces), None)
+            portions |= dict.fromkeys(self.layout.before(self.roads, arc), Portion(arc, share))
+        return self._terminal(place, Anchor(spot, delay, portions), None)
 
     def _locate(self, place: Any) -> tuple[Any, Spot, int]:
         place, delay = (
@@ -220,10 +220,10 @@ class RoadView(View):
             )
         return place, spot, delay
 
-    def _terminal(self, place: Any, end: End, entered: int | None) -> Terminal:
+    def _terminal(self, place: Any, end: Anchor, entered: int | None) -> Terminal:
         costs = (
-            (state, self.driving(piece, entered) if piece else 0)
-            for state, piece in end.pieces.items()
+            (state, self.driving(portion, entered) if portion else 0)
+            for state, portion in end.portions.items()
         )
         return Terminal(
             place, [(state, end.delay + cost) for state, cost in costs if cost < INFINITY], end
@@ -241,35 +241,35 @@ class RoadView(View):
             *(key for arc, _ in spot.arcs for key in (~arc, self.roads.head.item(arc))),
         ):
             for column in self._columns.get(key, ()):
-                costs[column] = self.shortcut(origin.detail, destinations[column].detail)[0]
+                costs[column] = self.direct_way(origin.detail, destinations[column].detail)[0]
         return costs
 
-    def shortcut(self, start: End, end: End) -> tuple[int, list[Piece]]:
+    def direct_way(self, start: Anchor, end: Anchor) -> tuple[int, list[Portion]]:
         """The way between two ends that passes no junction: from a node to itself, or along one arc."""
-        best: tuple[int, list[Piece]] = INFINITY, []
+        best: tuple[int, list[Portion]] = INFINITY, []
         if start.spot.nodes and not set(start.spot.nodes).isdisjoint(end.spot.nodes):
             return start.delay + end.delay, []
         for arc, share in start.spot.arcs:
             shares = [other for on, other in end.spot.arcs if on == arc and other >= share]
             for other in shares + [1.0] * (self.roads.head.item(arc) in end.spot.nodes):
-                piece = Piece(arc, other - share)
-                if (cost := start.delay + end.delay + self.driving(piece, start.delay)) < best[0]:
-                    best = cost, [piece]
+                portion = Portion(arc, other - share)
+                if (cost := start.delay + end.delay + self.driving(portion, start.delay)) < best[0]:
+                    best = cost, [portion]
         return best
 
     def route(self, origin: Terminal, destination: Terminal, path: Path, setup: Setup) -> RoadRoute:
         return self.describe(origin.detail, destination.detail, path, setup.exact)
 
-    def describe(self, start: End, end: End, path: Path, exact: bool) -> RoadRoute:
+    def describe(self, start: Anchor, end: Anchor, path: Path, exact: bool) -> RoadRoute:
         roads, layout, model = self.roads, self.layout, self.model
         if path.nodes:
             first, last = (
-                [piece] if piece else []
-                for piece in (start.pieces[path.nodes[0]], end.pieces[path.nodes[-1]])
+                [portion] if portion else []
+                for portion in (start.portions[path.nodes[0]], end.portions[path.nodes[-1]])
             )
             moves = [p.move for p in first if p.move is not None] + path.arcs
         else:
-            first, last, moves = self.shortcut(start, end)[1], [], []
+            first, last, moves = self.direct_way(start, end)[1], [], []
         arcs = np.r_[[p.arc for p in first], layout.arc[path.arcs], [p.arc for p in last]].astype(
             int
         )
