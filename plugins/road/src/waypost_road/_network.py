@@ -5,22 +5,23 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from attrs import asdict
 
 from waypost import InputError, Network, Point, Router
 from waypost.plugin import Option
+from waypost_road._analysis.coverage import Coverage
 from waypost_road._data.derived import Derived
 from waypost_road._data.layouts import Layout
 from waypost_road._data.roads import Array, Roads
 from waypost_road._data.scenario import Scenario
 from waypost_road._data.selection import select
-from waypost_road._search.model import Delayed, RoadModel
-
-if TYPE_CHECKING:
-    from waypost_road._analysis.coverage import Coverage
+from waypost_road._search.anchors import Delayed
+from waypost_road._search.model import RoadModel
+from waypost_road._search.tree import reach_of
+from waypost_road._search.weighted import WeightedRoads
 
 _AMOUNT = Option(float, "", maximum=1e9)
 _SOME = Option(list, "")
@@ -114,8 +115,6 @@ class RoadNetwork(Network):
         `delays` holds each source's start delay. They and `limit` are in the network's unit,
         seconds unless it was loaded by distance. `router` is one of this network's.
         """
-        from waypost_road._analysis.coverage import Coverage
-
         places = _SOME.check("sources", sources)
         given = [0] * len(places) if delays is None else _SOME.check("delays", delays)
         waits = [_AMOUNT.check("A delay", delay) for delay in given]
@@ -132,9 +131,9 @@ class RoadNetwork(Network):
         within = (
             math.inf if self._roads.penalty and self._roads.way_destination_only.any() else limit
         )
-        roots = [Delayed(place, wait) for place, wait in zip(places, waits, strict=True)]
-        tree: Any = (router or self._router).tree(roots, inbound=inbound, limit=within, **options)
-        return Coverage(tree._reach, places, limit)
+        delayed = [Delayed(place, wait) for place, wait in zip(places, waits, strict=True)]
+        tree: Any = (router or self._router).tree(delayed, inbound=inbound, limit=within, **options)
+        return Coverage(self, reach_of(tree), places, limit)
 
     def segments(self) -> Array:
         roads = self._roads
@@ -203,4 +202,5 @@ def model_with_turns(network: RoadNetwork) -> RoadModel:
 
 
 def _model(network: RoadNetwork, layout: Layout) -> RoadModel:
-    return RoadModel(network, network._roads, network._derived, network._scenario, layout)
+    weighted = WeightedRoads(network._roads, network._derived, network._scenario, layout)
+    return RoadModel(network, weighted)

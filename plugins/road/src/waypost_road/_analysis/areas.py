@@ -36,7 +36,7 @@ class Surface:
                 f"Give at least one level, and none above the coverage's limit of {coverage.limit:g}."
             )
         margin = Option(float, "", minimum=1, maximum=1e4).check("margin", margin)
-        self._unit, roads = coverage.unit, coverage._model.roads
+        self._unit, roads = coverage.unit, coverage._weighted.roads
         self._ceiling = 2 * self._levels[-1] + 1
         stretches = np.array(coverage._along_arcs())
         arcs, first, last, start, end = stretches[

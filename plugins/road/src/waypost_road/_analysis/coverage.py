@@ -12,7 +12,6 @@ from attrs import frozen
 
 from waypost import InputError, NoRoute, Point
 from waypost_road._data.roads import SCALE, Array
-from waypost_road._network import RoadNetwork
 from waypost_road._search.reach import Reach
 from waypost_road._search.routes import RoadRoute
 
@@ -42,15 +41,21 @@ class Coverage:
     Its arrays are read-only and follow `ids`, with inf or -1 for not reached.
     """
 
-    def __init__(self, reach: Reach, sources: list[Any], limit: float) -> None:
-        self._reach, self._model, self.sources, self.limit = reach, reach.view.model, sources, limit
-        self.ids, self.inbound = self._model.derived.ids, reach.inbound
+    def __init__(self, network: Any, reach: Reach, sources: list[Any], limit: float) -> None:
+        self._network = network
+        self._reach, self._weighted, self.sources, self.limit = (
+            reach,
+            reach.weighted,
+            sources,
+            limit,
+        )
+        self.ids, self.inbound = self._weighted.derived.ids, reach.inbound
         self._no_arcs, self._no_moves = (
-            np.zeros(len(self._model.weights)),
-            np.zeros(len(self._model.extras)),
+            np.zeros(len(self._weighted.weights)),
+            np.zeros(len(self._weighted.extras)),
         )
         self._no_sources = [0.0] * len(sources)
-        self._penalties = self._model.layout.penalised * float(self._model.roads.penalty)
+        self._penalties = self._weighted.layout.penalised * float(self._weighted.roads.penalty)
         costs = reach.costs.copy()
         if self._penalties.any():
             costs -= np.nan_to_num(
@@ -61,27 +66,31 @@ class Coverage:
         self._costs = self._by_id(np.where(self._nodes_reached, costs, math.inf))
 
     @property
-    def network(self) -> RoadNetwork:
-        assert isinstance(self._model.network, RoadNetwork)
-        return self._model.network
+    def network(self) -> Any:
+        """The `RoadNetwork` that it covers."""
+        return self._network
 
     @property
     def unit(self) -> str:
         """Of `limit`, of delays and of the levels of areas."""
-        return "seconds" if self._model.by_time else "metres"
+        return "seconds" if self._weighted.by_time else "metres"
 
     @cached_property
     def times(self) -> Array:
         """Seconds from the nearest source, with its delay and without penalties."""
-        if self._model.by_time:
+        if self._weighted.by_time:
             return self._costs
-        model = self._model
-        return self._by_id(self._sums(model.seconds, model.layout.turn_seconds, self._no_sources))
+        weighted = self._weighted
+        return self._by_id(
+            self._sums(weighted.seconds, weighted.layout.turn_seconds, self._no_sources)
+        )
 
     @cached_property
     def distances(self) -> Array:
         """Metres along the same paths."""
-        return self._by_id(self._sums(self._model.roads.metres, self._no_moves, self._no_sources))
+        return self._by_id(
+            self._sums(self._weighted.roads.metres, self._no_moves, self._no_sources)
+        )
 
     @cached_property
     def nearest(self) -> Array:
@@ -108,7 +117,7 @@ class Coverage:
     @property
     def arc_sources(self) -> Array:
         """The source that each of `arcs` leads from, or to."""
-        roads = self._model.roads
+        roads = self._weighted.roads
         near, far = (
             self._source_of_node[ends[self.arcs]]
             for ends in (roads.tail, roads.head)[:: -1 if self.inbound else 1]
@@ -129,7 +138,7 @@ class Coverage:
         """The route between a place and its nearest source."""
         route, delay = self._reach.route_and_delay(place)
         # With penalties the search went on past the limit. Each arc's weight is rounded.
-        spent = delay + (route.duration if self._model.by_time else route.distance)
+        spent = delay + (route.duration if self._weighted.by_time else route.distance)
         if self._penalties.any() and spent > self.limit + (len(route.arcs) + 1) / SCALE:
             raise NoRoute(f"No source reaches {place} within {self.limit:g} {self.unit}.")
         return route
@@ -199,7 +208,7 @@ class Coverage:
 
     def _along_arcs(self) -> tuple[Array, Array, Array, Array, Array]:
         """Stretches of road as (arc, first share, last share, cost at the first, cost at the last)."""
-        reach, roads, layout = self._reach, self._model.roads, self._model.layout
+        reach, roads, layout = self._reach, self._weighted.roads, self._weighted.layout
         costs = reach.labels.costs - reach.state_sums(
             self._no_arcs, self._penalties, self._no_sources
         )

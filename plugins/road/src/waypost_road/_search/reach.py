@@ -8,25 +8,26 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from attrs import field, frozen
 
-from waypost import NoRoute, Tree
+from waypost import NoRoute
 from waypost.contracts import INFINITY
 from waypost.plugin import Labels, Path, Terminal, int32s, int64s, to_numpy
 from waypost_road._data.roads import SCALE, Array
-from waypost_road._search.model import Portion, RoadView
+from waypost_road._search.anchors import Connector, Portion
 from waypost_road._search.routes import RoadRoute
+from waypost_road._search.tracing import trace_route
 
 
 class Reach:
     """Each state offers a cost to one node, as does each source to the nodes right beside it."""
 
     def __init__(
-        self, view: RoadView, sources: Sequence[Terminal], labels: Labels, limit: float
+        self, connector: Connector, sources: Sequence[Terminal], labels: Labels, limit: float
     ) -> None:
-        self.view, self.sources, self.labels, self._limit = view, sources, labels, limit
+        self.connector, self.sources, self.labels, self._limit = connector, sources, labels, limit
+        self.weighted = connector.weighted
         self.inbound = labels.forward_arcs is not None
-        roads, layout = view.roads, view.layout
+        roads, layout = connector.roads, connector.layout
         # Outbound, a state with turns stands before its arc and so serves the node at its end.
         self._last_arc = None if self.inbound else layout.state_arc
         self._served = layout.state_node if self._last_arc is None else roads.head[self._last_arc]
@@ -42,20 +43,20 @@ class Reach:
             self.costs[node] = min(self.costs[node], cost)
         self.costs[self.costs > limit] = math.inf
         # The node that stands for each id.
-        self.shown = view.model.derived.cheapest(self.costs)
+        self.shown = self.weighted.derived.cheapest(self.costs)
 
     def arc_costs(self, arcs: Array, entered: Array) -> Array:
         """What each arc costs when entered at a cost, in the user's unit."""
-        model = self.view.model
-        units = model.weights[arcs]
-        if model.traffic is not None:
-            times = self.view.clock + np.rint(SCALE * np.nan_to_num(entered, posinf=0))
-            units = to_numpy(model.traffic.driving_each(int32s(arcs), int64s(times)))
+        weighted = self.weighted
+        units = weighted.weights[arcs]
+        if weighted.traffic is not None:
+            times = self.connector.clock + np.rint(SCALE * np.nan_to_num(entered, posinf=0))
+            units = to_numpy(weighted.traffic.driving_each(int32s(arcs), int64s(times)))
         return np.where(units < INFINITY, units / SCALE, math.inf)
 
     def _beside_sources(self) -> Iterator[tuple[float, int, int, Portion | None]]:
         """(cost, node, source, the portion of an arc between the two)."""
-        roads = self.view.roads
+        roads = self.connector.roads
         for number, source in enumerate(self.sources):
             anchor = source.detail
             yield from ((anchor.delay / SCALE, node, number, None) for node in anchor.spot.nodes)
@@ -65,7 +66,7 @@ class Reach:
                     if self.inbound
                     else (Portion(arc, 1 - share), roads.head[arc])
                 )
-                if (cost := self.view.driving(portion, anchor.delay)) < INFINITY:
+                if (cost := self.connector.driving(portion, anchor.delay)) < INFINITY:
                     yield (anchor.delay + cost) / SCALE, node, number, portion
 
     @cached_property
@@ -95,7 +96,8 @@ class Reach:
         for state, (number, portion) in self._source_of.items():
             at_start[state] = per_source[number] + self._of_portion(portion, per_arc, per_move)
         return np.asarray(
-            self.labels.sums(per_arc[self.view.layout.arc] + per_move) + at_start[self.labels.roots]
+            self.labels.sums(per_arc[self.connector.layout.arc] + per_move)
+            + at_start[self.labels.roots]
         )
 
     def node_sums(self, per_arc: Array, per_move: Array, per_source: Sequence[float]) -> Array:
@@ -131,7 +133,7 @@ class Reach:
         ]
         return np.unique(
             np.r_[
-                self.view.layout.arc[self.labels.arcs_towards(states)],
+                self.connector.layout.arc[self.labels.arcs_towards(states)],
                 last,
                 beside,
                 [p.arc for p in firsts if p],
@@ -143,14 +145,14 @@ class Reach:
 
     def route_and_delay(self, place: Any) -> tuple[RoadRoute, float]:
         """The route between a place and its nearest source, and that source's delay."""
-        view = self.view
-        far = view.origin(place) if self.inbound else view.destination(place)
+        connector = self.connector
+        far = connector.origin(place) if self.inbound else connector.destination(place)
 
         def ends(source: Terminal) -> tuple[Any, Any]:
             return (far.detail, source.detail) if self.inbound else (source.detail, far.detail)
 
         options = [
-            (view.direct_way(*ends(source))[0], -1, number)
+            (connector.direct_way(*ends(source))[0], -1, number)
             for number, source in enumerate(self.sources)
         ]
         for state, least in far.access:
@@ -159,7 +161,11 @@ class Reach:
                 options.append(
                     (
                         cost
-                        + (view.driving(portion, cost) if portion and not self.inbound else least),
+                        + (
+                            connector.driving(portion, cost)
+                            if portion and not self.inbound
+                            else least
+                        ),
                         state,
                         0,
                     )
@@ -173,9 +179,4 @@ class Reach:
             path = Path(cost, found.nodes, found.arcs, found.stats)
             number = self._source_of[found.nodes[-1 if self.inbound else 0]][0]
         source = self.sources[number]
-        return view.describe(*ends(source), path, True), source.detail.delay / SCALE
-
-
-@frozen(kw_only=True, eq=False, slots=False)
-class RoadTree(Tree):
-    _reach: Reach = field(repr=False)
+        return trace_route(connector, *ends(source), path, True), source.detail.delay / SCALE

@@ -1,0 +1,28 @@
+"""What a search to every node returns on roads."""
+
+from __future__ import annotations
+
+from attrs import field, frozen
+
+from waypost import Tree
+from waypost_road._search.reach import Reach
+
+
+@frozen(kw_only=True, eq=False, slots=False)
+class RoadTree(Tree):
+    _reach: Reach = field(repr=False)
+
+
+def tree_of(reach: Reach) -> RoadTree:
+    return RoadTree(
+        ids=reach.weighted.derived.ids,
+        costs=reach.costs[reach.shown],
+        stats=reach.labels.stats,
+        route=reach.route,
+        reach=reach,
+    )
+
+
+def reach_of(tree: RoadTree) -> Reach:
+    """A function, so that the trees that users get show no more than `Tree` does."""
+    return tree._reach
