@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import contourpy
 import numpy as np
 from scipy.ndimage import distance_transform_edt
 
-from waypost import InputError
-from waypost.plugin import Option, ranges
-from waypost_road._analysis.coverage import Coverage
-from waypost_road._data.roads import Array
-from waypost_road._data.snapping import positions_along, sample_along
+from waypost.plugin import ranges
+from waypost_road._analysis.stretches import Stretches
+from waypost_road._data.roads import Array, Roads
+from waypost_road._data.sampling import positions_along, sample_along
 
 _METRES_PER_DEGREE = 111_195
 _MOST_CELLS_A_SIDE = 2500
@@ -26,48 +24,27 @@ class Surface:
     So an area ends half way to a road that is not reached, such as one on a far bank.
     """
 
-    def __init__(self, coverage: Coverage, levels: Sequence[float] | float, margin: float) -> None:
-        given = Option(list, "").check("levels", levels)
-        self._levels = sorted(
-            Option(float, "", maximum=1e9).check("A level", level) for level in given
-        )
-        if not self._levels or self._levels[-1] > coverage.limit:
-            raise InputError(
-                f"Give at least one level, and none above the coverage's limit of {coverage.limit:g}."
-            )
-        margin = Option(float, "", minimum=1, maximum=1e4).check("margin", margin)
-        self._unit, roads = coverage.unit, coverage._weighted.roads
-        self._ceiling = 2 * self._levels[-1] + 1
-        stretches = np.array(coverage._along_arcs())
-        arcs, first, last, start, end = stretches[
-            :, np.minimum(stretches[3], stretches[4]) <= 1.2 * self._levels[-1]
-        ]
-        arcs = arcs.astype(int)
-        ends = (
-            positions_along(roads, np.r_[arcs, arcs], np.r_[first, last])
-            if len(arcs)
-            else coverage.network.coordinates[:1]
-        )
+    def __init__(
+        self, roads: Roads, stretches: Stretches, levels: list[float], margin: float, unit: str
+    ) -> None:
+        """`levels` are in rising order, and `margin` is metres."""
+        self._levels, self._unit = levels, unit
+        stretches = stretches.within(1.2 * levels[-1])
+        ends = _end_positions(roads, stretches)
+        # Metres for a degree of latitude and of longitude, and for the side of a cell.
         metres = _METRES_PER_DEGREE * np.array([1, math.cos(math.radians(ends[0, 0]))])
         cell = max(min(margin / 3, 15), (np.ptp(ends, axis=0) * metres).max() / _MOST_CELLS_A_SIDE)
-        reach = max(margin / cell, 1.5)
+        margin_cells = max(margin / cell, 1.5)
         self._step = cell / metres
-        self._corner = ends.min(axis=0) - (reach + 3) * self._step
-        grid = np.full((np.ptp(ends, axis=0) / self._step + 2 * reach + 8).astype(int), math.inf)
-        self._paint(
-            grid,
-            positions_along(roads, *sample_along(roads, np.arange(len(roads.tail)), cell)),
-            self._ceiling,
-        )
-        counts = (2 * roads.metres[arcs] * (last - first) // cell).astype(int) + 2
-        owner, along = (
-            np.repeat(np.arange(len(arcs)), counts),
-            ranges(0 * counts, counts) / np.repeat(counts - 1, counts),
-        )
-        spots = positions_along(roads, arcs[owner], first[owner] + along * (last - first)[owner])
-        self._paint(grid, spots, start[owner] + along * (end - start)[owner])
+        self._corner = ends.min(axis=0) - (margin_cells + 3) * self._step
+        shape = (np.ptp(ends, axis=0) / self._step + 2 * margin_cells + 8).astype(int)
+
+        grid, not_reached = np.full(shape, math.inf), 2 * levels[-1] + 1
+        self._paint(grid, _road_positions(roads, cell), not_reached)
+        self._paint(grid, *_sample_costs(roads, stretches, cell))
         distance, nearest = distance_transform_edt(np.isinf(grid), return_indices=True)
-        self._grid, self._far = np.minimum(grid[tuple(nearest)], self._ceiling), distance > reach
+        self._grid = np.minimum(grid[tuple(nearest)], not_reached)
+        self._far = distance > margin_cells
 
     def _paint(self, grid: Array, positions: Array, costs: Any) -> None:
         cells = np.rint((positions - self._corner) / self._step).astype(int)
@@ -111,3 +88,27 @@ class Surface:
             for level, shape in zip(self._levels, shapes, strict=True)
         ]
         return {"type": "FeatureCollection", "features": features}
+
+
+def _end_positions(roads: Roads, stretches: Stretches) -> Array:
+    """(lat, lon) of both ends of each stretch. Without any, the grid lies round the first node."""
+    if len(stretches.arc) == 0:
+        return np.column_stack([roads.lat[:1], roads.lon[:1]])
+    shares = np.r_[stretches.first_share, stretches.last_share]
+    return positions_along(roads, np.tile(stretches.arc, 2), shares)
+
+
+def _road_positions(roads: Roads, cell: float) -> Array:
+    return positions_along(roads, *sample_along(roads, np.arange(len(roads.tail)), cell))
+
+
+def _sample_costs(roads: Roads, stretches: Stretches, cell: float) -> tuple[Array, Array]:
+    """Positions at most half a cell apart along each stretch, and the cost at each."""
+    extent = stretches.last_share - stretches.first_share
+    counts = (2 * roads.metres[stretches.arc] * extent // cell).astype(int) + 2
+    owner = np.repeat(np.arange(len(counts)), counts)
+    along = ranges(0 * counts, counts) / np.repeat(counts - 1, counts)
+    shares = stretches.first_share[owner] + along * extent[owner]
+    increase = stretches.last_cost - stretches.first_cost
+    costs = stretches.first_cost[owner] + along * increase[owner]
+    return positions_along(roads, stretches.arc[owner], shares), costs

@@ -5,15 +5,23 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from attrs import frozen
 
 from waypost import InputError, NoRoute, Point
+from waypost.plugin import Option
+from waypost_road._analysis.stretches import stretches_of
 from waypost_road._data.roads import SCALE, Array
 from waypost_road._search.reach import Reach
 from waypost_road._search.routes import RoadRoute
+
+if TYPE_CHECKING:
+    from waypost_road._analysis.areas import Surface
+
+_LEVEL = Option(float, "", maximum=1e9)
+_MARGIN = Option(float, "", minimum=1, maximum=1e4)
 
 
 @frozen(eq=False, kw_only=True)
@@ -42,20 +50,14 @@ class Coverage:
     """
 
     def __init__(self, network: Any, reach: Reach, sources: list[Any], limit: float) -> None:
-        self._network = network
-        self._reach, self._weighted, self.sources, self.limit = (
-            reach,
-            reach.weighted,
-            sources,
-            limit,
-        )
-        self.ids, self.inbound = self._weighted.derived.ids, reach.inbound
-        self._no_arcs, self._no_moves = (
-            np.zeros(len(self._weighted.weights)),
-            np.zeros(len(self._weighted.extras)),
-        )
+        weighted = reach.weighted
+        self._network, self._reach, self._weighted = network, reach, weighted
+        self.sources, self.limit = sources, limit
+        self.ids, self.inbound = weighted.derived.ids, reach.inbound
+        self._no_arcs = np.zeros(len(weighted.weights))
+        self._no_moves = np.zeros(len(weighted.extras))
         self._no_sources = [0.0] * len(sources)
-        self._penalties = self._weighted.layout.penalised * float(self._weighted.roads.penalty)
+        self._penalties = weighted.layout.penalised * float(weighted.roads.penalty)
         costs = reach.costs.copy()
         if self._penalties.any():
             costs -= np.nan_to_num(
@@ -167,15 +169,11 @@ class Coverage:
 
     def isochrones(self, levels: Sequence[float] | float, *, margin: float = 50) -> dict[str, Any]:
         """GeoJSON areas within each level: the roads reached, and `margin` metres beside them."""
-        from waypost_road._analysis.areas import Surface
-
-        return Surface(self, levels, margin).areas()
+        return self._surface(levels, margin).areas()
 
     def contours(self, levels: Sequence[float] | float, *, margin: float = 250) -> dict[str, Any]:
         """GeoJSON lines through the places at each level, up to `margin` metres from a road."""
-        from waypost_road._analysis.areas import Surface
-
-        return Surface(self, levels, margin).lines()
+        return self._surface(levels, margin).lines()
 
     def summary(self) -> dict[str, Any]:
         """The main figures, as plain data."""
@@ -206,41 +204,19 @@ class Coverage:
             raise NoRoute("The sources reach nothing.")
         return self.route(self.ids[np.where(self._reached, values, -1).argmax()])
 
-    def _along_arcs(self) -> tuple[Array, Array, Array, Array, Array]:
-        """Stretches of road as (arc, first share, last share, cost at the first, cost at the last)."""
-        reach, roads, layout = self._reach, self._weighted.roads, self._weighted.layout
-        costs = reach.labels.costs - reach.state_sums(
-            self._no_arcs, self._penalties, self._no_sources
+    def _surface(self, levels: Sequence[float] | float, margin: float) -> Surface:
+        # Only areas need contourpy and scipy.ndimage, which are slow to import.
+        from waypost_road._analysis.areas import Surface
+
+        rising = sorted(
+            _LEVEL.check("A level", level) for level in Option(list, "").check("levels", levels)
         )
-        arcs = np.arange(len(roads.tail)) if layout.state_arc is None else layout.state_arc
-        known = (
-            costs
-            if layout.state_arc is not None
-            else costs[roads.head if self.inbound else roads.tail]
-        )
-        whole = reach.arc_costs(arcs, known)
-        usable = np.isfinite(known + whole)
-        arcs, known, whole = arcs[usable], known[usable], whole[usable]
-        if not self.inbound:
-            start, end = known, known + whole
-        else:
-            start, end = (
-                (known + whole, known) if layout.state_arc is None else (known, known - whole)
+        if not rising or rising[-1] > self.limit:
+            raise InputError(
+                f"Give at least one level, and none above the coverage's limit of {self.limit:g}."
             )
-        rows = [np.column_stack([arcs, 0 * arcs, 0 * arcs + 1, start, end])]
-        for source in reach.sources:
-            delay = source.detail.delay / SCALE
-            for arc, share in source.detail.spot.arcs:
-                if (cost := reach.arc_costs(np.array([arc]), np.array([delay]))[0]) < math.inf:
-                    inward = arc, 0, share, delay + share * cost, delay
-                    rows.append(
-                        np.array(
-                            [
-                                inward
-                                if self.inbound
-                                else (arc, share, 1, delay, delay + (1 - share) * cost)
-                            ]
-                        )
-                    )
-        arcs, first, last, start, end = np.concatenate(rows).T
-        return arcs.astype(int), first, last, start, end
+        margin = _MARGIN.check("margin", margin)
+        reach = self._reach
+        penalties = reach.state_sums(self._no_arcs, self._penalties, self._no_sources)
+        stretches = stretches_of(reach, reach.labels.costs - penalties)
+        return Surface(self._weighted.roads, stretches, rising, margin, self.unit)

@@ -9,8 +9,9 @@ import numpy as np
 from attrs import frozen
 
 from waypost import Point, UnknownPlace
-from waypost.plugin import great_circle, in_space, ranges
+from waypost.plugin import great_circle, in_space
 from waypost_road._data.roads import Roads
+from waypost_road._data.sampling import positions_along, sample_along
 
 # A smaller strongly connected part is a car park or a mapping error, unless it is the largest.
 _LEAST_NODES = 500
@@ -120,19 +121,3 @@ class Snapper:
         arcs = np.flatnonzero((roads.twin < np.arange(len(usable))) & (usable | ~usable.any()))
         owner, share = sample_along(roads, arcs, _SAMPLE_METRES)
         return KDTree(in_space(positions_along(roads, owner, share)), balanced_tree=False), owner
-
-
-def sample_along(roads: Roads, arcs: Any, metres: float) -> tuple[Any, Any]:
-    """(arc, share) for points at most `metres` apart along each arc."""
-    start, end = roads.tail[arcs], roads.head[arcs]
-    counts = (
-        great_circle(roads.lat[start], roads.lon[start], roads.lat[end], roads.lon[end]) // metres
-    ).astype(int) + 1
-    return np.repeat(arcs, counts), (ranges(0 * counts, counts) + 0.5) / np.repeat(counts, counts)
-
-
-def positions_along(roads: Roads, arcs: Any, shares: Any) -> Any:
-    start, end = roads.tail[arcs], roads.head[arcs]
-    return np.column_stack(
-        [axis[start] + shares * (axis[end] - axis[start]) for axis in (roads.lat, roads.lon)]
-    )
