@@ -8,6 +8,7 @@ import numpy as np
 
 from waypost.plugin import LoadReport
 from waypost_road._data.roads import Array
+from waypost_road._readers.arcs import Arcs
 from waypost_road._readers.extract import Extract, Relation
 from waypost_road._rules.profiles import Profile
 
@@ -19,12 +20,12 @@ class Restrictions:
         profile: Profile,
         report: LoadReport,
         ids: Array,
-        arcs: tuple[Array, Array, Array, Array],
+        arcs: Arcs,
     ) -> None:
         self.banned: list[list[int]] = []
         self.u_turns: list[list[int]] = []
         self._ids, self._profile = ids, profile
-        self._tail, self._head, self._twin, way = arcs
+        self._tail, self._head, self._twin, way = arcs.tail, arcs.head, arcs.twin, arcs.way
         self._first_out = np.searchsorted(self._tail, np.arange(len(ids) + 1))
         self._by_way = np.argsort(way, kind="stable")
         self._first_of_way = np.searchsorted(way[self._by_way], np.arange(len(extract.way_ids) + 1))
