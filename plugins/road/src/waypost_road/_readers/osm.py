@@ -48,35 +48,17 @@ def _file(source: Source) -> Any:
 
 def _read_extract(source: Source) -> Extract:
     file = _file(source)
-    locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
-    locations.ignore_errors()
     node_tags, way_ids, way_tags, way_nodes, restrictions = {}, [], [], [], []
     with tempfile.TemporaryDirectory() as folder:
         text = Path(folder, "roads.opl")
-        target = osmium.io.File(str(text), "opl,add_metadata=false,locations_on_ways=true")
-        with osmium.SimpleWriter(target) as writer:
-            # Two passes, since some tools write the ways first.
-            with osmium.io.Reader(file, NODE) as reader:
-                osmium.apply(reader, locations, KeyFilter(*_NODE_KEYS), writer)
-            ways = KeyFilter("highway", "route")
-            relations = TagFilter(
-                *(("type", f"restriction{mode}") for mode in ("", ":motorcar", ":bicycle"))
-            )
-            ways.enable_for(WAY)
-            relations.enable_for(RELATION)
-            with osmium.io.Reader(file, WAY | RELATION) as reader:
-                osmium.apply(reader, ways, relations, locations, writer)
+        _filter_to_opl(file, text)
         with text.open(encoding="utf-8", errors="replace", newline="\n") as lines:
             for line in lines:
                 name, tags, rest = line.rstrip("\n").split(" ", 2)
                 if name[0] == "n":
                     node_tags[int(name[1:])] = _tags(tags)
                 elif name[0] == "r":
-                    members = [
-                        (role, kind, int(ref))
-                        for kind, ref, role in re.findall(r"([nwr])(-?\d+)@([^,]*)", rest)
-                    ]
-                    restrictions.append(Relation(int(name[1:]), _tags(tags), members))
+                    restrictions.append(Relation(int(name[1:]), _tags(tags), _members(rest)))
                 elif rest != "N":
                     way_ids.append(int(name[1:]))
                     way_tags.append(_tags(tags))
@@ -100,6 +82,30 @@ def _read_extract(source: Source) -> Extract:
         way_sizes=np.array([nodes.count("n") for nodes in way_nodes], np.int64),
         restrictions=restrictions,
     )
+
+
+def _filter_to_opl(file: Any, text: Path) -> None:
+    """Write the possible barriers, the ways with their nodes' locations, and the restrictions."""
+    locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+    locations.ignore_errors()
+    target = osmium.io.File(str(text), "opl,add_metadata=false,locations_on_ways=true")
+    with osmium.SimpleWriter(target) as writer:
+        # Two passes, since some tools write the ways first.
+        with osmium.io.Reader(file, NODE) as reader:
+            osmium.apply(reader, locations, KeyFilter(*_NODE_KEYS), writer)
+        ways = KeyFilter("highway", "route")
+        relations = TagFilter(
+            *(("type", f"restriction{mode}") for mode in ("", ":motorcar", ":bicycle"))
+        )
+        ways.enable_for(WAY)
+        relations.enable_for(RELATION)
+        with osmium.io.Reader(file, WAY | RELATION) as reader:
+            osmium.apply(reader, ways, relations, locations, writer)
+
+
+def _members(text: str) -> list[tuple[str, str, int]]:
+    found = re.findall(r"([nwr])(-?\d+)@([^,]*)", text)
+    return [(role, kind, int(ref)) for kind, ref, role in found]
 
 
 def _tags(text: str) -> dict[str, str]:

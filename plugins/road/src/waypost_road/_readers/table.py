@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from waypost import InputError
 from waypost.plugin import LoadReport, Source, Table, read_table
+from waypost_road._data.roads import Array
 from waypost_road._network import RoadNetwork
 from waypost_road._readers.build import build
 from waypost_road._readers.extract import Extract
@@ -36,24 +37,13 @@ def read(source: Source, report: LoadReport, *, nodes: Any = None, **options: An
         source.sibling(nodes), report, lambda row: not {"id", "node"}.isdisjoint(row)
     )
     ids = points.texts(points.need("id", None, ["(node)?id|node"]))
-    positions: dict[str, int] = {}
-    for row, id_ in enumerate(ids):
-        if positions.setdefault(id_, row) != row:
-            raise InputError(f"{points.place(row)}: {id_!r} is listed twice. Delete one row.")
+    positions = _rows_by_id(points, ids)
     lat, lon = points.coordinates().T
-    height, length = (
-        points.find("height", None, ["height|elevation|ele|z"]),
-        edges.find("length", None, ["length(m)?"]),
-    )
-    lengths = None if length is None else edges.numbers(length, required=False)
-    for row in np.flatnonzero((lengths < 0) | (lengths > 4e7))[:1] if lengths is not None else ():
-        raise InputError(f"{edges.place(row)}: a length is metres, from 0 up.")
-    numbered = all(re.fullmatch("0|[1-9][0-9]{0,17}", id_) for id_ in ids)
+    height = points.find("height", None, ["height|elevation|ele|z"])
+    lengths = _lengths(edges)
     extract = Extract(
         name=source.name,
-        node_ids=np.array([int(id_) for id_ in ids], np.int64)
-        if numbered
-        else np.array(ids, object),
+        node_ids=_id_array(ids),
         lat=lat,
         lon=lon,
         height=np.full(len(ids), np.nan)
@@ -68,6 +58,30 @@ def read(source: Source, report: LoadReport, *, nodes: Any = None, **options: An
         way_lengths=lengths,
     )
     return build(extract, source, report, **options)
+
+
+def _rows_by_id(points: Table, ids: Sequence[str]) -> dict[str, int]:
+    positions: dict[str, int] = {}
+    for row, id_ in enumerate(ids):
+        if positions.setdefault(id_, row) != row:
+            raise InputError(f"{points.place(row)}: {id_!r} is listed twice. Delete one row.")
+    return positions
+
+
+def _id_array(ids: Sequence[str]) -> Array:
+    """Numbers if every id is written as one, and otherwise text."""
+    if all(re.fullmatch("0|[1-9][0-9]{0,17}", id_) for id_ in ids):
+        return np.array([int(id_) for id_ in ids], np.int64)
+    return np.array(ids, object)
+
+
+def _lengths(edges: Table) -> Array | None:
+    if (column := edges.find("length", None, ["length(m)?"])) is None:
+        return None
+    lengths = edges.numbers(column, required=False)
+    for row in np.flatnonzero((lengths < 0) | (lengths > 4e7))[:1]:
+        raise InputError(f"{edges.place(row)}: a length is metres, from 0 up.")
+    return lengths
 
 
 def _ends(edges: Table, end: str, positions: dict[str, int]) -> Iterator[int]:

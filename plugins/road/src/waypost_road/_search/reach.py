@@ -13,7 +13,7 @@ from waypost import NoRoute
 from waypost.contracts import INFINITY
 from waypost.plugin import Labels, Path, Terminal, int32s, int64s, to_numpy
 from waypost_road._data.roads import SCALE, Array
-from waypost_road._search.anchors import Connector, Portion
+from waypost_road._search.anchors import Anchor, Connector, Portion
 from waypost_road._search.routes import RoadRoute
 from waypost_road._search.tracing import trace_route
 
@@ -147,30 +147,7 @@ class Reach:
         """The route between a place and its nearest source, and that source's delay."""
         connector = self.connector
         far = connector.origin(place) if self.inbound else connector.destination(place)
-
-        def ends(source: Terminal) -> tuple[Any, Any]:
-            return (far.detail, source.detail) if self.inbound else (source.detail, far.detail)
-
-        options = [
-            (connector.direct_way(*ends(source))[0], -1, number)
-            for number, source in enumerate(self.sources)
-        ]
-        for state, least in far.access:
-            if self.labels.costs[state] < math.inf:
-                cost, portion = round(SCALE * self.labels.costs[state]), far.detail.portions[state]
-                options.append(
-                    (
-                        cost
-                        + (
-                            connector.driving(portion, cost)
-                            if portion and not self.inbound
-                            else least
-                        ),
-                        state,
-                        0,
-                    )
-                )
-        cost, state, number = min(options)
+        cost, state, number = min(self._ways_to(far))
         if cost / SCALE > self._limit or cost >= INFINITY:
             raise NoRoute(f"The tree does not reach {place}.")
         path = Path(cost, [], [], self.labels.stats)
@@ -179,4 +156,19 @@ class Reach:
             path = Path(cost, found.nodes, found.arcs, found.stats)
             number = self._source_of[found.nodes[-1 if self.inbound else 0]][0]
         source = self.sources[number]
-        return trace_route(connector, *ends(source), path, True), source.detail.delay / SCALE
+        route = trace_route(connector, *self._start_and_end(source, far), path, True)
+        return route, source.detail.delay / SCALE
+
+    def _ways_to(self, far: Terminal) -> Iterator[tuple[int, int, int]]:
+        """(cost, -1, source) for each direct way, and (cost, state, 0) for each through the tree."""
+        for number, source in enumerate(self.sources):
+            yield self.connector.direct_way(*self._start_and_end(source, far))[0], -1, number
+        for state, rest in far.access:
+            if self.labels.costs[state] < math.inf:
+                cost, portion = round(SCALE * self.labels.costs[state]), far.detail.portions[state]
+                if portion and not self.inbound:
+                    rest = self.connector.driving(portion, cost)
+                yield cost + rest, state, 0
+
+    def _start_and_end(self, source: Terminal, far: Terminal) -> tuple[Anchor, Anchor]:
+        return (far.detail, source.detail) if self.inbound else (source.detail, far.detail)
