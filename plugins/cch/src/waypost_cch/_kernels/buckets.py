@@ -8,12 +8,7 @@ from librt.vecs import vec
 from mypy_extensions import i32, i64
 
 from waypost_cch._kernels.metric import FAR
-from waypost_cch._kernels.records import (
-    HUB_COST,
-    HUB_RANK,
-    HUB_SIZE,
-    lower,
-)
+from waypost_cch._kernels.records import HUB_COST, HUB_RANK, HUB_SIZE, mask_if_negative
 from waypost_cch._kernels.search import HierarchySearch
 
 
@@ -55,6 +50,8 @@ class HubBuckets:
                 cost = hubs[hub + HUB_COST]
                 rank = hubs[hub + HUB_RANK]
                 for entry in range(i64(first[rank]), i64(first[rank + 1])):
-                    lower(result, start + i64(column[entry]), cost + costs[entry])
+                    cell = start + i64(column[entry])
+                    gain = cost + costs[entry] - result[cell]
+                    result[cell] += gain & mask_if_negative(gain)
             start += self.width
         return result

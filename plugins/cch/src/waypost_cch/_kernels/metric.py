@@ -9,12 +9,14 @@ from mypy_extensions import i32, i64
 
 from waypost.contracts import NONE, Queue
 from waypost_cch._kernels.records import (
+    DOWN,
     UNKNOWN,
+    UP,
     arc_parts,
     downward,
     edge_of,
     is_downward,
-    lower,
+    mask_if_negative,
     reversed_slot,
     shortcut_parts,
     slot_of,
@@ -59,8 +61,10 @@ class Metric:
                     wanted = head[other]
                     while head[top] != wanted:
                         top += 1
-                    lower(weights, upward(top), down + weights[upward(other)])
-                    lower(weights, downward(top), up + weights[downward(other)])
+                    gain = down + weights[2 * other + UP] - weights[2 * top + UP]
+                    weights[2 * top + UP] += gain & mask_if_negative(gain)
+                    gain = up + weights[2 * other + DOWN] - weights[2 * top + DOWN]
+                    weights[2 * top + DOWN] += gain & mask_if_negative(gain)
                     top += 1
 
     def update(self, arcs: vec[i32], heap: Queue) -> i64:
@@ -178,8 +182,13 @@ class Metric:
                 for other in range(edge + 1, end):
                     while head[top] != head[other]:
                         top += 1
-                    lower(costs, upward(other), costs[upward(edge)] + costs[upward(top)])
-                    lower(costs, downward(other), costs[downward(edge)] + costs[downward(top)])
-                    lower(costs, upward(edge), costs[upward(other)] + costs[downward(top)])
-                    lower(costs, downward(edge), costs[downward(other)] + costs[upward(top)])
+                    _lower(costs, upward(other), costs[upward(edge)] + costs[upward(top)])
+                    _lower(costs, downward(other), costs[downward(edge)] + costs[downward(top)])
+                    _lower(costs, upward(edge), costs[upward(other)] + costs[downward(top)])
+                    _lower(costs, downward(edge), costs[downward(other)] + costs[upward(top)])
         return costs
+
+
+def _lower(costs: vec[i64], slot: i64, offer: i64) -> None:
+    gain = offer - costs[slot]
+    costs[slot] += gain & mask_if_negative(gain)

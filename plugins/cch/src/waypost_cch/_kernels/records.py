@@ -1,14 +1,17 @@
-"""What the hierarchy packs into integers. The C compiler inlines these functions.
+"""What the hierarchy packs into integers.
 
 A *slot* is an edge in one direction. Its *parts* are what it unpacks to: two slots, or one
 input arc, which is stored as a negative number.
+
+The C compiler inlines these functions. But mypyc tests each i64 result for its error value, -113,
+and that is free only where the compiler can rule the value out, as for a mask or a masked field.
+The innermost loops call no others.
 """
 
 from __future__ import annotations
 
 from typing import Final
 
-from librt.vecs import vec
 from mypy_extensions import i64
 
 UP: Final = 0
@@ -68,10 +71,9 @@ def slot_after(parts: i64) -> i64:
 
 def one_if_shortcut(parts: i64) -> i64:
     """1 for two slots and 0 for an arc, without a branch."""
-    return 1 + (parts >> 63)
+    return 1 + mask_if_negative(parts)
 
 
-def lower(costs: vec[i64], index: i64, offer: i64) -> None:
-    """Keep the smaller of a cost and an offer, without a branch that would be mispredicted."""
-    gain = offer - costs[index]
-    costs[index] += gain & (gain >> 63)
+def mask_if_negative(value: i64) -> i64:
+    """Every bit or none. `cost += gain & mask` takes a minimum with no branch to mispredict."""
+    return value >> 63

@@ -9,12 +9,7 @@ from mypy_extensions import i32, i64
 
 from waypost.contracts import NONE
 from waypost_cch._kernels.metric import FAR, Metric
-from waypost_cch._kernels.records import (
-    DOWN,
-    UP,
-    edge_of,
-    slot_of,
-)
+from waypost_cch._kernels.records import DOWN, UP, edge_of, slot_of
 from waypost_cch._kernels.side import Side
 from waypost_cch._kernels.unpacking import Unpacker
 

@@ -8,14 +8,12 @@ from librt.vecs import append, vec
 from mypy_extensions import i32, i64
 
 from waypost_cch._kernels.metric import FAR
-from waypost_cch._kernels.records import (
-    lower,
-    slot_of,
-)
+from waypost_cch._kernels.records import mask_if_negative, slot_of
 from waypost_cch._kernels.topology import Topology
 
 _HEAD_BITS: Final = 24
 _HEADS: Final = 1 << _HEAD_BITS
+_WEIGHT_MASK: Final = (1 << (64 - _HEAD_BITS)) - 1
 
 
 def _pack(weight: i64, head: i64) -> i64:
@@ -23,7 +21,7 @@ def _pack(weight: i64, head: i64) -> i64:
 
 
 def _weight_in(packed: i64) -> i64:
-    return packed >> _HEAD_BITS
+    return (packed >> _HEAD_BITS) & _WEIGHT_MASK
 
 
 def _head_in(packed: i64) -> i64:
@@ -90,7 +88,9 @@ class Side:
         start = i64(self.first[node])
         at = stride * start + self.offset
         for entry in range(start, i64(self.first[node + 1])):
-            lower(labels, i64(head[entry]), cost + weights[at])
+            there = i64(head[entry])
+            gain = cost + weights[at] - labels[there]
+            labels[there] += gain & mask_if_negative(gain)
             at += stride
 
     def climb_and_remember(self, node: i64, cost: i64) -> None:
@@ -130,5 +130,6 @@ class Side:
         stride = self.stride
         offset = self.offset
         for entry in range(len(head) - 1, -1, -1):
-            offer = labels[i64(head[entry])] + weights[stride * entry + offset]
-            lower(labels, i64(tail[entry]), offer)
+            node = i64(tail[entry])
+            gain = labels[i64(head[entry])] + weights[stride * entry + offset] - labels[node]
+            labels[node] += gain & mask_if_negative(gain)

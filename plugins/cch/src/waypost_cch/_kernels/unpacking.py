@@ -9,13 +9,7 @@ from mypy_extensions import i32, i64
 
 from waypost.contracts import Graph
 from waypost_cch._kernels.metric import Metric
-from waypost_cch._kernels.records import (
-    UNKNOWN,
-    arc_in,
-    one_if_shortcut,
-    slot_after,
-    slot_before,
-)
+from waypost_cch._kernels.records import UNKNOWN, arc_in, one_if_shortcut, slot_after, slot_before
 
 
 @final

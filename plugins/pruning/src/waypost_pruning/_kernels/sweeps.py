@@ -8,11 +8,15 @@ from librt.vecs import append, vec
 from mypy_extensions import i32, i64
 
 from waypost.contracts import INFINITY, NONE, Graph
-from waypost_pruning._kernels.bits import choose, mask_if_negative
 
 # A `TimeSweep` packs two numbers into each arc and each label, one of them above this many bits.
 LOW_BITS: Final = 32
 _LOW_MASK: Final = (1 << LOW_BITS) - 1
+
+
+def _mask_if_negative(value: i64) -> i64:
+    """Every bit or none, for choosing without a branch that would be mispredicted."""
+    return value >> 63
 
 
 def mark_tight_arcs(graph: Graph, costs: vec[i64], bits: vec[i64], marks: vec[i64]) -> None:
@@ -26,7 +30,7 @@ def mark_tight_arcs(graph: Graph, costs: vec[i64], bits: vec[i64], marks: vec[i6
             bit = bits[node]
             for arc in range(i64(first_out[node]), i64(first_out[node + 1])):
                 excess = cost - weight[arc] - costs[i64(head[arc])]
-                marks[arc] |= bit & ~mask_if_negative(excess)
+                marks[arc] |= bit & ~_mask_if_negative(excess)
 
 
 def mark_chosen_arcs(
@@ -93,7 +97,8 @@ def _head_in(packed: i64) -> i64:
 
 
 def _second_cost_in(packed: i64) -> i64:
-    return packed >> LOW_BITS
+    # The mask lets the C compiler drop mypyc's test of the result for its error value.
+    return (packed >> LOW_BITS) & _LOW_MASK
 
 
 def _arrival_label(time: i64) -> i64:
@@ -161,9 +166,10 @@ class TimeSweep:
             chosen: i64 = NONE
             for arc in range(i64(first_out[node]), i64(first_out[node + 1])):
                 offer = labels[_head_in(arcs[arc])] + _second_cost_in(arcs[arc])
-                worse = mask_if_negative(best - offer)
-                best = choose(worse, best, offer)
-                chosen = choose(worse, chosen, arc)
+                worse = _mask_if_negative(best - offer)
+                # Each keeps its old value where the offer is worse, and else takes the new one.
+                best = offer ^ ((offer ^ best) & worse)
+                chosen = arc ^ ((arc ^ chosen) & worse)
             if i64(site[node]) == target:
                 labels[node] = _arrival_label(i64(self.time[node]))
             elif chosen == NONE:
