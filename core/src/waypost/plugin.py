@@ -30,6 +30,7 @@ from waypost._solving.query import Query
 from waypost._solving.setup import Setup
 from waypost._solving.solver import Solver
 from waypost._solving.store import key_of
+from waypost._solving.views import exit_nodes
 from waypost._solving.workshop import Workshop
 
 __all__ = [
@@ -55,6 +56,7 @@ __all__ = [
     "TreeSearch",
     "View",
     "Workshop",
+    "exit_nodes",
     "fold",
     "forward_star",
     "graph_of_locations",

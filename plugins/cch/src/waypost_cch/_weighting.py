@@ -1,0 +1,145 @@
+"""The hierarchy under the weights of one view."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from waypost import Route, Stats, StrategyError
+from waypost.contracts import INFINITY, Graph
+from waypost.plugin import Path, Query, Setup, View, key_of, to_numpy
+from waypost_cch._hierarchy import Hierarchy, precompute
+from waypost_cch._kernels.buckets import HubBuckets
+from waypost_cch._kernels.search import HierarchySearch
+from waypost_cch._kernels.unpacking import nodes_along
+
+Access = list[tuple[int, int]]
+# New weights answer at once. Thinning them out pays for itself after about this many searches.
+_SEARCHES_BEFORE_THINNING = 5000
+_SEARCHES_PER_SWEEP = 250
+_CELLS_PER_STEP = 1 << 18
+# Up to this relative error in the integer weights, their sums pass for the true ones.
+_NEGLIGIBLE = 1e-10
+
+
+class Weighting:
+    """Costs are in the graph's integer units, and above every limit where there is no path."""
+
+    def __init__(self, setup: Setup, view: View, query: Query, keep: bool) -> None:
+        graph = self.graph = view.graph
+        if graph.arc_costs is not None:
+            raise StrategyError(
+                "The solver 'cch' needs fixed costs, and this query's depend on the time. "
+                "Use solver='labeling'."
+            )
+        key = key_of(graph, "cch", {}, (), weights=False)
+        self._arrays = setup.prepared(key, partial(precompute, graph), query, keep)
+        fresh = self._arrays.derived is None
+        if fresh:
+            self._arrays.derived = Hierarchy(self._arrays)
+        self._search = HierarchySearch(self._arrays.derived.metric_for(graph))
+        self._searches_left: float = _SEARCHES_BEFORE_THINNING
+        self._count(_SEARCHES_BEFORE_THINNING if fresh else 0)
+        self._last_buckets: tuple[list[Access], HubBuckets] | None = None
+        # Routes unpack themselves when first asked, which is outside the router's own lock.
+        self._lock = threading.RLock()
+        self._exact, self._scale, true = setup.exact, graph.scale, view.true_weights
+        self.precise = true is None or np.allclose(
+            to_numpy(graph.weight) / graph.scale, true, _NEGLIGIBLE, 0
+        )
+
+    def deferred_route(self, first: int, last: int, limit: int) -> Route | None:
+        with self._lock:
+            if self._searches_left < math.inf:
+                self._count(2)
+            cost = int(self._search.cost(first, last))
+        if cost > limit:
+            return None
+        return Route.deferred(cost / self._scale, partial(self._details, first, last))
+
+    def pair_costs(
+        self,
+        origins: Sequence[Any],
+        destinations: Sequence[Any],
+        node_of: Callable[[Any], int],
+        query: Query,
+    ) -> NDArray[np.int64]:
+        units = np.empty(len(origins), np.int64)
+        with self._lock:
+            self._count(2 * len(origins))
+            for index, (origin, destination) in enumerate(zip(origins, destinations, strict=True)):
+                if index % 256 == 0:
+                    query.check()
+                units[index] = self._search.cost(node_of(origin), node_of(destination))
+        return units
+
+    def path(self, sources: Access, exits: Access, limit: int) -> Path:
+        with self._lock:
+            self._count(2)
+            cost, start, arcs = self._search.path(sources, exits)
+            stats = Stats(self._search.settled)
+        if cost > limit:
+            return Path(INFINITY, [], [], stats)
+        first = next(node for node, _ in sources if self._search.rank[node] == start)
+        return Path(cost, list(nodes_along(self.graph, first, arcs)), list(arcs), stats)
+
+    def sweep(self, sources: Access, inbound: bool) -> NDArray[np.int64]:
+        with self._lock:
+            self._count(_SEARCHES_PER_SWEEP)
+            return to_numpy(self._search.sweep(sources, inbound)).take(self._ranks)
+
+    def table(
+        self, origins: list[Access], destinations: list[Access], limit: int, query: Query
+    ) -> NDArray[np.float64]:
+        """In the user's unit."""
+        costs = np.empty((len(origins), len(destinations)))
+        with self._lock:
+            self._count(len(origins) + len(destinations))
+            # A large matrix comes in blocks of rows, all with the same columns.
+            if self._last_buckets is None or self._last_buckets[0] != destinations:
+                self._last_buckets = destinations, HubBuckets(self._search, destinations)
+            step = min(max(_CELLS_PER_STEP // len(destinations), 1), 256)
+            for start in range(0, len(origins), step):
+                query.check()
+                units = to_numpy(self._last_buckets[1].rows(origins[start : start + step]))
+                costs[start : start + step] = self.costs(units, limit).reshape(
+                    -1, len(destinations)
+                )
+        return costs
+
+    def costs(self, units: NDArray[np.int64], limit: int) -> NDArray[np.float64]:
+        costs = units / self._scale
+        costs[units > limit] = math.inf
+        return costs
+
+    def _count(self, searches: int) -> None:
+        self._searches_left -= searches
+        if self._searches_left <= 0:
+            self._searches_left = math.inf
+            self._search.thin_out()
+
+    def _details(self, first: int, last: int) -> dict[str, Any]:
+        with self._lock:
+            self._search.cost(first, last, True)
+            arcs, stats = self._search.arcs()[1], Stats(self._search.settled)
+        nodes = self._ids.take(to_numpy(nodes_along(self.graph, first, arcs))).tolist()
+        rows = partial(_rows_of, self.graph, arcs)
+        return {"nodes": nodes, "arcs": rows, "stats": stats, "exact": self._exact}
+
+    @cached_property
+    def _ids(self) -> NDArray[Any]:
+        return np.asarray(self.graph.column("ids"))
+
+    @cached_property
+    def _ranks(self) -> NDArray[Any]:
+        return np.asarray(self._arrays["rank"], np.intp)
+
+
+def _rows_of(graph: Graph, arcs: Any) -> Any:
+    return graph.column("arc_row").take(to_numpy(arcs)).tolist()
