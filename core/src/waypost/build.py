@@ -56,9 +56,10 @@ def compiled(package: str, kernels: Sequence[str], *, source: str = "src") -> di
     for extension in shipped:
         _rebase(extension)
     for generated in _STAGE.glob("c/**/__native*.c"):
-        generated.write_text(
-            _release_vector_arguments(_expect_indexes_in_range(generated.read_text()))
-        )
+        code = generated.read_text()
+        for edit in _expect_indexes_in_range, _trust_plain_arithmetic, _release_vector_arguments:
+            code = edit(code)
+        generated.write_text(code)
     return {"ext_modules": shipped, "cmdclass": {"build_ext": _recording_build(package)}}
 
 
@@ -99,6 +100,18 @@ def _expect_indexes_in_range(code: str) -> str:
     """
     check = r"(\n +(\w+) = \(uint64_t\)[^;]+ < \(uint64_t\)[^;]+;\n +if \()\2\)"
     return re.sub(check, r"\1likely(\2))", code)
+
+
+def _trust_plain_arithmetic(code: str) -> str:
+    """Drop the test for an error after calling a function that has no way to raise one.
+
+    mypyc compares every native number that a call returns with -113, its mark for a possible
+    error. Without that, a small named function costs nothing once it is inlined.
+    """
+    definition = re.compile(r"^(?:u?int\d+_t|double) (CPyDef_\w+)\([^\n]*\{\n(.*?)^\}", re.M | re.S)
+    safe = {name for name, body in definition.findall(code) if not re.search("Traceback|Err", body)}
+    call = r"(\n +(\w+) = (CPyDef_\w+)\([^\n]*\);\n +\w+ = )\2 == -113(?:\.0)?;"
+    return re.sub(call, lambda found: f"{found[1]}0;" if found[3] in safe else found[0], code)
 
 
 def _release_vector_arguments(code: str) -> str:
