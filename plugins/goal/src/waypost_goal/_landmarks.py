@@ -15,24 +15,24 @@ from waypost.plugin import (
     Workshop,
     graph_of_locations,
     int32s,
-    int64s,
     reverse,
     tails,
     to_numpy,
 )
 from waypost_goal._kernels.avoid import worst_served_leaf
-from waypost_goal._kernels.bounds import Landmarks
+from waypost_goal._kernels.bounds import LARGEST_ENTRY, NO_WAY, Landmarks
 
 _CANDIDATES_PER_LANDMARK = 3
 _ROOTS_TRIED = 5
 
 
 def make(data: Mapping[str, Any], *, active: int = 4, **_: Any) -> Heuristic:
-    stored = data["table"]
-    table = stored.astype(np.int64)
-    if stored.dtype == np.int32:
-        table[stored == 2**31 - 1], table[stored == 1 - 2**31] = INFINITY, -INFINITY
-    return Landmarks(int64s(table), table.shape[1], active)
+    """The table gets 32 bits an entry, since a search waits mostly for its rows to arrive."""
+    table = data["table"]
+    finite = np.abs(table) < (NO_WAY if table.dtype == np.int32 else INFINITY)
+    shift = (int(np.abs(table).max(initial=0, where=finite)) // LARGEST_ENTRY).bit_length()
+    narrow = np.where(finite, table >> shift, np.sign(table) * NO_WAY)
+    return Landmarks(int32s(narrow), table.shape[1], shift, active)
 
 
 def precompute(
@@ -61,8 +61,8 @@ def precompute(
         chooser.add(propose())
     chosen = chooser.best_cover(landmarks)
     table = np.column_stack([c for i in chosen for c in (-chooser.away[i], chooser.back[i])])
-    if np.abs(table[np.abs(table) < INFINITY]).max() < 2**31 - 1:
-        table = table.clip(1 - 2**31, 2**31 - 1).astype(np.int32)
+    if np.abs(table[np.abs(table) < INFINITY]).max() < NO_WAY:
+        table = table.clip(-NO_WAY, NO_WAY).astype(np.int32)
     workshop.progress("landmarks", count, count)
     return {"table": table}
 

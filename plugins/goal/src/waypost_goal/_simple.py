@@ -2,15 +2,23 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from librt.vecs import vec
 
 from waypost.contracts import INFINITY, Graph, Heuristic
-from waypost.plugin import TreeSearch, Workshop, graph_of_locations, reverse, tails, to_numpy
-from waypost_goal._kernels.bounds import StraightLine, TargetLandmark
+from waypost.plugin import (
+    TreeSearch,
+    Workshop,
+    graph_of_locations,
+    int64s,
+    reverse,
+    tails,
+    to_numpy,
+)
+from waypost_goal._kernels.bounds import AXIS_BITS, StraightLine, TargetLandmark
 
 # Far more than the rounding of any float involved.
 _MARGIN = 1 + 1e-9
@@ -40,7 +48,13 @@ def find_top_speed(graph: Graph, workshop: Workshop) -> dict[str, Any]:
 
 
 def straight_line(data: Mapping[str, Any]) -> Heuristic:
-    return StraightLine(vec[float](data["space"]), *data["limits"].tolist())
+    """Each position is rounded to fit in one word, and the slack grows by what that can add."""
+    space, (speed, slack) = data["space"].reshape(-1, 3), data["limits"].tolist()
+    offsets = space - space.min(axis=0, initial=np.inf)
+    cell = max(offsets.max(initial=0), 1.0) / (2**AXIS_BITS - 2)
+    x, y, z = np.rint(offsets / cell).astype(np.int64).T
+    positions = int64s(x | y << AXIS_BITS | z << 2 * AXIS_BITS)
+    return StraightLine(positions, cell / speed, slack / cell + math.sqrt(3))
 
 
 def target_landmark() -> Heuristic:
