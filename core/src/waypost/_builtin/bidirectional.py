@@ -36,7 +36,7 @@ class BidirectionalSolver(LabelingSolver):
         ahead, behind = (self.search_on(view, inbound, query) for inbound in (False, True))
         with explaining(choice_of(self.setup), ahead, behind):
             for search, starts in (ahead, sources), (behind, exit_nodes(view.graph, exits)):
-                search.compose(None, None, [])
+                search.compose(None, None, None)
                 search.begin(starts, [], 0, limit, 0)
             meeting = Meeting(ahead, behind, limit)
             in_slices(meeting.advance, query)

@@ -19,6 +19,7 @@ from waypost._graph.forward_star import int32s, tails, to_numpy
 from waypost._graph.labels import Labels
 from waypost._graph.path import Path, no_path
 from waypost._kernels.paths import PathSums, trace
+from waypost._kernels.pruners import AnyOf
 from waypost._kernels.search import Search
 from waypost._plugins.offers import SEARCH_ROLES
 from waypost._solving.graph_solver import GraphSolver, view_for
@@ -134,7 +135,9 @@ class LabelingSolver(GraphSolver):
             used.get("heuristic", [None]),
         )
         own = [view.pruner] if view.pruner and "pruner" in roles else []
-        search.compose(tie_breaker, heuristic, used.get("pruner", []) + own)
+        pruners = used.get("pruner", []) + own
+        pruner = AnyOf(pruners) if len(pruners) > 1 else next(iter(pruners), None)
+        search.compose(tie_breaker, heuristic, pruner)
         with explaining(choice_of(self.setup), search):
             search.begin(sources, goals, wanted, limit, view.clock)
             in_slices(search.advance, query)

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from waypost._base.errors import PluginError, QueryStopped
 from waypost._base.stats import Stats
 from waypost._kernels import search as kernel
+from waypost._kernels.pruners import AnyOf
 from waypost._solving.choice import Choice, Pick
 from waypost._solving.query import Query
 
@@ -18,6 +19,7 @@ _ROLE_CALLED = {
     kernel.QUEUE: "queue",
     kernel.TIE_BREAKER: "tie-breaker",
     kernel.HEURISTIC: "heuristic",
+    kernel.MODEL: "model",
 }
 
 
@@ -42,16 +44,16 @@ def explaining(choice: Choice, *searches: kernel.Search) -> Iterator[None]:
     except kernel.QueueFault as fault:
         raise PluginError(f"The {choice.one('queue')} is faulty: {fault}.") from None
     except Exception:
-        with _culprit(searches[0].calling, choice).blamed():
+        with _culprit(searches[0], choice).blamed():
             raise
 
 
-def _culprit(calling: int, choice: Choice) -> Pick:
-    """The model answers for its arc costs, and for its own pruner, which is asked last."""
-    if calling in _ROLE_CALLED:
-        return choice.all(_ROLE_CALLED[calling])[0]
-    pruners = choice.all("pruner")
-    return pruners[calling] if 0 <= calling < len(pruners) else choice.all("model")[0]
+def _culprit(search: kernel.Search, choice: Choice) -> Pick:
+    if search.calling != kernel.PRUNER:
+        return choice.all(_ROLE_CALLED[search.calling])[0]
+    # The model's own pruner comes last.
+    owners = [*choice.all("pruner"), *choice.all("model")]
+    return owners[search.pruner.calling if isinstance(search.pruner, AnyOf) else 0]
 
 
 def stats_of(*searches: kernel.Search | Stats) -> Stats:

@@ -19,12 +19,14 @@ from waypost._kernels.words import (
     high_half,
     low_half,
     one_if_negative,
+    one_if_waiting,
     pair,
     scanned,
 )
 from waypost.contracts import (
     INFINITY,
     NONE,
+    ArcCosts,
     Graph,
     Heuristic,
     Pruner,
@@ -33,11 +35,12 @@ from waypost.contracts import (
     TieBreaker,
 )
 
-# Whose code the search is calling. From 0 up, it is a position among the pruners.
-QUEUE: Final = -1
-TIE_BREAKER: Final = -2
-HEURISTIC: Final = -3
-ARC_COSTS: Final = -4
+# Whose code the search is calling, so that an exception can be put down to it.
+QUEUE: Final = 0
+TIE_BREAKER: Final = 1
+HEURISTIC: Final = 2
+PRUNER: Final = 3
+MODEL: Final = 4
 
 _LAST_STAMP: Final = 1 << 61
 _BATCH: Final = 512
@@ -57,7 +60,7 @@ class Search(SearchState):
         self.exact_order = exact_order
         self.tie_breaker: TieBreaker | None = None
         self.heuristic: Heuristic | None = None
-        self.pruners: list[Pruner] = []
+        self.pruner: Pruner | None = None
         self.calling: i64 = QUEUE
         self.labels = vec[i64]([0] * graph.node_count)
         self.parents = vec[i32]([0] * graph.node_count)
@@ -79,6 +82,7 @@ class Search(SearchState):
         self.limit: i64 = 0
         self.cutoff: i64 = 0
         self.last_key: i64 = 0
+        self.is_whole = True
         self.has_goals = False
         self.wants_ties = False
         self.waiting: i64 = 0
@@ -88,11 +92,11 @@ class Search(SearchState):
         self.pops: i64 = 0
 
     def compose(
-        self, tie_breaker: TieBreaker | None, heuristic: Heuristic | None, pruners: list[Pruner]
+        self, tie_breaker: TieBreaker | None, heuristic: Heuristic | None, pruner: Pruner | None
     ) -> None:
         self.tie_breaker = tie_breaker
         self.heuristic = heuristic
-        self.pruners = pruners
+        self.pruner = pruner
         if heuristic is not None and len(self.estimates) == 0:
             self.estimates = vec[i64]([0] * self.graph.node_count)
 
@@ -105,7 +109,9 @@ class Search(SearchState):
         clock: i64,
     ) -> None:
         """Start a query that ends when the `wanted` cheapest goals are known, or at `limit`."""
-        self.stamp += self.highest_cost + 1
+        # A strategy that raised may have left labels above `highest_cost`, though within the limit.
+        self.stamp += (self.highest_cost if self.is_whole else self.limit) + 1
+        self.is_whole = True
         self.highest_cost = 0
         if self.stamp > _LAST_STAMP:
             self.labels = vec[i64]([0] * self.graph.node_count)
@@ -132,9 +138,9 @@ class Search(SearchState):
         if self.heuristic is not None:
             self.calling = HEURISTIC
             self.heuristic.start(self)
-        for number in range(len(self.pruners)):
-            self.calling = number
-            self.pruners[number].start(self)
+        if self.pruner is not None:
+            self.calling = PRUNER
+            self.pruner.start(self)
 
     def advance(self, pops: i64) -> bool:
         """Take about `pops` nodes from the queue, a batch at a time; True once the query is answered.
@@ -142,30 +148,23 @@ class Search(SearchState):
         A first pass lists the arcs that would improve a label. It never branches on an arc, so
         its waits for memory overlap. Only the second pass, over that list, asks the strategies.
         """
-        queue = self.queue
-        tie_breaker = self.tie_breaker
-        heuristic = self.heuristic
-        first_out = self.graph.first_out
-        head_of = self.graph.head
-        weight = self.graph.weight
-        labels = self.labels
-        batch = self.batch
-        listed = self.listed
-        offers = self.offers
-        heads = self.heads
-        stamp = self.stamp
-        # Arcs that only equal a label are of interest to a tie-breaker.
+        queue, tie_breaker, heuristic = self.queue, self.tie_breaker, self.heuristic
+        pruner, opposite, arc_costs = self.pruner, self.opposite, self.graph.arc_costs
+        first_out, head_of, weight = self.graph.first_out, self.graph.head, self.graph.weight
+        site_of, first_exit = self.graph.site, self.goals.first_exit
+        labels, parents, estimates = self.labels, self.parents, self.estimates
+        batch, listed, offers, heads = self.batch, self.listed, self.offers, self.heads
+        stamp, cutoff, has_goals = self.stamp, self.cutoff, self.has_goals
+        # An arc that only equals a label is of interest to a tie-breaker.
         margin: i64 = 0 if tie_breaker is None else 1
-        filtered = len(self.pruners) > 0 or self.graph.arc_costs is not None
-        composed = filtered or tie_breaker is not None or heuristic is not None
-        watched = self.has_goals or self.opposite is not None
-        last_pop = self.pops + pops
-        while self.waiting > 0 and self.pops < last_pop:
+        needs_tail = not (tie_breaker is None and pruner is None and arc_costs is None)
+        self.is_whole = False
+        while self.waiting > 0 and pops > 0:
             self.calling = QUEUE
             popped = queue.pop_many(batch)
             if popped <= 0:
                 raise QueueFault(self._describe_bad_pop(NONE))
-            self.pops += popped
+            pops -= popped
             if popped > 1:
                 self._prefetch(popped)
             count: i64 = 0
@@ -180,9 +179,15 @@ class Search(SearchState):
                     continue
                 labels[node] = label = scanned(labels[node])
                 cost = label - stamp
-                if watched and not self._visit(node, cost, settled == 0):
+                if (cost if heuristic is None else cost + estimates[node]) > cutoff:
                     beyond += 1
                     continue
+                if has_goals:
+                    site = node if len(site_of) == 0 else i64(site_of[node])
+                    if site != NONE and first_exit[site] != NONE:
+                        cutoff = self._arrive(site, node, cost)
+                elif opposite is not None:
+                    self._meet(opposite, node, cost, settled == 0)
                 first = i64(first_out[node])
                 end = i64(first_out[node + 1])
                 settled += 1
@@ -194,40 +199,60 @@ class Search(SearchState):
                     offer = cost + weight[arc]
                     offers[count] = offer
                     listed[count] = pair(node, arc)
-                    count += one_if_negative(
-                        offer - margin - cost_in(labels[i64(head_of[arc])], stamp)
-                    )
-            self.waiting -= settled + beyond
-            self.settled += settled
-            self.relaxed += relaxed
-            cutoff = self.cutoff
+                    held = cost_in(labels[i64(head_of[arc])], stamp)
+                    count += one_if_negative(offer - margin - held)
+            woken: i64 = 0
+            highest: i64 = 0
             pushes: i64 = 0
             for index in range(count):
+                tail = high_half(listed[index])
                 arc = low_half(listed[index])
-                head = i64(head_of[arc])
-                offer = key = offers[index]
-                if composed:
-                    tail = high_half(listed[index])
+                offer = offers[index]
+                if needs_tail:
                     # A tail that this batch has improved will be scanned again.
                     if labels[tail] < 0 or offer > cutoff:
                         continue
-                    if filtered:
-                        offer = self._true_offer(tail, arc, offer)
-                    key = self._decide(tail, arc, head, offer)
-                    if key == NONE:
-                        continue
-                elif offer < cost_in(labels[head], stamp) and offer <= cutoff:
-                    self._label(head, offer, arc)
-                else:
+                    if pruner is not None:
+                        self.calling = PRUNER
+                        if pruner.skip(tail, arc):
+                            relaxed -= 1
+                            continue
+                    if arc_costs is not None:
+                        offer = self._timed_offer(arc_costs, tail, arc, offer)
+                head = i64(head_of[arc])
+                held = cost_in(labels[head], stamp)
+                if offer - margin >= held or offer > cutoff:
                     continue
+                if offer == held and not self._wins_tie(tail, arc, head):
+                    continue
+                key = offer
+                if heuristic is not None:
+                    if held >= INFINITY:
+                        estimates[head] = self._estimate(heuristic, head)
+                    key += estimates[head]
+                    if key > cutoff:
+                        continue
+                woken += 1 - one_if_waiting(labels[head], held)
+                highest |= offer
+                labels[head] = (stamp + offer) | WAITING
+                parents[head] = i32(arc)
+                if tie_breaker is not None and offer < held:
+                    self.calling = TIE_BREAKER
+                    tie_breaker.accept(tail, arc, head)
                 heads[pushes] = i32(head)
                 offers[pushes] = key
                 pushes += 1
+            self.highest_cost |= highest
+            self.waiting += woken - settled - beyond
+            self.pops += popped
+            self.settled += settled
+            self.relaxed += relaxed
             self.pushes += pushes
             self.calling = QUEUE
             queue.push_many(heads, offers, pushes)
             if beyond > 0 and ((self.exact_order and settled == 0) or queue.lower_bound() > cutoff):
-                return True
+                self.waiting = 0
+        self.is_whole = True
         return self.waiting == 0
 
     def _make_room(self, arcs: i64) -> None:
@@ -249,77 +274,34 @@ class Search(SearchState):
                 seen ^= weight[arc] ^ i64(head[arc])
         self.prefetched = seen
 
-    def _visit(self, node: i64, cost: i64, is_first: bool) -> bool:
-        """Note what a popped node means for the answer. False if it lies beyond the cutoff."""
-        key = cost if self.heuristic is None else cost + self.estimates[node]
-        if key > self.cutoff:
-            return False
-        opposite = self.opposite
-        if opposite is None:
-            site = node if len(self.graph.site) == 0 else i64(self.graph.site[node])
-            if site != NONE and self.goals.first_exit[site] != NONE:
-                self._arrive(site, node, cost)
-            return True
-        if is_first:
-            self.last_key = key
-        if opposite.cost(node) < self.meeting_cost - cost:
-            self.meeting_cost = cost + opposite.cost(node)
-            self.meeting_node = node
-        return True
-
-    def _arrive(self, site: i64, node: i64, cost: i64) -> None:
+    def _arrive(self, site: i64, node: i64, cost: i64) -> i64:
+        """Tell the goals of a node at one of their exits. Returns the new cutoff."""
         self.calling = TIE_BREAKER
         label = 0 if self.tie_breaker is None else self.tie_breaker.label(node)
-        self.calling = ARC_COSTS
+        self.calling = MODEL
         goals = self.goals
         goals.reach(site, node, cost, label, self.limit, self.clock)
         if goals.bound < INFINITY:
             self.cutoff = goals.bound if self.wants_ties else goals.bound - 1
+        return self.cutoff
 
-    def _true_offer(self, tail: i64, arc: i64, least: i64) -> i64:
-        """What an arc offers once the pruners and the time of day have had their say."""
-        for number in range(len(self.pruners)):
-            self.calling = number
-            if self.pruners[number].skip(tail, arc):
-                self.relaxed -= 1
-                return INFINITY
-        arc_costs = self.graph.arc_costs
-        if arc_costs is None:
-            return least
-        self.calling = ARC_COSTS
+    def _meet(self, opposite: Search, node: i64, cost: i64, is_first_of_batch: bool) -> None:
+        if is_first_of_batch:
+            self.last_key = cost
+        rest = cost_in(opposite.labels[node], opposite.stamp)
+        if rest < self.meeting_cost - cost:
+            self.meeting_cost = cost + rest
+            self.meeting_node = node
+
+    def _timed_offer(self, arc_costs: ArcCosts, tail: i64, arc: i64, least: i64) -> i64:
+        self.calling = MODEL
         cost = self.cost(tail)
         return max(cost + min(arc_costs.cost(arc, self.clock + cost), INFINITY), least)
 
-    def _decide(self, tail: i64, arc: i64, head: i64, offer: i64) -> i64:
-        """Give an offer to its head. Returns the key to push the head with, or NONE."""
-        held = cost_in(self.labels[head], self.stamp)
-        if offer > held or offer > self.cutoff:
-            return NONE
-        if offer == held and not self._wins_tie(tail, arc, head):
-            return NONE
-        key = offer
-        heuristic = self.heuristic
-        if heuristic is not None:
-            # Asked once per node, so a key never rises even if the heuristic sharpens.
-            if held >= INFINITY:
-                self.calling = HEURISTIC
-                self.estimates[head] = min(max(heuristic.estimate(head), 0), INFINITY)
-            key += self.estimates[head]
-            if key > self.cutoff:
-                return NONE
-        self._label(head, offer, arc)
-        tie_breaker = self.tie_breaker
-        if tie_breaker is not None and offer < held:
-            self.calling = TIE_BREAKER
-            tie_breaker.accept(tail, arc, head)
-        return key
-
-    def _label(self, node: i64, cost: i64, arc: i64) -> None:
-        label = self.labels[node]
-        self.waiting += 1 - one_if_negative(label & (cost_in(label, self.stamp) - INFINITY))
-        self.labels[node] = (self.stamp + cost) | WAITING
-        self.parents[node] = i32(arc)
-        self.highest_cost |= cost
+    def _estimate(self, heuristic: Heuristic, node: i64) -> i64:
+        """Asked once per node, so a key never rises even if the heuristic sharpens."""
+        self.calling = HEURISTIC
+        return min(max(heuristic.estimate(node), 0), INFINITY)
 
     def _wins_tie(self, tail: i64, arc: i64, head: i64) -> bool:
         """Let the tie-breaker switch the head's way in. True if it must then be scanned again."""
@@ -347,11 +329,29 @@ class Search(SearchState):
         return False
 
     def _offer_now(self, tail: i64, arc: i64, head: i64, offer: i64) -> None:
-        key = self._decide(tail, arc, head, offer)
+        """The second pass for one offer: that of a source, or of an arc that a queue relaxes."""
+        held = cost_in(self.labels[head], self.stamp)
+        if offer > min(held, self.cutoff) or (
+            offer == held and not self._wins_tie(tail, arc, head)
+        ):
+            return
+        key = offer
+        if self.heuristic is not None:
+            if held >= INFINITY:
+                self.estimates[head] = self._estimate(self.heuristic, head)
+            key += self.estimates[head]
+            if key > self.cutoff:
+                return
+        self.waiting += 1 - one_if_waiting(self.labels[head], held)
+        self.highest_cost |= offer
+        self.labels[head] = (self.stamp + offer) | WAITING
+        self.parents[head] = i32(arc)
+        if self.tie_breaker is not None and offer < held:
+            self.calling = TIE_BREAKER
+            self.tie_breaker.accept(tail, arc, head)
+        self.pushes += 1
         self.calling = QUEUE
-        if key != NONE:
-            self.pushes += 1
-            self.queue.push(head, key)
+        self.queue.push(head, key)
 
     def _describe_bad_pop(self, node: i64) -> str:
         if node == NONE:
@@ -370,9 +370,13 @@ class Search(SearchState):
         cost = self.cost(tail)
         if self.graph.weight[arc] > self.cutoff - cost:
             return INFINITY
-        caller, relaxed = self.calling, self.relaxed
-        offer = self._true_offer(tail, arc, cost + self.graph.weight[arc])
-        self.calling, self.relaxed = caller, relaxed
+        offer, caller = cost + self.graph.weight[arc], self.calling
+        self.calling = PRUNER
+        if self.pruner is not None and self.pruner.skip(tail, arc):
+            offer = INFINITY
+        elif self.graph.arc_costs is not None:
+            offer = self._timed_offer(self.graph.arc_costs, tail, arc, offer)
+        self.calling = caller
         return INFINITY if offer > self.cutoff else offer
 
     def cost(self, node: i64) -> i64:

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from typing import Final
 
-from librt.vecs import vec
 from mypy_extensions import i64
 
 from waypost.contracts import INFINITY
@@ -32,6 +31,11 @@ def one_if_negative(value: i64) -> i64:
     return -(value >> 63)
 
 
+def one_if_waiting(label: i64, cost: i64) -> i64:
+    """`cost` is `cost_in` of the label. A sign bit that an earlier query left does not count."""
+    return -((label & (cost - INFINITY)) >> 63)
+
+
 def pair(high: i64, low: i64) -> i64:
     return (high << 32) | low
 
@@ -42,13 +46,3 @@ def high_half(word: i64) -> i64:
 
 def low_half(word: i64) -> i64:
     return word & _LOW_HALF
-
-
-def costs_in(labels: vec[i64], stamp: i64, scale: float) -> vec[float]:
-    """Each label's cost in the user's unit, or inf."""
-    costs = vec[float]([0.0] * len(labels))
-    never = float("inf")
-    for node in range(len(labels)):
-        cost = cost_in(labels[node], stamp)
-        costs[node] = float(cost) / scale if cost < INFINITY else never
-    return costs

@@ -156,7 +156,6 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
 
         Either end may be a list of places, of which the best is taken.
         """
-        route: RouteT | None
         if (
             self._quick_route
             and not options
@@ -167,7 +166,7 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
             and type(destination) in _PLAIN
             and (route := self._quick_route(origin, destination)) is not None
         ):
-            return route
+            return route  # type: ignore[no-any-return]
         ends = self._some(origin, "origin"), self._some(destination, "destination")
         query = self._query(options, limit, timeout, cancel)
         return cast("RouteT", self._turns.run(self._solver.route, ends, query))
