@@ -9,13 +9,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from waypost.plugin import lazy_names
-from waypost_timetable._options import MODEL_OPTIONS
+from waypost_timetable._data.options import MODEL_OPTIONS
 
 if TYPE_CHECKING:
-    from waypost_timetable._changes import Changes
-    from waypost_timetable._journey import Call, Journey, Leg, Stop
-    from waypost_timetable._model import Stage, TimetableModel
-    from waypost_timetable._schedule import Schedule
+    from waypost_timetable._data.changes import Changes
+    from waypost_timetable._models.model import Stage, TimetableModel
+    from waypost_timetable._query.schedule import Schedule
+    from waypost_timetable._results.journey import Call, Journey, Leg, Stop
     from waypost_timetable._timetable import Timetable
 
 __all__ = [
@@ -31,4 +31,7 @@ __all__ = [
     "TimetableModel",
 ]
 
-__getattr__ = lazy_names(__name__, ["_journey", "_changes", "_schedule", "_timetable", "_model"])
+__getattr__ = lazy_names(
+    __name__,
+    ["_data.changes", "_results.journey", "_timetable", "_query.schedule", "_models.model"],
+)

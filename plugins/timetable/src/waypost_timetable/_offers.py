@@ -6,7 +6,7 @@ import re
 from pathlib import PurePosixPath
 
 from waypost.plugin import Option, Reader, Source, Strategy, hookimpl
-from waypost_timetable._options import LOAD, SOLVER_QUERY
+from waypost_timetable._data.options import LOAD, SOLVER_QUERY
 
 
 def _is_gtfs(source: Source) -> int:
@@ -34,7 +34,7 @@ def waypost_strategies() -> list[Strategy]:
             role="model",
             name="condensed",
             summary="A node per stop and the quickest hop between two; ignores all waiting",
-            make="waypost_timetable._condensed:CondensedModel",
+            make="waypost_timetable._models.condensed:CondensedModel",
             needs=("timetable",),
             provides=("fixed-costs", "reversible"),
             exact=False,
@@ -49,7 +49,7 @@ def waypost_readers() -> list[Reader]:
         Reader(
             name="gtfs",
             summary="A GTFS feed, as a zip or a folder",
-            read="waypost_timetable._gtfs:read",
+            read="waypost_timetable._readers.gtfs.reader:read",
             recognise=_is_gtfs,
             options={**LOAD, "link_blocks": blocks},
             query_options=SOLVER_QUERY,
@@ -59,7 +59,7 @@ def waypost_readers() -> list[Reader]:
         Reader(
             name="hafas",
             summary="HAFAS raw data, as a zip or a folder",
-            read="waypost_timetable._hafas:read",
+            read="waypost_timetable._readers.hafas.reader:read",
             recognise=_is_hafas,
             options={
                 **LOAD,
@@ -71,7 +71,7 @@ def waypost_readers() -> list[Reader]:
         Reader(
             name="connections",
             summary="A CSV table of elementary connections that repeat every day",
-            read="waypost_timetable._connections:read",
+            read="waypost_timetable._readers.connections:read",
             recognise=_is_connections,
             options={
                 **LOAD,

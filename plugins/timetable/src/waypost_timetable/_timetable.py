@@ -12,9 +12,9 @@ from attrs import asdict, evolve, fields
 
 from waypost import InputError, Network
 from waypost.plugin import LoadReport, Option, ranges
-from waypost_timetable._changes import Changes, Steps, Walking, work_out
-from waypost_timetable._clock import DAY, FIRST_DAY, LAST_DAY, day_start, local_time, parse_day
-from waypost_timetable._feed import (
+from waypost_timetable._data.changes import Changes, Steps, Walking, work_out
+from waypost_timetable._data.clock import DAY, FIRST_DAY, LAST_DAY, day_start, local_time, parse_day
+from waypost_timetable._data.feed import (
     Array,
     Exceptions,
     Feed,
@@ -22,9 +22,9 @@ from waypost_timetable._feed import (
     Services,
     firsts,
 )
-from waypost_timetable._finder import Finder
-from waypost_timetable._journey import Stop
-from waypost_timetable._live import Expected, Live, by_hand
+from waypost_timetable._data.finder import Finder
+from waypost_timetable._live.delays import Expected, Live, by_hand
+from waypost_timetable._results.journey import Stop
 
 _MOST_RUNS = 20_000_000
 _MOST = Option(int, "")
@@ -107,7 +107,7 @@ class Timetable(Network):
         A full message replaces all earlier delays. `day` is the service day of updates that name
         none; without it their times decide. The result's `report` says what did not apply.
         """
-        from waypost_timetable._realtime import read_updates
+        from waypost_timetable._live.messages import read_updates
 
         report = LoadReport()
         return self._with_live(read_updates(self, message, day, report), report, strict)

@@ -1,10 +1,10 @@
 """What a timetable solver builds on, so that every one reads a query and words a journey alike."""
 
-from waypost_timetable._assembly import assemble
-from waypost_timetable._inquiry import Inquiry, Place, locate, on_foot
-from waypost_timetable._options import SOLVER_QUERY
-from waypost_timetable._trees import arrival_tree
-from waypost_timetable._windows import Windows
+from waypost_timetable._data.options import SOLVER_QUERY
+from waypost_timetable._query.assembly import assemble
+from waypost_timetable._query.inquiry import Inquiry, Place, locate, on_foot
+from waypost_timetable._query.trees import arrival_tree
+from waypost_timetable._query.windows import Windows
 
 __all__ = [
     "SOLVER_QUERY",

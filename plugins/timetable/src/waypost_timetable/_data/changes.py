@@ -1,0 +1,248 @@
+"""The rules of changing and walking, worked out once into arrays.
+
+Rules may name routes and trips, so the time for a change depends on more than the two stops.
+A stop is therefore split into *ports*: one for each set of trips that the rules treat alike.
+Port `s` is the general one of stop `s`, and after that a change depends only on two ports.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+import numpy as np
+from attrs import field, frozen
+
+from waypost import InputError
+from waypost.plugin import great_circle, in_space, ranges
+from waypost_timetable._data.feed import FORBIDDEN, MINIMUM, TIMED, Array, Feed, firsts
+
+_NEVER = 2**31 - 1
+_MOST_PAIRS = 30_000_000
+
+
+@frozen
+class Walking:
+    change_time: int = 120
+    walk_radius: float = 400.0
+    walk_speed: float = 1.2
+
+    def usual_seconds(self, metres: Any) -> Array:
+        """Where a stop has no coordinates, only the change time counts."""
+        on_foot = np.ceil(np.nan_to_num(metres) / self.walk_speed)
+        return np.asarray(np.clip(on_foot, self.change_time, _NEVER // 4), np.int32)
+
+
+@frozen(eq=False)
+class Steps:
+    """From `i` one gets to each of `to[first[i]:first[i + 1]]` in so many `seconds`."""
+
+    first: Array
+    to: Array
+    seconds: Array
+    _rows: dict[int, dict[int, int]] = field(factory=dict, init=False)
+
+    @classmethod
+    def of(cls, count: int, start: Array, end: Array, seconds: Array) -> Steps:
+        order = np.lexsort((end, start))
+        return cls(
+            firsts(start[order], count),
+            end[order].astype(np.int32),
+            seconds[order].astype(np.int32),
+        )
+
+    def turned(self, count: int) -> Steps:
+        return Steps.of(count, self.to, self.starts(), self.seconds)
+
+    def starts(self) -> Array:
+        return np.repeat(np.arange(len(self.first) - 1), np.diff(self.first))
+
+    def row(self, start: int) -> dict[int, int]:
+        if (row := self._rows.get(start)) is None:
+            span = slice(self.first[start], self.first[start + 1])
+            row = self._rows[start] = dict(
+                zip(self.to[span].tolist(), self.seconds[span].tolist(), strict=True)
+            )
+        return row
+
+
+@frozen(eq=False)
+class Changes:
+    """Everything that a model or a solver needs to know about the way between two vehicles."""
+
+    # The port of each of the feed's calls, and the stop of each port.
+    alight_port: Array
+    board_port: Array
+    stop_of_alight_port: Array
+    stop_of_board_port: Array
+    # From an alighting port to a boarding port.
+    between_ports: Steps
+    # From a stop to the ports at which one can board or alight there.
+    board_ports: Steps
+    alight_ports: Steps
+    # The walks that may begin or end a journey, from stop to stop, and the same turned round.
+    walks: Steps
+    walks_to: Steps
+
+
+class _Ports:
+    """The ports on one side of a change."""
+
+    def __init__(self, feed: Feed, named: set[tuple[int, int, int]]) -> None:
+        """`named` holds the (stop, route, trip) that rules single out, with -1 for any."""
+        calls, stop_count = feed.calls, len(feed.stops)
+        self.of_call = calls.stop.copy()
+        self._keys = [(stop, -1, -1) for stop in range(stop_count)]
+        numbers: dict[tuple[int, int, int], int] = {}
+        for call in np.flatnonzero(np.isin(calls.stop, [stop for stop, _, _ in named])).tolist():
+            stop, trip = int(calls.stop[call]), int(calls.trip[call])
+            route = int(feed.trips.route[trip])
+            by_trip = (stop, -1, trip) in named
+            if by_trip or (stop, route, -1) in named:
+                key = stop, route, trip if by_trip else -1
+                self.of_call[call] = numbers.setdefault(key, stop_count + len(numbers))
+        self._keys += numbers
+        self._matching: dict[tuple[int, int, int], list[int]] = defaultdict(list)
+        for (stop, route, trip), port in numbers.items():
+            self._matching[stop, route, -1].append(port)
+            if trip >= 0:
+                self._matching[stop, -1, trip].append(port)
+        self.stop = np.array([stop for stop, _, _ in self._keys], np.int32)
+        ports = np.arange(len(self.stop))
+        self.at_stop = Steps.of(stop_count, self.stop, ports, np.zeros_like(ports))
+
+    def matching(self, stop: int, route: int, trip: int) -> list[int]:
+        return (
+            list(self.at_stop.row(stop))
+            if route == trip == -1
+            else self._matching[stop, route, trip]
+        )
+
+
+def work_out(feed: Feed, platforms: Steps, walking: Walking) -> Changes:
+    """`platforms` leads from each stop or station to the stops that it stands for."""
+    count = len(feed.stops)
+    rules = _expand_rules(feed, platforms, walking)
+    general = (rules[:, [1, 2, 4, 5]] < 0).all(axis=1)
+    start, end = _neighbours(feed, platforms, walking.walk_radius)
+    usual = np.column_stack(
+        [start, end, np.full(len(start), -1), _usual(feed, walking, start, end)]
+    )
+    stop_changes = _decide(np.r_[usual, rules[general][:, [0, 3, 6, 7]]])
+    walks = _decide(np.r_[usual, rules[general][:, [0, 3, 6, 8]]])
+    walks = walks[(walks[:, 0] != walks[:, 1]) & (walks[:, 3] < _NEVER)]
+
+    specific = rules[~general].tolist()
+    alight, board = (
+        _Ports(
+            feed, {tuple(rule[at : at + 3]) for rule in specific if max(rule[at + 1 : at + 3]) >= 0}
+        )
+        for at in (0, 3)
+    )
+    singled_out = [
+        (*pair, rule[6], rule[7])
+        for rule in specific
+        for pair in product(alight.matching(*rule[0:3]), board.matching(*rule[3:6]))
+    ]
+    changes = _spread(_spread(stop_changes, 0, alight.at_stop), 1, board.at_stop)
+    changes = _decide(np.r_[changes, np.array(singled_out, np.int64).reshape(-1, 4)])
+    changes = changes[changes[:, 3] < _NEVER]
+    return Changes(
+        alight_port=alight.of_call,
+        board_port=board.of_call,
+        stop_of_alight_port=alight.stop,
+        stop_of_board_port=board.stop,
+        between_ports=Steps.of(len(alight.stop), changes[:, 0], changes[:, 1], changes[:, 3]),
+        board_ports=board.at_stop,
+        alight_ports=alight.at_stop,
+        walks=Steps.of(count, walks[:, 0], walks[:, 1], walks[:, 3]),
+        walks_to=Steps.of(count, walks[:, 1], walks[:, 0], walks[:, 3]),
+    )
+
+
+def _usual(feed: Feed, walking: Walking, start: Array, end: Array) -> Array:
+    lat, lon = feed.stops.lat, feed.stops.lon
+    return walking.usual_seconds(great_circle(lat[start], lon[start], lat[end], lon[end]))
+
+
+def _expand_rules(feed: Feed, platforms: Steps, walking: Walking) -> Array:
+    """A row per rule and pair of platforms.
+
+    Its columns are (stop, route, trip) for each side, the rank, and the seconds as a change and
+    as a first or last walk.
+    """
+
+    def rows() -> Iterator[tuple[int, ...]]:
+        columns = (column.tolist() for column in feed.transfers.columns().values())
+        for start, end, kind, seconds, from_route, to_route, from_trip, to_trip in zip(
+            *columns, strict=True
+        ):
+            # A trip says more than its route, so the route is then neither matched nor counted.
+            from_route, to_route = (
+                from_route if from_trip < 0 else -1,
+                to_route if to_trip < 0 else -1,
+            )
+            rank = 9 * ((from_trip >= 0) + (to_trip >= 0)) + 3 * (
+                (from_route >= 0) + (to_route >= 0)
+            )
+            fixed = _NEVER if kind == FORBIDDEN else seconds if kind == MINIMUM else -1
+            for a, b in product(platforms.row(start), platforms.row(end)):
+                exactness = rank + (a == start) + (b == end)
+                change = 0 if kind == TIMED else fixed
+                yield a, from_route, from_trip, b, to_route, to_trip, exactness, change, fixed
+
+    rules = np.array(list(rows()), np.int64).reshape(-1, 9)
+    usual = _usual(feed, walking, rules[:, 0], rules[:, 3])
+    rules[:, 7:] = np.where(rules[:, 7:] < 0, usual[:, None], rules[:, 7:])
+    return rules
+
+
+def _decide(offers: Array) -> Array:
+    """Of rows (from, to, rank, seconds), the highest ranked and then strictest for each pair."""
+    offers = offers[
+        np.lexsort((offers[:, 2] << 32 | offers[:, 3], offers[:, 0] << 32 | offers[:, 1]))
+    ]
+    last = np.ones(len(offers), bool)
+    last[:-1] = (offers[1:, :2] != offers[:-1, :2]).any(axis=1)
+    return np.asarray(offers[last])
+
+
+def _spread(rows: Array, column: int, steps: Steps) -> Array:
+    """Repeat each row for everything that `steps` leads to from the value in `column`."""
+    counts = np.diff(steps.first)[rows[:, column]]
+    _check_pairs(int(counts.sum()), "transfer rules that name trips")
+    spread = np.repeat(rows, counts, axis=0)
+    spread[:, column] = steps.to[ranges(steps.first[rows[:, column]], counts)]
+    return spread
+
+
+def _neighbours(feed: Feed, platforms: Steps, radius: float) -> tuple[Array, Array]:
+    """Pairs of platforms that are the same, share a station or lie within the radius."""
+    stops = feed.stops
+    served = np.unique(platforms.to).astype(np.int64)
+    children = served[stops.parent[served] >= 0]
+    siblings = _spread(np.column_stack([children, stops.parent[children]]), 1, platforms)
+    pairs = [np.column_stack([served, served]), siblings]
+    located = served[~np.isnan(stops.lat[served])]
+    if radius > 0 and len(located) > 1:
+        from scipy.spatial import KDTree
+
+        tree = KDTree(in_space(np.column_stack([stops.lat[located], stops.lon[located]])))
+        # A chord is shorter than its arc, so this finds a few too many.
+        if len(located) ** 2 > _MOST_PAIRS:
+            _check_pairs(int(tree.count_neighbors(tree, radius)), "a smaller walk_radius")
+        a, b = located[tree.query_pairs(radius + 0.001, output_type="ndarray")].T
+        near = great_circle(stops.lat[a], stops.lon[a], stops.lat[b], stops.lon[b]) <= radius
+        pairs += [np.column_stack([a[near], b[near]]), np.column_stack([b[near], a[near]])]
+    start, end = np.concatenate(pairs).T
+    return start, end
+
+
+def _check_pairs(count: int, cause: str) -> None:
+    if count > _MOST_PAIRS:
+        raise InputError(
+            f"The timetable allows {count:,} different changes, which is more than fits in "
+            f"memory. Look at {cause}."
+        )

@@ -1,0 +1,1 @@
+"""What differs from the plan: delays and cancellations, by hand or from messages."""

@@ -1,0 +1,111 @@
+"""Delays and cancellations: what is expected of single runs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from itertools import accumulate
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from waypost import InputError
+from waypost.plugin import LoadReport, Option
+from waypost_timetable._data.clock import DAY, parse_day
+
+if TYPE_CHECKING:
+    from waypost_timetable._timetable import Timetable
+
+# No run is taken to be further from its plan than this.
+MOST_DELAY = DAY
+_DELAY = Option(int, "", minimum=-MOST_DELAY, maximum=MOST_DELAY)
+
+# A run: its trip, its service day, and what is added to the trip's times for a frequency.
+Run = tuple[int, int, int]
+
+
+class Expected(NamedTuple):
+    """A run's times in place of its trip's, as arrival and departure for each call in turn."""
+
+    times: list[int]
+    skipped: list[int]
+
+
+# None for a run that is cancelled.
+Live = dict[Run, Expected | None]
+
+
+def planned_times(timetable: Timetable, trip: int) -> list[int]:
+    calls, span = timetable._feed.calls, slice(*timetable._first_call[trip : trip + 2].tolist())
+    times = [0] * (2 * (span.stop - span.start))
+    times[::2], times[1::2] = calls.arrival[span].tolist(), calls.departure[span].tolist()
+    return times
+
+
+def rising(times: list[int], report: LoadReport, place: str, predicted: int = 0) -> list[int]:
+    """Times before the position `predicted` are only the plan, so they give way to it."""
+    lowered = [min(time, times[predicted]) for time in times[:predicted]]
+    repaired = list(accumulate(lowered + times[predicted:], max))
+    if repaired != times:
+        report.add("trip whose expected times run backward, repaired", [place])
+    return repaired
+
+
+def shifts_of(timetable: Timetable, trip: int) -> list[int]:
+    trips, shifts = timetable._runs[:2]
+    found: list[int] = shifts[trips.searchsorted(trip) : trips.searchsorted(trip, "right")].tolist()
+    return found
+
+
+def by_hand(
+    timetable: Timetable,
+    day: Any,
+    delays: Mapping[str, Any],
+    cancel: Iterable[str],
+    report: LoadReport,
+) -> Live:
+    if not isinstance(delays, Mapping):
+        raise InputError(f"Give delays by trip, like {{'trip': 120}}, not {delays!r}.")
+    number = parse_day(day, "day")
+    running, feed = timetable._services_on(number), timetable._feed
+
+    def runs(name: str) -> list[Run]:
+        trips = [
+            trip for trip in timetable._finder.trips(name) if running[feed.trips.service[trip]]
+        ]
+        if found := [
+            (trip, number, shift) for trip in trips for shift in shifts_of(timetable, trip)
+        ]:
+            return found
+        raise InputError(
+            f"The trip {name!r} does not run on {day}. Give the day on which its times start."
+        )
+
+    live: Live = {}
+    for name, delay in delays.items():
+        for run in runs(name):
+            first, end = timetable._first_call[run[0] : run[0] + 2]
+            added = np.zeros(2 * (end - first), np.int64)
+            for index, seconds in sorted(
+                _steps(timetable, name, feed.calls.stop[first:end], delay)
+            ):
+                added[2 * index :] = seconds
+            live[run] = Expected(
+                rising((added + planned_times(timetable, run[0])).tolist(), report, f"trip {name}"),
+                [],
+            )
+    live.update(
+        (run, None) for name in Option(list, "").check("cancel", cancel) for run in runs(name)
+    )
+    return live
+
+
+def _steps(timetable: Timetable, name: str, stops: Any, delay: Any) -> Iterable[tuple[int, int]]:
+    for place, seconds in delay.items() if isinstance(delay, Mapping) else [(None, delay)]:
+        visits = (
+            [0]
+            if place is None
+            else np.flatnonzero(np.isin(stops, timetable.platforms(place))).tolist()
+        )
+        if not visits:
+            raise InputError(f"The trip {name!r} does not call at {place!r}.")
+        yield visits[0], _DELAY.check("A delay", seconds)

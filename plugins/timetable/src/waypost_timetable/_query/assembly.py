@@ -1,0 +1,201 @@
+"""Turns the connections that a search chose into a journey, with its walks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+
+from waypost import Point, Stats
+from waypost_timetable._data.clock import local_time
+from waypost_timetable._live.delays import Expected, planned_times
+from waypost_timetable._query.inquiry import Inquiry, Place, on_foot
+from waypost_timetable._query.schedule import Schedule
+from waypost_timetable._results.geometry import ride_geometry
+from waypost_timetable._results.journey import Call, Details, Journey, Leg, Position, Stop
+from waypost_timetable._timetable import Timetable
+
+# The first and the last connection that the rider uses of one run.
+Ride = tuple[int, int]
+# A stop's position, or a point.
+End = int | Point
+
+
+def assemble(
+    schedule: Schedule,
+    inquiry: Inquiry,
+    origin: Place,
+    destination: Place,
+    rides: Iterable[Ride],
+    stats: Stats,
+    **promises: bool,
+) -> Journey:
+    timetable = schedule.timetable
+    rides = _merged(schedule, rides)
+    if rides:
+        legs = _legs(schedule, origin, destination, rides)
+    else:
+        legs = _single_walk(timetable, inquiry.time, origin, destination)
+    zone = timetable._zone_of(origin.own[0]) if origin.own else timetable.timezone
+    departure = legs[0].departure if legs else local_time(inquiry.time, zone)
+    arrival = legs[-1].arrival if legs else departure
+    return Journey(
+        departure=departure,
+        arrival=arrival,
+        cost=arrival.timestamp() - inquiry.time,
+        rides=sum(leg.mode != "walk" and not leg.stays_seated for leg in legs),
+        legs=legs,
+        stats=stats,
+        **promises,
+    )
+
+
+def _merged(schedule: Schedule, rides: Iterable[Ride]) -> list[Ride]:
+    """Leaving a run and boarding it again further on is the same as staying on board."""
+    merged: list[Ride] = []
+    run = schedule.run.item
+    for first, last in rides:
+        if merged and first > merged[-1][1] and run(first) == run(merged[-1][1]):
+            first = merged.pop()[0]
+        merged.append((first, last))
+    return merged
+
+
+def _legs(schedule: Schedule, origin: Place, destination: Place, rides: list[Ride]) -> list[Leg]:
+    timetable, changes = schedule.timetable, schedule.changes
+    stops = timetable._feed.calls.stop
+    legs = []
+    before, here, now = -1, -1, 0
+    for first, last in rides:
+        stop = stops.item(schedule.call.item(first))
+        seated = (before, first) in schedule.seated_pairs
+        if not seated and stop != here and (before >= 0 or stop not in origin.own):
+            first = _nearest_boarding(schedule, origin, before, first, last)
+            stop = stops.item(schedule.call.item(first))
+        if before < 0 and stop not in origin.own:
+            # The first walk is timed to meet the vehicle, so the rider does not wait at the stop.
+            leaves, seconds = schedule.start + schedule.departure.item(first), origin.reach[stop]
+            start = origin.point or min(
+                origin.own, key=lambda own: changes.walks.row(own).get(stop) != seconds
+            )
+            legs.append(_walk(timetable, start, stop, leaves - seconds, leaves))
+        elif before >= 0 and stop != here and not seated:
+            seconds = changes.between_ports.row(schedule.alight_port.item(before))[
+                schedule.board_port.item(first)
+            ]
+            legs.append(_walk(timetable, here, stop, now, now + seconds))
+        legs.append(_ride(schedule, first, last, seated))
+        before, here = last, stops.item(schedule.call.item(last) + 1)
+        now = schedule.start + schedule.arrival.item(last)
+    if here not in destination.own:
+        seconds, walks = destination.reach[here], changes.walks.row(here)
+        end = destination.point or min(destination.own, key=lambda own: walks.get(own) != seconds)
+        legs.append(_walk(timetable, here, end, now, now + seconds))
+    return legs
+
+
+def _nearest_boarding(schedule: Schedule, origin: Place, before: int, first: int, last: int) -> int:
+    """A search may walk up the line to a vehicle that comes by nearer to the rider anyway."""
+    changes = schedule.changes
+    ports = schedule.board_port[first : last + 1].tolist()
+    stops = changes.stop_of_board_port[ports].tolist()
+    if before < 0:
+        seconds, here = [origin.reach.get(stop) for stop in stops], -1
+    else:
+        port = schedule.alight_port.item(before)
+        seconds = list(map(changes.between_ports.row(port).get, ports))
+        here = changes.stop_of_alight_port.item(port)
+    # The vehicle leaves no sooner from a later stop, so a way that is no longer is in time.
+    ways = [
+        (s, stops[n] != here, n) for n, s in enumerate(seconds) if s is not None and ports[n] >= 0
+    ]
+    return first + min(ways, default=(0, False, 0))[2]
+
+
+def _single_walk(timetable: Timetable, time: int, origin: Place, destination: Place) -> list[Leg]:
+    if set(origin.own) & set(destination.own) or (
+        origin.point and origin.point == destination.point
+    ):
+        return []
+    seconds = on_foot(timetable, origin, destination)
+    assert seconds is not None
+    end = destination.point or min(
+        destination.own, key=lambda own: origin.reach.get(own) != seconds
+    )
+    reach = destination.reach if isinstance(end, Point) else timetable.changes.walks_to.row(end)
+    start = origin.point or min(origin.own, key=lambda own: reach.get(own) != seconds)
+    return [_walk(timetable, start, end, time, time + seconds)]
+
+
+def _walk(timetable: Timetable, start: End, end: End, departure: int, arrival: int) -> Leg:
+    stops = [
+        Stop(id=None, name=str(at), lat=at.lat, lon=at.lon)
+        if isinstance(at, Point)
+        else timetable._stop(at)
+        for at in (start, end)
+    ]
+    zones = [timetable._zone_of(at) for at in (start, end) if not isinstance(at, Point)] or [
+        timetable.timezone
+    ]
+    return Leg(
+        mode="walk",
+        origin=stops[0],
+        destination=stops[1],
+        departure=local_time(departure, zones[0]),
+        arrival=local_time(arrival, zones[-1]),
+        details=Details(
+            lambda: ([], [(s.lon, s.lat) for s in stops if s.lon is not None and s.lat is not None])
+        ),
+    )
+
+
+def _ride(schedule: Schedule, first: int, last: int, seated: bool) -> Leg:
+    timetable = schedule.timetable
+    feed = timetable._feed
+    board, alight = schedule.call.item(first), schedule.call.item(last) + 1
+    trip, sign = feed.calls.trip.item(board), feed.calls.headsign.item(board)
+    route = feed.trips.route.item(trip)
+    start, end = feed.calls.stop.item(board), feed.calls.stop.item(alight)
+    run = schedule.run.item(first)
+    shift, expected = schedule.start + schedule.run_shift.item(run), schedule.expected.get(run)
+    leaves, arrives = (
+        schedule.start + schedule.departure.item(first),
+        schedule.start + schedule.arrival.item(last),
+    )
+    headsign = feed.headsigns.text[sign] if sign >= 0 else feed.trips.headsign[trip]
+    if not headsign:
+        headsign = timetable._stop(
+            feed.calls.stop.item(timetable._first_call.item(trip + 1) - 1)
+        ).name
+    return Leg(
+        mode=feed.routes.mode[route],
+        origin=timetable._stop(start),
+        destination=timetable._stop(end),
+        departure=local_time(leaves, timetable._zone_of(start)),
+        arrival=local_time(arrives, timetable._zone_of(end)),
+        line=feed.routes.name[route],
+        headsign=headsign,
+        route=feed.routes.id[route],
+        trip=feed.trips.id[trip],
+        stays_seated=seated,
+        departure_delay=leaves - shift - feed.calls.departure.item(board) if expected else 0,
+        arrival_delay=arrives - shift - feed.calls.arrival.item(alight) if expected else 0,
+        details=Details(partial(_ride_details, timetable, board, alight, shift, expected)),
+    )
+
+
+def _ride_details(
+    timetable: Timetable, board: int, alight: int, shift: int, expected: Expected | None
+) -> tuple[list[Call], list[Position]]:
+    calls = timetable._feed.calls
+    trip = calls.trip.item(board)
+    times, skipped = expected or (planned_times(timetable, trip), [])
+    passed = []
+    for call in range(board + 1, alight):
+        stop, index = calls.stop.item(call), call - timetable._first_call.item(trip)
+        if index not in skipped:
+            halt = (
+                local_time(shift + time, timetable._zone_of(stop))
+                for time in times[2 * index : 2 * index + 2]
+            )
+            passed.append(Call(timetable._stop(stop), *halt))
+    return passed, ride_geometry(timetable, board, alight)

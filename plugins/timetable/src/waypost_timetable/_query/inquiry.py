@@ -1,0 +1,230 @@
+"""Checks what a rider asks for: when, within how long, and without what."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+import numpy as np
+from attrs import frozen
+
+from waypost import InputError, NoRoute, Point, UnknownPlace
+from waypost.plugin import great_circle, suggest
+from waypost_timetable._data.changes import Steps
+from waypost_timetable._data.clock import (
+    DAY,
+    day_start,
+    local_time,
+    midnight,
+    parse_moment,
+    seconds_of,
+)
+from waypost_timetable._data.feed import NOT_ACCESSIBLE
+from waypost_timetable._data.options import QUERY
+from waypost_timetable._timetable import Timetable
+
+MODES = (
+    "air",
+    "bus",
+    "cable",
+    "coach",
+    "ferry",
+    "funicular",
+    "metro",
+    "monorail",
+    "other",
+    "rail",
+    "taxi",
+    "tram",
+    "trolleybus",
+)
+
+
+@frozen(cache_hash=True)
+class Exclusions:
+    trips: frozenset[int] = frozenset()
+    routes: frozenset[int] = frozenset()
+    stops: frozenset[int] = frozenset()
+    wheelchair: bool = False
+
+    def masks(self, timetable: Timetable) -> tuple[Any, Any]:
+        """Which trips are left out, and at which stops nobody boards or alights."""
+        feed = timetable._feed
+        trips = np.isin(feed.trips.route, list(self.routes))
+        trips[list(self.trips)] = True
+        stops = np.zeros(len(feed.stops), bool)
+        stops[list(self.stops)] = True
+        if self.wheelchair:
+            trips |= feed.trips.wheelchair == NOT_ACCESSIBLE
+            stops |= feed.stops.wheelchair == NOT_ACCESSIBLE
+        return trips, stops
+
+
+_NO_EXCLUSIONS = Exclusions()
+_EXCLUDING = frozenset(name for name in QUERY if name.startswith(("exclude", "wheelchair")))
+
+
+@frozen
+class Place:
+    """An end of a journey: its own stops, and the seconds on foot to all that are in reach."""
+
+    point: Point | None
+    own: list[int]
+    reach: dict[int, int]
+
+
+@frozen
+class Inquiry:
+    timetable: Timetable
+    # Unix time, and the local date on which it falls.
+    time: int
+    day: int
+    horizon: int
+    exclusions: Exclusions
+    # Seconds from `time` to the last departure, if the query is for a window of them.
+    spread: int | None = None
+    # Whether the rider must arrive by `time + horizon`, and leave as late as possible.
+    backward: bool = False
+
+    @classmethod
+    def of(cls, timetable: Timetable, options: Mapping[str, Any]) -> Inquiry:
+        when = "arrive_by" if "arrive_by" in options else "depart"
+        if when not in options:
+            example = "08:00" if timetable.dates is None else f"{timetable.dates[0]}T08:00"
+            raise InputError(
+                f"A query on a timetable needs depart, such as {example}.{timetable._coverage()}"
+            )
+        if when == "arrive_by" and ("depart" in options or "until" in options):
+            raise InputError("Give either arrive_by, or depart with or without until.")
+        zone = timetable.timezone
+        moment = parse_moment(options[when], when, zone, timetable._usual_day)
+        time, day = math.ceil(moment.timestamp()), moment.toordinal()
+        first, last = timetable._days
+        # The last day's trips may run on past midnight, and a first day may start before it.
+        early = day < first and time < day_start(first, zone)
+        if early or (day > last and time > day_start(last, zone) + timetable._latest_time):
+            raise InputError(f"{moment.date()} is outside the timetable.{timetable._coverage()}")
+        horizon = options.get("horizon", timetable._default_horizon)
+        exclusions, spread = _exclusions(timetable, options), None
+        if when == "arrive_by":
+            time = math.floor(moment.timestamp()) - horizon
+            return cls(
+                timetable, time, local_time(time, zone).toordinal(), horizon, exclusions, None, True
+            )
+        if "until" in options:
+            # Clock times alone, such as 24:00 and 25:00, count from the same midnight.
+            undated = seconds_of(str(options["depart"]).strip()) is not None
+            last_start = parse_moment(
+                options["until"], "until", zone, timetable._usual_day if undated else day
+            )
+            spread = int(last_start.timestamp()) - time
+            if not 0 <= spread <= 7 * DAY:
+                raise InputError(
+                    f"until must lie between depart and a week after it, not at {options['until']}."
+                )
+        return cls(timetable, time, day, horizon, exclusions, spread)
+
+    @property
+    def end(self) -> int:
+        """The Unix time by which every journey must have arrived."""
+        return self.time + (self.spread or 0) + self.horizon
+
+    def window(self) -> tuple[int, int]:
+        """Unix times between which lie the journeys of every such query on this date."""
+        zone = self.timetable.timezone
+        start, end = midnight(self.day, zone), midnight(self.day + 1, zone)
+        return min(start, self.time), max(end + -(-self.horizon // 3600) * 3600, self.end)
+
+    def no_route(self, origin: str, destination: str, limit: float) -> NoRoute:
+        timetable = self.timetable
+        seconds = min(self.horizon, limit)
+        span = f"{seconds / 3600:.3g} hours" if seconds >= 7200 else f"{seconds / 60:.3g} min"
+        when = local_time(self.end if self.backward else self.time, timetable.timezone)
+        last = timetable._days[1]
+        ends = (
+            f" The timetable ends on {date.fromordinal(last)}."
+            if self.day + seconds / DAY >= last
+            else ""
+        )
+        return NoRoute(
+            f"There is no journey from {origin} to {destination} within {span} {'before' if self.backward else 'of'} "
+            f"{when:%Y-%m-%d %H:%M}.{ends}"
+        )
+
+
+def _exclusions(timetable: Timetable, options: Mapping[str, Any]) -> Exclusions:
+    if _EXCLUDING.isdisjoint(options):
+        return _NO_EXCLUSIONS
+    finder = timetable._finder
+    routes = {route for name in options.get("exclude_routes", ()) for route in finder.routes(name)}
+    for mode in options.get("exclude_modes", ()):
+        if mode not in MODES:
+            raise InputError(
+                f"There is no mode {mode!r}.{suggest(mode, MODES)} Modes are {', '.join(MODES)}."
+            )
+        routes.update(np.flatnonzero(timetable._feed.routes.mode == mode).tolist())
+    return Exclusions(
+        trips=frozenset(t for name in options.get("exclude_trips", ()) for t in finder.trips(name)),
+        routes=frozenset(routes),
+        stops=frozenset(
+            s for name in options.get("exclude_stops", ()) for s in finder.platforms(name)
+        ),
+        wheelchair=options.get("wheelchair", False),
+    )
+
+
+def locate(timetable: Timetable, place: Any, walks: Steps) -> Place:
+    """`walks` leads away from an origin, or back from a destination."""
+    if isinstance(place, Point):
+        return Place(place, [], _around(timetable, place))
+    own = timetable._finder.platforms(place)
+    reach = dict.fromkeys(own, 0)
+    for stop in own:
+        for other, seconds in walks.row(stop).items():
+            reach[other] = min(seconds, reach.get(other, seconds))
+    return Place(None, own, reach)
+
+
+def _around(timetable: Timetable, point: Point) -> dict[int, int]:
+    stops, walking = timetable._feed.stops, timetable._walking
+    served = np.unique(timetable._platforms.to)
+    metres = np.nan_to_num(
+        great_circle(point.lat, point.lon, stops.lat[served], stops.lon[served]), nan=np.inf
+    )
+    near = metres <= walking.walk_radius
+    if near.any():
+        return dict(
+            zip(served[near].tolist(), walking.usual_seconds(metres[near]).tolist(), strict=True)
+        )
+    if metres.min() == np.inf:
+        raise UnknownPlace("This timetable has no coordinates. Give a stop instead of a point.")
+    swapped = np.nanmin(great_circle(point.lon, point.lat, stops.lat[served], stops.lon[served]))
+    cure = (
+        "Latitude and longitude look swapped."
+        if 10 * swapped < metres.min()
+        else "Raise walk_radius, or name that stop."
+    )
+    raise UnknownPlace(
+        f"No stop is within {walking.walk_radius:g} m of {point}. The nearest, "
+        f"{timetable._stop(served[metres.argmin()]).name!r}, is {metres.min():,.0f} m away. {cure}"
+    )
+
+
+def on_foot(timetable: Timetable, origin: Place, destination: Place) -> int | None:
+    """The seconds of a journey that is a single walk, or no way at all; None if it is too far."""
+    if origin.point and destination.point:
+        a, b, walking = origin.point, destination.point, timetable._walking
+        metres = great_circle(a.lat, a.lon, b.lat, b.lon)
+        return (
+            0
+            if a == b
+            else int(walking.usual_seconds(metres))
+            if metres <= walking.walk_radius
+            else None
+        )
+    reach, stops = (
+        (destination.reach, origin.own) if destination.point else (origin.reach, destination.own)
+    )
+    return min((reach[stop] for stop in stops if stop in reach), default=None)

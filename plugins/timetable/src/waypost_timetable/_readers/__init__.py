@@ -1,0 +1,1 @@
+"""A reader for each timetable format, and the steps that they share."""

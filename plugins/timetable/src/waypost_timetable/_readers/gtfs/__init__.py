@@ -1,0 +1,1 @@
+"""The GTFS reader, with a module for each group of a feed's files."""

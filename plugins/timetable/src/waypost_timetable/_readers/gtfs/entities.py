@@ -1,0 +1,151 @@
+"""stops.txt, routes.txt, trips.txt, frequencies.txt and shapes.txt."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from waypost_timetable._data.clock import zone_named
+from waypost_timetable._data.feed import (
+    Array,
+    Frequencies,
+    Routes,
+    ShapePoints,
+    Shapes,
+    Stops,
+    Trips,
+)
+from waypost_timetable._readers.gtfs.calls import clock_seconds
+from waypost_timetable._readers.gtfs.files import BAD, Files
+
+# Route types. Of the extended ones, from 100 up, only the hundreds are listed.
+_TYPES = {
+    "air": (1100,),
+    "bus": (3, 700),
+    "cable": (5, 6, 1300),
+    "coach": (200,),
+    "ferry": (4, 1000, 1200),
+    "funicular": (7, 1400),
+    "metro": (1, 400, 500, 600),
+    "monorail": (12, 405),
+    "rail": (2, 100, 300),
+    "taxi": (1500,),
+    "tram": (0, 900),
+    "trolleybus": (11, 800),
+}
+_MODES = {kind: mode for mode, kinds in _TYPES.items() for kind in kinds}
+
+
+def _mode(kind: int) -> str:
+    return _MODES.get(kind if kind in _MODES or kind < 100 else kind // 100 * 100, "other")
+
+
+def read_stops(files: Files, zone: str) -> Stops:
+    sheet = files.sheet(
+        "stops.txt",
+        "stop_id stop_lat stop_lon",
+        "stop_name location_type parent_station stop_timezone platform_code wheelchair_boarding",
+    ).unique_by("stop_id")
+    ids = sheet["stop_id"].texts()
+    kind = np.maximum(sheet["location_type"].whole_numbers(4), 0)
+    parent = sheet["parent_station"].positions(ids)
+    sheet.note("parent_station that does not exist, ignored", parent == BAD)
+    parent[(parent < 0) | (parent == np.arange(len(ids)))] = -1
+    has_parent = parent >= 0
+
+    lat, lon = sheet["stop_lat"].floats(), sheet["stop_lon"].floats()
+    lost = ~((np.abs(lat) <= 90) & (np.abs(lon) <= 180))
+    sheet.note("stop without usable coordinates, so walks to it are not found", lost & (kind == 0))
+    lat[lost] = lon[lost] = np.nan
+
+    zones = sheet["stop_timezone"].texts()
+    unknown = sheet["stop_timezone"].map(lambda name: bool(name) and not zone_named(name), bool)
+    sheet.note("stop_timezone that does not exist, ignored", unknown)
+    zones[unknown] = ""
+    zones = np.where(has_parent & (zones[parent] != ""), zones[parent], zones)
+    wheelchair = np.maximum(sheet["wheelchair_boarding"].whole_numbers(2), 0)
+    return Stops.of(
+        id=ids,
+        name=sheet["stop_name"].texts(),
+        platform=sheet["platform_code"].texts(),
+        zone=np.where(zones == "", zone, zones),
+        lat=lat,
+        lon=lon,
+        kind=kind,
+        parent=parent,
+        wheelchair=np.where(has_parent & (wheelchair == 0), wheelchair[parent], wheelchair),
+    )
+
+
+def read_routes(files: Files) -> Routes:
+    sheet = files.sheet("routes.txt", "route_id", "route_short_name route_long_name route_type")
+    sheet = sheet.unique_by("route_id")
+    names = zip(
+        *(sheet[f"route_{key}"].texts() for key in ("short_name", "long_name", "id")), strict=True
+    )
+    types = sheet["route_type"].whole_numbers().tolist()
+    return Routes.of(
+        id=sheet["route_id"].texts(),
+        name=[short or long or id_ for short, long, id_ in names],
+        mode=[_mode(kind) for kind in types],
+    )
+
+
+def read_trips(
+    files: Files, routes: Routes, service_ids: Array, shapes: Shapes
+) -> tuple[Trips, Routes, Array]:
+    """Also the routes with any that only trips name, and each trip's block."""
+    sheet = files.sheet(
+        "trips.txt",
+        "trip_id route_id service_id",
+        "trip_headsign wheelchair_accessible shape_id block_id",
+    ).unique_by("trip_id")
+    unknown = sheet["route_id"].positions(routes.id) < 0
+    sheet.note("trip whose route is not in routes.txt, kept with the mode 'other'", unknown)
+    added = np.unique(sheet["route_id"].texts()[unknown])
+    modes = [*routes.mode, *["other"] * len(added)]
+    routes = Routes.of(id=np.r_[routes.id, added], name=np.r_[routes.name, added], mode=modes)
+    service = sheet["service_id"].positions(service_ids)
+    sheet.note("trip whose service is in no calendar, dropped", service < 0)
+    trips = Trips.of(
+        id=sheet["trip_id"].texts(),
+        route=sheet["route_id"].positions(routes.id),
+        service=np.maximum(service, -1),
+        headsign=sheet["trip_headsign"].texts(),
+        wheelchair=np.maximum(sheet["wheelchair_accessible"].whole_numbers(2), 0),
+        shape=np.maximum(sheet["shape_id"].positions(shapes.id), -1),
+    )
+    return trips, routes, sheet["block_id"].texts()
+
+
+def read_frequencies(files: Files, trips: Trips) -> tuple[Frequencies, Array]:
+    """Also the trips that have only unusable rows: their own times are mere offsets."""
+    sheet = files.sheet("frequencies.txt", "trip_id start_time end_time headway_secs")
+    trip, headway = sheet["trip_id"].positions(trips.id), sheet["headway_secs"].whole_numbers()
+    start, end = sheet["start_time"].map(clock_seconds), sheet["end_time"].map(clock_seconds)
+    wrapped = (end >= 0) & (start - end > 43_200)
+    sheet.note("time that wrapped at midnight, moved to the next day", wrapped)
+    end[wrapped] += 86_400
+    bad = (trip < 0) | (start < 0) | (end < start) | (headway <= 0)
+    sheet.note("frequency without a known trip, rising times and a headway, dropped", bad)
+    rows = Frequencies.of(trip=trip, start=start, end=end, headway=headway).take(~bad)
+    return rows, np.setdiff1d(trip[bad], rows.trip)
+
+
+def read_shapes(files: Files) -> tuple[Shapes, ShapePoints]:
+    sheet = files.sheet("shapes.txt", "shape_id", "shape_pt_lat shape_pt_lon shape_pt_sequence")
+    ids = sorted(set(sheet["shape_id"].values) - {""})
+    points = ShapePoints.of(
+        shape=sheet["shape_id"].positions(ids),
+        lat=sheet["shape_pt_lat"].floats(),
+        lon=sheet["shape_pt_lon"].floats(),
+    )
+    sequence = sheet["shape_pt_sequence"].whole_numbers(2**62)
+    good = (
+        (np.abs(points.lat) <= 90)
+        & (np.abs(points.lon) <= 180)
+        & (sequence >= 0)
+        & (points.shape >= 0)
+    )
+    sheet.note("shape point without an id, coordinates or a sequence, dropped", ~good)
+    rows = np.flatnonzero(good)
+    return Shapes.of(id=ids), points.take(rows[np.lexsort((sequence[rows], points.shape[rows]))])

@@ -1,0 +1,207 @@
+"""A feed's tables as columns of text.
+
+A column is kept as its distinct values and a code per row, so each value is cleaned and parsed
+once, however many rows hold it.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from pathlib import PurePosixPath
+from typing import Any
+
+import numpy as np
+import pyarrow
+import pyarrow.csv
+from attrs import frozen
+
+from waypost import InputError
+from waypost.plugin import LoadReport, Source, fold, read_table
+from waypost_timetable._data.feed import Array
+
+_REQUIRED = ("agency.txt", "stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
+_WHOLE_NUMBER = re.compile(r"([0-9]{1,18})(?:[.,]0*)?")
+BLANK, BAD = -1, -2
+
+
+@frozen(eq=False)
+class Column:
+    values: list[str]
+    codes: Array
+
+    def map(self, convert: Callable[[str], Any], dtype: Any = np.int32) -> Array:
+        return np.asarray(np.array([convert(value) for value in self.values], dtype)[self.codes])
+
+    def texts(self) -> Array:
+        return self.map(str, object)
+
+    def whole_numbers(self, most: int = 2**31 - 1) -> Array:
+        """BLANK or BAD where a row holds no number from 0 to `most`."""
+
+        def convert(text: str) -> int:
+            match = _WHOLE_NUMBER.fullmatch(text)
+            return int(match[1]) if match and int(match[1]) <= most else BAD if text else BLANK
+
+        return self.map(convert, np.int64)
+
+    def floats(self) -> Array:
+        """NaN where a row holds no number."""
+        return self.map(_float, np.float64)
+
+    def positions(self, ids: Sequence[str] | Array) -> Array:
+        """The position of each row's value in `ids`, or BLANK or BAD."""
+        known = {id_: position for position, id_ in enumerate(ids)}
+        return self.map(lambda text: known.get(text, BAD if text else BLANK))
+
+
+def _float(text: str) -> float:
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return np.nan
+
+
+@frozen(eq=False)
+class Sheet:
+    name: str
+    columns: dict[str, Column]
+    lines: Array
+    report: LoadReport
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __getitem__(self, name: str) -> Column:
+        return self.columns.get(fold(name)) or Column([""], np.zeros(len(self), np.int32))
+
+    def note(self, what: str, rows: Array) -> None:
+        """Report the rows that a mask or a list of positions picks."""
+        lines = np.sort(self.lines[rows])
+        self.report.add(what, (f"{self.name} line {line}" for line in lines), len(lines))
+
+    def drop(self, what: str | None, mask: Array) -> Sheet:
+        if not mask.any():
+            return self
+        if what:
+            self.note(what, mask)
+        columns = {
+            name: Column(column.values, column.codes[~mask])
+            for name, column in self.columns.items()
+        }
+        return Sheet(self.name, columns, self.lines[~mask], self.report)
+
+    def unique_by(self, name: str) -> Sheet:
+        """Without the rows whose id is blank or was used by an earlier row."""
+        sheet = self.drop(
+            f"row without a {name}, dropped", self[name].map(lambda text: not text, bool)
+        )
+        numbers: dict[str, int] = {}
+        ids = sheet[name].map(lambda text: numbers.setdefault(text, len(numbers)))
+        repeated = np.ones(len(sheet), bool)
+        repeated[np.unique(ids, return_index=True)[1]] = False
+        return sheet.drop(f"repeated {name}, dropped", repeated)
+
+
+class Files:
+    def __init__(self, source: Source, report: LoadReport) -> None:
+        self.source, self.report = source, report
+        paths = [PurePosixPath(member) for member in source.members]
+        folders = sorted(
+            {p.parent for p in paths if p.name.lower() in _REQUIRED}, key=lambda f: len(f.parts)
+        )
+        if len(folders) > 1 and len(folders[0].parts) == len(folders[1].parts):
+            raise InputError(
+                f"{source.name} holds several feeds ({', '.join(map(str, folders[:5]))}). Load one "
+                "of them, or pass them as a list of sources."
+            )
+        self._members = {p.name.lower(): str(p) for p in paths if p.parent in folders[:1]}
+        missing = [name for name in _REQUIRED if name not in self._members]
+        if not {"calendar.txt", "calendar_dates.txt"} & set(self._members):
+            missing.append("calendar.txt or calendar_dates.txt")
+        if missing:
+            raise InputError(
+                f"{source.name} is not a whole GTFS feed: it has no {' and no '.join(missing)}. "
+                "Add that, or download the feed again."
+            )
+
+    def sheet(self, file: str, required: str, optional: str = "") -> Sheet:
+        """The columns named in `required` and `optional`. An absent or empty file has no rows."""
+        member = self._members.get(file)
+        name = self.source.label(member or file)
+        data = self.source.read_utf8(self.report, member) if member else b""
+        if not data or data.isspace():
+            if file in _REQUIRED:
+                raise InputError(f"{name} is empty. Download the feed again.")
+            return Sheet(name, {}, np.empty(0, np.int64), self.report)
+        needed = [fold(column) for column in required.split()]
+        wanted = {*needed, *map(fold, optional.split())}
+        columns, lines = _read_tidy(data, needed, wanted) or self._read_untidy(
+            member, data, needed, wanted
+        )
+        for column in required.split():
+            if fold(column) not in columns and (len(lines) or file in _REQUIRED):
+                raise InputError(f"{name} has no column {column}, which GTFS requires. Add it.")
+        sheet = Sheet(name, columns, lines, self.report)
+        blank = np.ones(len(sheet), bool)
+        for each in columns.values():
+            if not blank.any():
+                break
+            blank &= each.map(lambda text: not text, bool)
+        return sheet.drop(None, blank)
+
+    def _read_untidy(
+        self, member: str | None, data: bytes, needed: list[str], wanted: set[str]
+    ) -> tuple[dict[str, Column], Array]:
+        table = read_table(
+            self.source,
+            self.report,
+            lambda row: set(row) >= set(needed),
+            member=member,
+            data=data,
+            ragged=True,
+        )
+        columns: dict[str, Column] = {}
+        for position, name in enumerate(map(fold, table.header)):
+            if name in wanted and name not in columns:
+                numbers: dict[str, int] = {}
+                codes = [numbers.setdefault(row[position], len(numbers)) for row in table.rows]
+                columns[name] = Column(list(numbers), np.array(codes, np.int32))
+        return columns, np.array(table.lines, np.int64)
+
+
+def _read_tidy(
+    data: bytes, needed: list[str], wanted: set[str]
+) -> tuple[dict[str, Column], Array] | None:
+    """The quick way, for a table with a row on each line and a value in each column."""
+    header = [fold(name) for name in data[: data.find(b"\n", 0, 10_000) + 1].decode().split(",")]
+    if not set(header) >= set(needed) or len(set(header)) < len(header):
+        return None
+    names = [name for name in header if name in wanted]
+    coded = pyarrow.dictionary(pyarrow.int32(), pyarrow.string())
+    try:
+        table = pyarrow.csv.read_csv(
+            pyarrow.BufferReader(data),
+            pyarrow.csv.ReadOptions(column_names=header, skip_rows=1, block_size=1 << 22),
+            convert_options=pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, coded), include_columns=names
+            ),
+        ).unify_dictionaries()
+    except pyarrow.ArrowException:
+        return None
+    lines = np.arange(2, table.num_rows + 2)
+    is_break = np.frombuffer(data, np.uint8) == ord("\n")
+    if np.count_nonzero(is_break[:-1]) != table.num_rows:
+        lines = np.flatnonzero(np.diff(np.flatnonzero(is_break), append=len(data)) > 2) + 2
+    if len(lines) != table.num_rows or table.num_rows == 0:
+        return None
+    columns = {}
+    for name in names:
+        column = table[name].combine_chunks()
+        # to_numpy would import pandas, which takes longer than reading most feeds.
+        codes = np.frombuffer(column.indices.buffers()[1], np.int32, len(column))
+        values = column.dictionary.to_pylist()
+        if any(value.startswith(' "') for value in values):
+            return None
+        columns[name] = Column([value.strip() for value in values], codes)
+    return columns, lines

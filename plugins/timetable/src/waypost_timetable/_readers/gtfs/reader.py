@@ -1,0 +1,64 @@
+"""Reads GTFS feeds as agencies really publish them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from waypost import InputError
+from waypost.plugin import LoadReport, Source
+from waypost_timetable._data.feed import Feed
+from waypost_timetable._readers.gtfs.calendar import read_services, read_zone
+from waypost_timetable._readers.gtfs.calls import read_calls
+from waypost_timetable._readers.gtfs.entities import (
+    read_frequencies,
+    read_routes,
+    read_shapes,
+    read_stops,
+    read_trips,
+)
+from waypost_timetable._readers.gtfs.files import Files
+from waypost_timetable._readers.gtfs.transfers import read_transfers
+from waypost_timetable._readers.join import join
+from waypost_timetable._timetable import Timetable, finish
+
+
+def read(
+    sources: list[Source], report: LoadReport, *, link_blocks: bool = False, **options: Any
+) -> Timetable:
+    feeds = [_read_feed(Files(source, report), link_blocks) for source in sources]
+    feed = join(feeds, [source.path.resolve().stem for source in sources])
+    return finish(feed, ", ".join(source.name for source in sources), **options)
+
+
+def _read_feed(files: Files, link_blocks: bool) -> Feed:
+    zone = read_zone(files)
+    stops = read_stops(files, zone)
+    service_ids, services, periods, exceptions = read_services(files, zone)
+    shapes, shape_points = read_shapes(files)
+    trips, routes, blocks = read_trips(files, read_routes(files), service_ids, shapes)
+    calls, headsigns = read_calls(files, stops, trips)
+    frequencies, unusable = read_frequencies(files, trips)
+    if len(unusable):
+        calls = calls.take(~np.isin(calls.trip, unusable))
+    if len(calls) == 0:
+        raise InputError(f"{files.source.name} has no usable trip. Check its stop_times.txt.")
+    transfers, links = read_transfers(
+        files, stops, routes, trips, calls, blocks if link_blocks else None
+    )
+    return Feed(
+        stops=stops,
+        routes=routes,
+        trips=trips,
+        calls=calls,
+        services=services,
+        periods=periods,
+        exceptions=exceptions,
+        frequencies=frequencies,
+        transfers=transfers,
+        links=links,
+        headsigns=headsigns,
+        shapes=shapes,
+        shape_points=shape_points,
+    )

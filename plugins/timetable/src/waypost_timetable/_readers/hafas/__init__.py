@@ -1,0 +1,1 @@
+"""The HAFAS reader, with its files, trains and traffic days."""

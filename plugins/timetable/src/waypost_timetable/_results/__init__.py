@@ -1,0 +1,1 @@
+"""What queries return: journeys and trees, with their wording and geometry."""

@@ -1,0 +1,60 @@
+"""A journey as a passenger reads it."""
+
+from __future__ import annotations
+
+from datetime import datetime, timedelta
+
+from waypost_timetable._results.journey import Journey, Leg, Stop
+
+
+def describe(journey: Journey) -> str:
+    if not journey.legs:
+        return f"Already there at {journey.arrival:%Y-%m-%d %H:%M}."
+    legs, changes = journey.legs, journey.rides - 1
+    effort = "on foot" if changes < 0 else _count(changes, "change") if changes else "direct"
+    lines = [
+        f"{legs[0].origin.name} to {legs[-1].destination.name}, {journey.departure:%a %Y-%m-%d}: "
+        f"{_span(journey.arrival - journey.departure)}, {effort}"
+    ]
+    times = [time for leg in legs for time in (leg.departure, leg.arrival)]
+    pattern = "%H:%M:%S" if any(time.second for time in times) else "%H:%M"
+    pattern += " %Z" if len({time.utcoffset() for time in times}) > 1 else ""
+
+    def at(time: datetime, stop: Stop, delay: int) -> str:
+        planned = f" (planned {time - timedelta(seconds=delay):{pattern}})" if delay else ""
+        days = (time.date() - journey.departure.date()).days
+        return f"  {time:{pattern}}  {stop}" + (f" ({time:%a %d %b})" if days else "") + planned
+
+    indent = " " * (len(f"{journey.departure:{pattern}}") + 6)
+    for before, leg in zip([None, *legs], legs, strict=False):
+        wait = leg.departure - before.arrival if before else timedelta()
+        if leg.stays_seated:
+            lines.append(f"{indent}stay seated")
+        elif before and "walk" not in (before.mode, leg.mode):
+            lines.append(f"{indent}change, {_span(wait)}")
+        elif wait:
+            lines.append(f"{indent}wait {_span(wait)}")
+        if lines[-1] != at(leg.departure, leg.origin, leg.departure_delay):
+            lines.append(at(leg.departure, leg.origin, leg.departure_delay))
+        lines += [indent + _action(leg), at(leg.arrival, leg.destination, leg.arrival_delay)]
+    if not journey.exact:
+        lines.append("Not exact: this router ignores change times or skips part of the timetable.")
+    elif not journey.fewest_rides and journey.rides > 1:
+        lines.append("An equally early journey may have fewer changes: this router does not check.")
+    return "\n".join(lines)
+
+
+def _action(leg: Leg) -> str:
+    if leg.mode == "walk":
+        return f"walk {_span(leg.arrival - leg.departure)}"
+    towards = f" towards {leg.headsign}" if leg.headsign else ""
+    return f"{leg.mode} {leg.line}{towards}, {_count(len(leg.stops) + 1, 'stop')}"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def _span(time: timedelta) -> str:
+    hours, minutes = divmod(round(time.total_seconds() / 60), 60)
+    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
