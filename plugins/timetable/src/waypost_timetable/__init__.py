@@ -13,9 +13,11 @@ from waypost_timetable._data.options import MODEL_OPTIONS
 
 if TYPE_CHECKING:
     from waypost_timetable._data.changes import Changes
+    from waypost_timetable._data.stop import Stop
     from waypost_timetable._models.model import Stage, TimetableModel
     from waypost_timetable._query.schedule import Schedule
-    from waypost_timetable._results.journey import Call, Journey, Leg, Stop
+    from waypost_timetable._results.journey import Journey
+    from waypost_timetable._results.leg import Call, Leg
     from waypost_timetable._timetable import Timetable
 
 __all__ = [
@@ -33,5 +35,13 @@ __all__ = [
 
 __getattr__ = lazy_names(
     __name__,
-    ["_data.changes", "_results.journey", "_timetable", "_query.schedule", "_models.model"],
+    [
+        "_data.stop",
+        "_data.changes",
+        "_results.leg",
+        "_results.journey",
+        "_timetable",
+        "_query.schedule",
+        "_models.model",
+    ],
 )

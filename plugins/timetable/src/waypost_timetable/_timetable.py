@@ -13,18 +13,18 @@ from attrs import asdict, evolve, fields
 from waypost import InputError, Network
 from waypost.plugin import LoadReport, Option, ranges
 from waypost_timetable._data.changes import Changes, Steps, Walking, work_out
-from waypost_timetable._data.clock import DAY, FIRST_DAY, LAST_DAY, day_start, local_time, parse_day
+from waypost_timetable._data.clock import DAY, day_start, local_time, parse_day
 from waypost_timetable._data.feed import (
     Array,
     Exceptions,
     Feed,
-    Periods,
     Services,
+    every_day,
     firsts,
 )
 from waypost_timetable._data.finder import Finder
+from waypost_timetable._data.stop import Stop
 from waypost_timetable._live.delays import Expected, Live, by_hand
-from waypost_timetable._results.journey import Stop
 
 _MOST_RUNS = 20_000_000
 _MOST = Option(int, "")
@@ -331,18 +331,3 @@ def restore(state: dict[str, Any]) -> Timetable:
         tuple(run): expected and Expected(*expected) for run, expected in state["live"]
     }
     return timetable
-
-
-def every_day(services: Any) -> Periods:
-    count = len(services)
-    return Periods.of(service=services, first_day=[FIRST_DAY] * count, last_day=[LAST_DAY] * count)
-
-
-def finish(
-    feed: Feed, name: str, *, usual_day: int | None = None, periodic: Any = None, **walking: Any
-) -> Timetable:
-    """The last step of every reader."""
-    timetable = Timetable(feed, Walking(**walking), usual_day)
-    if len(timetable._runs[0]) == 0 or timetable._days == (0, 0):
-        raise InputError(f"{name} has no trip that runs on any day. Check its trips and calendar.")
-    return timetable if periodic is None else timetable.periodic(periodic)

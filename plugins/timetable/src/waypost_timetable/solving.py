@@ -2,8 +2,9 @@
 
 from waypost_timetable._data.options import SOLVER_QUERY
 from waypost_timetable._query.assembly import assemble
-from waypost_timetable._query.inquiry import Inquiry, Place, locate, on_foot
+from waypost_timetable._query.inquiry import Inquiry
 from waypost_timetable._query.trees import arrival_tree
+from waypost_timetable._query.walking import Place, locate, on_foot
 from waypost_timetable._query.windows import Windows
 
 __all__ = [

@@ -13,6 +13,8 @@ import numpy as np
 from attrs import field, fields, frozen
 from numpy.typing import NDArray
 
+from waypost_timetable._data.clock import FIRST_DAY, LAST_DAY
+
 Array = NDArray[Any]
 
 # GTFS's numbers for transfer types, and for what is not accessible.
@@ -201,3 +203,8 @@ class Feed:
 def firsts(groups: Array, count: int) -> Array:
     """Where each of `count` groups starts in a sorted column, and where the last one ends."""
     return np.searchsorted(groups, np.arange(count + 1)).astype(np.int32)
+
+
+def every_day(services: Any) -> Periods:
+    count = len(services)
+    return Periods.of(service=services, first_day=[FIRST_DAY] * count, last_day=[LAST_DAY] * count)

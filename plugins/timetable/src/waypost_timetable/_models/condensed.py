@@ -21,7 +21,7 @@ from waypost.plugin import (
     position_columns,
 )
 from waypost_timetable._data.options import QUERY
-from waypost_timetable._query.inquiry import locate
+from waypost_timetable._query.walking import locate
 from waypost_timetable._timetable import Timetable
 
 

@@ -14,9 +14,10 @@ from waypost.contracts import INFINITY, Graph, Pruner
 from waypost.plugin import Labels, Model, Option, Path, Setup, Terminal, View, to_numpy
 from waypost_timetable._data.options import QUERY
 from waypost_timetable._query.assembly import Ride, assemble
-from waypost_timetable._query.inquiry import Inquiry, locate, on_foot
+from waypost_timetable._query.inquiry import Inquiry
 from waypost_timetable._query.schedule import Schedule
 from waypost_timetable._query.trees import arrival_tree
+from waypost_timetable._query.walking import locate, on_foot
 from waypost_timetable._query.windows import Windows
 from waypost_timetable._results.journey import Journey
 from waypost_timetable._timetable import Timetable

@@ -7,11 +7,14 @@ from functools import partial
 
 from waypost import Point, Stats
 from waypost_timetable._data.clock import local_time
+from waypost_timetable._data.stop import Stop
 from waypost_timetable._live.delays import Expected, planned_times
-from waypost_timetable._query.inquiry import Inquiry, Place, on_foot
+from waypost_timetable._query.inquiry import Inquiry
 from waypost_timetable._query.schedule import Schedule
+from waypost_timetable._query.walking import Place, on_foot
 from waypost_timetable._results.geometry import ride_geometry
-from waypost_timetable._results.journey import Call, Details, Journey, Leg, Position, Stop
+from waypost_timetable._results.journey import Journey
+from waypost_timetable._results.leg import Call, Details, Leg, Position
 from waypost_timetable._timetable import Timetable
 
 # The first and the last connection that the rider uses of one run.

@@ -13,7 +13,8 @@ from attrs import field, frozen
 from waypost import Stats, Tree
 from waypost_timetable._data.clock import local_time
 from waypost_timetable._data.feed import Array
-from waypost_timetable._query.inquiry import Inquiry, Place
+from waypost_timetable._query.inquiry import Inquiry
+from waypost_timetable._query.walking import Place
 
 
 @frozen(kw_only=True, eq=False, slots=False)

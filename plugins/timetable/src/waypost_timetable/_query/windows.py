@@ -6,7 +6,8 @@ from collections.abc import Callable
 from typing import Generic, Protocol, TypeVar
 
 from waypost_timetable._query.inquiry import Exclusions, Inquiry
-from waypost_timetable._query.schedule import Schedule, roll_out
+from waypost_timetable._query.rollout import roll_out
+from waypost_timetable._query.schedule import Schedule
 
 
 class _Sized(Protocol):

@@ -14,8 +14,18 @@ import numpy as np
 from waypost import InputError
 from waypost.plugin import LoadReport, Source, Table, fold, read_table, suggest
 from waypost_timetable._data.clock import DAY, NOMINAL_DAY, seconds_of
-from waypost_timetable._data.feed import Calls, Feed, Routes, Services, Stops, Transfers, Trips
-from waypost_timetable._timetable import Timetable, every_day, finish
+from waypost_timetable._data.feed import (
+    Calls,
+    Feed,
+    Routes,
+    Services,
+    Stops,
+    Transfers,
+    Trips,
+    every_day,
+)
+from waypost_timetable._readers.finish import finish
+from waypost_timetable._timetable import Timetable
 
 _STATION = "(station|stop)?(id|name)?"
 _COLUMNS = {

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from waypost_timetable._data.feed import Array
-from waypost_timetable._results.journey import Position
+from waypost_timetable._results.leg import Position
 from waypost_timetable._timetable import Timetable
 
 

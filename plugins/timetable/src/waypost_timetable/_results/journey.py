@@ -2,110 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
-from attrs import asdict, field, frozen
+from attrs import frozen
 
 from waypost import Stats
-
-Position = tuple[float, float]
-
-
-@frozen(kw_only=True)
-class Stop:
-    """A stop or a station. For a point at either end of a journey, `id` is None."""
-
-    id: str | None
-    name: str
-    platform: str | None = None
-    lat: float | None = None
-    lon: float | None = None
-
-    def __str__(self) -> str:
-        return f"{self.name}, platform {self.platform}" if self.platform else self.name
-
-
-@frozen
-class Call:
-    """A vehicle's halt at a stop."""
-
-    stop: Stop
-    arrival: datetime
-    departure: datetime
-
-
-class Details:
-    """A leg's stops and geometry, worked out when first asked for."""
-
-    def __init__(self, work_out: Callable[[], tuple[list[Call], list[Position]]]) -> None:
-        self._work_out = work_out
-        self._result: tuple[list[Call], list[Position]] | None = None
-
-    def get(self) -> tuple[list[Call], list[Position]]:
-        if self._result is None:
-            self._result = self._work_out()
-        return self._result
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {"_result": self.get()}
-
-
-@frozen(kw_only=True)
-class Leg:
-    """A ride on one trip, or a walk, whose `mode` is "walk".
-
-    `stays_seated` marks a ride that continues the one before it in the same vehicle.
-    """
-
-    mode: str
-    origin: Stop
-    destination: Stop
-    departure: datetime
-    arrival: datetime
-    line: str | None = None
-    headsign: str | None = None
-    route: str | None = None
-    trip: str | None = None
-    stays_seated: bool = False
-    # Seconds behind the plan. `departure` and `arrival` are the expected times.
-    departure_delay: int = 0
-    arrival_delay: int = 0
-    _details: Details = field(eq=False, repr=False)
-
-    @property
-    def platform(self) -> str | None:
-        """The platform at which the leg starts."""
-        return self.origin.platform
-
-    @property
-    def planned_departure(self) -> datetime:
-        return self.departure - timedelta(seconds=self.departure_delay)
-
-    @property
-    def planned_arrival(self) -> datetime:
-        return self.arrival - timedelta(seconds=self.arrival_delay)
-
-    @property
-    def stops(self) -> list[Call]:
-        """The stops passed between the origin and the destination."""
-        return self._details.get()[0]
-
-    @property
-    def geometry(self) -> list[Position]:
-        """(lon, lat) along the trip's shape, or else straight from stop to stop."""
-        return self._details.get()[1]
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            **_plain(self),
-            "planned_departure": self.planned_departure.isoformat(),
-            "planned_arrival": self.planned_arrival.isoformat(),
-            "platform": self.platform,
-            "stops": [_plain(call) for call in self.stops],
-            "geometry": [list(position) for position in self.geometry],
-        }
+from waypost_timetable._results.leg import Leg, plain_data
 
 
 @frozen(kw_only=True)
@@ -134,7 +37,7 @@ class Journey:
     def to_dict(self) -> dict[str, Any]:
         """The attributes as plain data, ready for `json.dumps`."""
         legs = [leg.to_dict() for leg in self.legs]
-        return {**_plain(self), "duration": self.duration, "legs": legs}
+        return {**plain_data(self), "duration": self.duration, "legs": legs}
 
     def to_geojson(self) -> dict[str, Any]:
         """A FeatureCollection with a LineString per leg."""
@@ -142,7 +45,7 @@ class Journey:
         for leg in self.legs:
             line = {"type": "LineString", "coordinates": [list(at) for at in leg.geometry]}
             named = {"origin": leg.origin.name, "destination": leg.destination.name}
-            properties = {**_plain(leg), **named, "platform": leg.platform}
+            properties = {**plain_data(leg), **named, "platform": leg.platform}
             geometry = line if len(leg.geometry) > 1 else None
             features.append({"type": "Feature", "geometry": geometry, "properties": properties})
         return {"type": "FeatureCollection", "features": features}
@@ -151,11 +54,3 @@ class Journey:
         from waypost_timetable._results.wording import describe
 
         return describe(self)
-
-
-def _plain(record: Any) -> dict[str, Any]:
-    return asdict(
-        record,
-        filter=lambda attribute, _: attribute.name not in ("_details", "legs"),
-        value_serializer=lambda _, __, v: v.isoformat() if isinstance(v, datetime) else v,
-    )

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from datetime import datetime, timedelta
 
-from waypost_timetable._results.journey import Journey, Leg, Stop
+from waypost_timetable._data.stop import Stop
+from waypost_timetable._results.journey import Journey
+from waypost_timetable._results.leg import Leg
 
 
 def describe(journey: Journey) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from waypost import InputError
 from waypost.plugin import LoadReport, Source
 from waypost_timetable._data.feed import Feed
+from waypost_timetable._readers.finish import finish
 from waypost_timetable._readers.gtfs.calendar import read_services, read_zone
 from waypost_timetable._readers.gtfs.calls import read_calls
 from waypost_timetable._readers.gtfs.entities import (
@@ -21,7 +22,7 @@ from waypost_timetable._readers.gtfs.entities import (
 from waypost_timetable._readers.gtfs.files import Files
 from waypost_timetable._readers.gtfs.transfers import read_transfers
 from waypost_timetable._readers.join import join
-from waypost_timetable._timetable import Timetable, finish
+from waypost_timetable._timetable import Timetable
 
 
 def read(

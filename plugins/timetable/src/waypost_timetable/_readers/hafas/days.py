@@ -7,9 +7,8 @@ from typing import Any
 
 from waypost import InputError
 from waypost_timetable._data.clock import FIRST_DAY, LAST_DAY, parse_day
-from waypost_timetable._data.feed import Exceptions, Periods, Services
+from waypost_timetable._data.feed import Exceptions, Periods, Services, every_day
 from waypost_timetable._readers.hafas.files import Files
-from waypost_timetable._timetable import every_day
 
 _PADDING_BITS = 2
 _MOST_DAYS = 4000

@@ -24,11 +24,12 @@ from waypost_timetable._data.feed import (
     Transfers,
     Trips,
 )
+from waypost_timetable._readers.finish import finish
 from waypost_timetable._readers.hafas.days import TrafficDays
 from waypost_timetable._readers.hafas.files import Files
 from waypost_timetable._readers.hafas.trains import Halt, Train, read_trains
 from waypost_timetable._readers.repair import repair_times
-from waypost_timetable._timetable import Timetable, finish
+from waypost_timetable._timetable import Timetable
 
 _EVERY_STATION = "9999999"
 _MODES = {

@@ -1,0 +1,102 @@
+"""The parts of a journey."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from typing import Any
+
+from attrs import asdict, field, frozen
+
+from waypost_timetable._data.stop import Stop
+
+Position = tuple[float, float]
+
+
+@frozen
+class Call:
+    """A vehicle's halt at a stop."""
+
+    stop: Stop
+    arrival: datetime
+    departure: datetime
+
+
+class Details:
+    """A leg's stops and geometry, worked out when first asked for."""
+
+    def __init__(self, work_out: Callable[[], tuple[list[Call], list[Position]]]) -> None:
+        self._work_out = work_out
+        self._result: tuple[list[Call], list[Position]] | None = None
+
+    def get(self) -> tuple[list[Call], list[Position]]:
+        if self._result is None:
+            self._result = self._work_out()
+        return self._result
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_result": self.get()}
+
+
+@frozen(kw_only=True)
+class Leg:
+    """A ride on one trip, or a walk, whose `mode` is "walk".
+
+    `stays_seated` marks a ride that continues the one before it in the same vehicle.
+    """
+
+    mode: str
+    origin: Stop
+    destination: Stop
+    departure: datetime
+    arrival: datetime
+    line: str | None = None
+    headsign: str | None = None
+    route: str | None = None
+    trip: str | None = None
+    stays_seated: bool = False
+    # Seconds behind the plan. `departure` and `arrival` are the expected times.
+    departure_delay: int = 0
+    arrival_delay: int = 0
+    _details: Details = field(eq=False, repr=False)
+
+    @property
+    def platform(self) -> str | None:
+        """The platform at which the leg starts."""
+        return self.origin.platform
+
+    @property
+    def planned_departure(self) -> datetime:
+        return self.departure - timedelta(seconds=self.departure_delay)
+
+    @property
+    def planned_arrival(self) -> datetime:
+        return self.arrival - timedelta(seconds=self.arrival_delay)
+
+    @property
+    def stops(self) -> list[Call]:
+        """The stops passed between the origin and the destination."""
+        return self._details.get()[0]
+
+    @property
+    def geometry(self) -> list[Position]:
+        """(lon, lat) along the trip's shape, or else straight from stop to stop."""
+        return self._details.get()[1]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            **plain_data(self),
+            "planned_departure": self.planned_departure.isoformat(),
+            "planned_arrival": self.planned_arrival.isoformat(),
+            "platform": self.platform,
+            "stops": [plain_data(call) for call in self.stops],
+            "geometry": [list(position) for position in self.geometry],
+        }
+
+
+def plain_data(record: Any) -> dict[str, Any]:
+    return asdict(
+        record,
+        filter=lambda attribute, _: attribute.name not in ("_details", "legs"),
+        value_serializer=lambda _, __, v: v.isoformat() if isinstance(v, datetime) else v,
+    )
