@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from copy import copy
 from datetime import date
 from functools import cached_property
 from typing import Any, get_type_hints
@@ -11,34 +12,30 @@ import numpy as np
 from attrs import asdict, evolve, fields
 
 from waypost import InputError, Network
-from waypost.plugin import LoadReport, Option, ranges
-from waypost_timetable._data.changes import Changes, Steps, Walking, work_out
+from waypost.plugin import LoadReport, Option
+from waypost_timetable._data.changes import Changes, Walking
 from waypost_timetable._data.clock import DAY, day_start, local_time, parse_day
+from waypost_timetable._data.derived import TimetableData
 from waypost_timetable._data.feed import (
     Array,
     Exceptions,
     Feed,
     Services,
     every_day,
-    firsts,
 )
-from waypost_timetable._data.finder import Finder
 from waypost_timetable._data.stop import Stop
 from waypost_timetable._live.delays import Expected, Live, by_hand
 
-_MOST_RUNS = 20_000_000
 _MOST = Option(int, "")
 
 
 class Timetable(Network):
     """Stops, and the trips between them on each date. `ids` lists stops and stations."""
 
-    def __init__(self, feed: Feed, walking: Walking, usual_day: int | None = None) -> None:
-        """`usual_day` is set for a periodic timetable: the date of a time given without one."""
-        self._feed = feed
-        self._walking = walking
-        self._usual_day = usual_day
-        self._live: Live = {}
+    def __init__(self, data: TimetableData, live: Live | None = None) -> None:
+        self._data = data
+        self._live = live or {}
+        feed = data.feed
         self.ids = feed.stops.id
         self.ids.flags.writeable = False
         located = not np.isnan(feed.stops.lat).all()
@@ -47,44 +44,43 @@ class Timetable(Network):
     @cached_property
     def timezone(self) -> str:
         """The zone of query times that name none."""
-        zone: str = self._feed.services.zone[0]
-        return zone
+        return self._data.timezone
 
     @property
     def dates(self) -> tuple[date, date] | None:
         """The first and the last service day, or None for a periodic timetable."""
-        first, last = self._days
-        return None if self._usual_day else (date.fromordinal(first), date.fromordinal(last))
+        return self._data.dates
 
     @property
     def coordinates(self) -> Array:
         """(lat, lon) for each of `ids`, NaN where the timetable has none."""
-        return np.column_stack([self._feed.stops.lat, self._feed.stops.lon])
+        return np.column_stack([self._data.feed.stops.lat, self._data.feed.stops.lon])
 
     def stop(self, stop_id: Any) -> Stop:
         """The stop or station with this id."""
-        return self._stop(self._finder.by_id(stop_id))
+        return self._data.stop(self._data.finder.by_id(stop_id))
 
     def platforms(self, place: Any) -> list[int]:
         """The positions in `ids` of the stops that an id or a name stands for."""
-        return self._finder.platforms(place)
+        return self._data.finder.platforms(place)
 
     def search(self, text: str, limit: int = 10) -> list[Stop]:
         """Stations and lone stops whose name holds `text`, ignoring case and accents."""
         return [
-            self._stop(index) for index in self._finder.search(text, _MOST.check("limit", limit))
+            self._data.stop(index)
+            for index in self._data.finder.search(text, _MOST.check("limit", limit))
         ]
 
     def periodic(self, day: Any) -> Timetable:
         """A timetable that repeats the trips of one service day every 24 hours, for ever."""
-        feed, number = self._feed, parse_day(day, "The day to repeat")
+        feed, number = self._data.feed, parse_day(day, "The day to repeat")
         if self._live:
             raise InputError(
                 "Delays belong to one day and cannot be repeated. Call periodic first."
             )
-        running = self._services_on(number)
-        if not running[feed.trips.service[self._runs[0]]].any():
-            raise InputError(f"No trip runs on {date.fromordinal(number)}.{self._coverage()}")
+        running = self._data.services_on(number)
+        if not running[feed.trips.service[self._data.runs.trip]].any():
+            raise InputError(f"No trip runs on {date.fromordinal(number)}.{self._data.coverage()}")
         noons = {
             zone: local_time(day_start(number, zone) + DAY // 2, zone)
             for zone in set(feed.services.zone)
@@ -99,7 +95,7 @@ class Timetable(Network):
             periods=every_day(services),
             exceptions=Exceptions.of(),
         )
-        return self.derive(Timetable(feed, self._walking, number))
+        return self.derive(Timetable(TimetableData(feed, self._data.walking, number)))
 
     def with_updates(self, message: Any, *, day: Any = None, strict: bool = False) -> Timetable:
         """A timetable with the trip updates of a GTFS-Realtime message, as bytes or a file.
@@ -110,7 +106,8 @@ class Timetable(Network):
         from waypost_timetable._live.messages import read_updates
 
         report = LoadReport()
-        return self._with_live(read_updates(self, message, day, report), report, strict)
+        live = read_updates(self._data, self._live, message, day, report)
+        return self._with_live(live, report, strict)
 
     def with_delays(
         self, day: Any, delays: Mapping[str, Any] | None = None, *, cancel: Iterable[str] = ()
@@ -121,30 +118,24 @@ class Timetable(Network):
         """
         report = LoadReport()
         return self._with_live(
-            {**self._live, **by_hand(self, day, delays or {}, cancel, report)}, report, False
+            {**self._live, **by_hand(self._data, day, delays or {}, cancel, report)}, report, False
         )
 
     def _with_live(self, live: Live, report: LoadReport, strict: bool) -> Timetable:
         report.announce("The live update", strict, stacklevel=4)
-        other = object.__new__(Timetable)
-        vars(other).update(vars(self), _live=live, _shared=self._shared)
-        self.derive(other).report = report
-        vars(other).pop("_without_change_times", None)
+        # A copy, so that a network from `Router.save` keeps that router's strategies.
+        other = self.derive(copy(self))
+        other._live, other.report = live, report
         return other
 
-    @cached_property
-    def _shared(self) -> dict[str, Changes]:
-        """What delays leave as it is, whichever of the timetables works it out first."""
-        return {}
-
     def describe(self) -> dict[str, Any]:
-        feed, dates = self._feed, self.dates
+        feed, dates = self._data.feed, self.dates
         return {
             "kind": "timetable",
             "stops": int((feed.stops.kind == 0).sum()),
             "stations": int((feed.stops.kind == 1).sum()),
             "routes": len(feed.routes),
-            "trips": int((np.diff(self._first_call) > 0).sum()),
+            "trips": int((np.diff(self._data.first_call) > 0).sum()),
             "calls": len(feed.calls),
             "modes": sorted(set(feed.routes.mode)),
             "timezone": self.timezone,
@@ -155,7 +146,7 @@ class Timetable(Network):
 
     def sample_query(self, rng: np.random.Generator) -> tuple[Any, Any, dict[str, Any]]:
         """Two stops and a time between 06:00 and 20:00 of one busy day."""
-        day, stops = self._busy_day
+        day, stops = self._data.busy_day
         origin, destination = self.ids[rng.choice(stops, 2)].tolist()
         minutes = int(rng.integers(6 * 60, 20 * 60))
         depart = f"{date.fromordinal(day)}T{minutes // 60:02}:{minutes % 60:02}"
@@ -167,16 +158,18 @@ class Timetable(Network):
         return f"<Timetable of {facts['stops']:,} stops and {facts['trips']:,} trips, {days}>"
 
     def state(self) -> tuple[str, dict[str, Any]]:
-        tables = {table.name: getattr(self._feed, table.name).columns() for table in fields(Feed)}
+        tables = {
+            table.name: getattr(self._data.feed, table.name).columns() for table in fields(Feed)
+        }
         return "timetable", {
             "feed": tables,
-            "walking": asdict(self._walking),
-            "usual_day": self._usual_day,
+            "walking": asdict(self._data.walking),
+            "usual_day": self._data.usual_day,
             "live": list(self._live.items()),
         }
 
     def segments(self) -> Array:
-        calls, stops = self._feed.calls, self._feed.stops
+        calls, stops = self._data.feed.calls, self._data.feed.stops
         hops = np.flatnonzero(np.diff(calls.trip) == 0)
         pairs = np.unique(calls.stop[hops].astype(np.int64) << 32 | calls.stop[hops + 1])
         ends = np.column_stack([stops.lat, stops.lon])[
@@ -189,145 +182,29 @@ class Timetable(Network):
             return super().route_lines(route)
         return [np.array([(stop.lat, stop.lon) for stop in map(self.stop, route.nodes)], float)]
 
-    def _stop(self, index: int) -> Stop:
-        if (stop := self._stop_objects.get(index)) is None:
-            stops = self._feed.stops
-            lat, lon = float(stops.lat[index]), float(stops.lon[index])
-            stop = self._stop_objects[index] = Stop(
-                id=stops.id[index],
-                name=stops.name[index] or stops.id[index],
-                platform=stops.platform[index] or None,
-                lat=None if np.isnan(lat) else lat,
-                lon=None if np.isnan(lon) else lon,
-            )
-        return stop
-
-    def _zone_of(self, stop: int) -> str:
-        return str(self._feed.stops.zone[stop] or self.timezone)
-
-    def _coverage(self) -> str:
-        return " The timetable covers {} to {}.".format(*self.dates) if self.dates else ""
-
-    def _services_on(self, day: int) -> Array:
-        periods, exceptions = self._feed.periods, self._feed.exceptions
-        weekday = 1 << (day - 1) % 7
-        holds = (
-            (periods.first_day <= day)
-            & (day <= periods.last_day)
-            & (periods.weekdays & weekday > 0)
-        )
-        running = np.zeros(len(self._feed.services), bool)
-        running[periods.service[holds]] = True
-        today = exceptions.day == day
-        running[exceptions.service[today]] = exceptions.runs[today]
-        return running
-
-    @cached_property
-    def _stop_objects(self) -> dict[int, Stop]:
-        return {}
-
-    @cached_property
-    def _finder(self) -> Finder:
-        return Finder(self._feed, self._platforms)
-
-    @cached_property
-    def _first_call(self) -> Array:
-        return firsts(self._feed.calls.trip, len(self._feed.trips))
-
-    @cached_property
-    def _days(self) -> tuple[int, int]:
-        periods, exceptions = self._feed.periods, self._feed.exceptions
-        used = np.zeros(len(self._feed.services), bool)
-        used[self._feed.trips.service[self._runs[0]]] = True
-        periods = periods.take(used[periods.service] & (periods.weekdays > 0))
-        added = exceptions.day[exceptions.runs & used[exceptions.service]]
-        days = np.r_[periods.first_day, periods.last_day, added]
-        return (int(days.min()), int(days.max())) if len(days) else (0, 0)
-
-    @cached_property
-    def _runs(self) -> tuple[Array, Array, Array, Array]:
-        """Each run of a service day: its trip, what to add to the trip's times, its start and end."""
-        calls, rows, first = self._feed.calls, self._feed.frequencies, self._first_call
-        has_calls = np.diff(first) > 0
-        rows = rows.take(has_calls[rows.trip])
-        counts = np.maximum(-((rows.start - rows.end) // rows.headway), 0)
-        if counts.sum() > _MOST_RUNS:
-            raise InputError(
-                f"The frequencies make {counts.sum():,} runs a day. Check the headways."
-            )
-        repeated = np.repeat(rows.trip, counts)
-        starts = np.repeat(rows.start, counts) + ranges(0 * counts, counts) * np.repeat(
-            rows.headway, counts
-        )
-        has_calls[rows.trip] = False
-        once = np.flatnonzero(has_calls)
-        shifts = np.r_[0 * once, starts - calls.departure[first[repeated]]]
-        trip, shift = np.unique(np.column_stack([np.r_[once, repeated], shifts]), axis=0).T
-        return (
-            trip,
-            shift,
-            calls.departure[first[trip]] + shift,
-            calls.arrival[first[trip + 1] - 1] + shift,
-        )
-
-    @cached_property
-    def _busy_day(self) -> tuple[int, Array]:
-        """The day of the last year with the most runs, and the stops that they serve."""
-        feed, (first, last) = self._feed, self._days
-        runs = np.bincount(feed.trips.service[self._runs[0]], minlength=len(feed.services))
-        days = [self._usual_day] if self._usual_day else range(max(first, last - 365), last + 1)
-        day = max(days, key=lambda day: runs[self._services_on(day)].sum())
-        running = self._services_on(day)[feed.trips.service[feed.calls.trip]]
-        return day, np.unique(feed.calls.stop[running] if running.any() else feed.calls.stop)
-
-    @cached_property
-    def _latest_time(self) -> int:
-        return int(self._runs[3].max())
-
-    @cached_property
-    def _default_horizon(self) -> int:
-        return DAY + int((self._runs[3] - self._runs[2]).max())
-
-    @cached_property
-    def _platforms(self) -> Steps:
-        """The stops at which vehicles may call that each stop, station or entrance stands for."""
-        stops = self._feed.stops
-        served = stops.kind == 0
-        served[self._feed.calls.stop] = True
-        own = np.flatnonzero(served)
-        children = own[stops.parent[own] >= 0]
-        start, end = np.r_[own, stops.parent[children]], np.r_[own, children]
-        direct = Steps.of(len(stops), start, end, 0 * start)
-        parts = np.flatnonzero(~served & (stops.kind > 1) & (stops.parent >= 0))
-        counts = np.diff(direct.first)[stops.parent[parts]]
-        start = np.r_[start, np.repeat(parts, counts)]
-        end = np.r_[end, direct.to[ranges(direct.first[stops.parent[parts]], counts)]]
-        return Steps.of(len(stops), start, end, 0 * start)
-
     @cached_property
     def changes(self) -> Changes:
         """The rules of changing and walking as arrays, for models and solvers."""
-        if "changes" not in self._shared:
-            self._shared["changes"] = work_out(self._feed, self._platforms, self._walking)
-        return self._shared["changes"]
+        return self._data.changes
 
-    @cached_property
-    def _without_change_times(self) -> Timetable:
-        """What the papers' simple models see: footpaths, but no change times and no other rules."""
-        rules = self._feed.transfers
-        named = np.max([rules.from_route, rules.to_route, rules.from_trip, rules.to_trip], axis=0)
-        footpaths = rules.take((named < 0) & (rules.from_stop != rules.to_stop) & (rules.kind != 3))
-        feed = evolve(self._feed, transfers=footpaths)
-        simple = Timetable(feed, evolve(self._walking, change_time=0), self._usual_day)
-        simple._live = self._live
-        return simple
+
+def data_of(timetable: Timetable) -> TimetableData:
+    """The plan and what is derived from it. A method would be public, so this is a function."""
+    return timetable._data
+
+
+def live_of(timetable: Timetable) -> Live:
+    """The runs that are late or cancelled."""
+    return timetable._live
+
+
+def without_change_times(timetable: Timetable) -> Timetable:
+    """What the papers' simple models see, with the same delays."""
+    return Timetable(timetable._data.without_change_times, timetable._live)
 
 
 def restore(state: dict[str, Any]) -> Timetable:
     kinds = get_type_hints(Feed)
     feed = Feed(**{name: kinds[name].of(**columns) for name, columns in state["feed"].items()})
-    timetable = Timetable(feed, Walking(**state["walking"]), state["usual_day"])
-    timetable._live = {
-        tuple(run): expected and Expected(*expected) for run, expected in state["live"]
-    }
-    return timetable
+    live = {tuple(run): expected and Expected(*expected) for run, expected in state["live"]}
+    return Timetable(TimetableData(feed, Walking(**state["walking"]), state["usual_day"]), live)

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from itertools import accumulate
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from waypost import InputError
 from waypost.plugin import LoadReport, Option
 from waypost_timetable._data.clock import DAY, parse_day
-
-if TYPE_CHECKING:
-    from waypost_timetable._timetable import Timetable
+from waypost_timetable._data.derived import TimetableData
 
 # No run is taken to be further from its plan than this.
 MOST_DELAY = DAY
@@ -34,8 +32,8 @@ class Expected(NamedTuple):
 Live = dict[Run, Expected | None]
 
 
-def planned_times(timetable: Timetable, trip: int) -> list[int]:
-    calls, span = timetable._feed.calls, slice(*timetable._first_call[trip : trip + 2].tolist())
+def planned_times(data: TimetableData, trip: int) -> list[int]:
+    calls, span = data.feed.calls, slice(*data.first_call[trip : trip + 2].tolist())
     times = [0] * (2 * (span.stop - span.start))
     times[::2], times[1::2] = calls.arrival[span].tolist(), calls.departure[span].tolist()
     return times
@@ -50,14 +48,14 @@ def rising(times: list[int], report: LoadReport, place: str, predicted: int = 0)
     return repaired
 
 
-def shifts_of(timetable: Timetable, trip: int) -> list[int]:
-    trips, shifts = timetable._runs[:2]
+def shifts_of(data: TimetableData, trip: int) -> list[int]:
+    trips, shifts = data.runs.trip, data.runs.shift
     found: list[int] = shifts[trips.searchsorted(trip) : trips.searchsorted(trip, "right")].tolist()
     return found
 
 
 def by_hand(
-    timetable: Timetable,
+    data: TimetableData,
     day: Any,
     delays: Mapping[str, Any],
     cancel: Iterable[str],
@@ -66,15 +64,11 @@ def by_hand(
     if not isinstance(delays, Mapping):
         raise InputError(f"Give delays by trip, like {{'trip': 120}}, not {delays!r}.")
     number = parse_day(day, "day")
-    running, feed = timetable._services_on(number), timetable._feed
+    running, feed = data.services_on(number), data.feed
 
     def runs(name: str) -> list[Run]:
-        trips = [
-            trip for trip in timetable._finder.trips(name) if running[feed.trips.service[trip]]
-        ]
-        if found := [
-            (trip, number, shift) for trip in trips for shift in shifts_of(timetable, trip)
-        ]:
+        trips = [trip for trip in data.finder.trips(name) if running[feed.trips.service[trip]]]
+        if found := [(trip, number, shift) for trip in trips for shift in shifts_of(data, trip)]:
             return found
         raise InputError(
             f"The trip {name!r} does not run on {day}. Give the day on which its times start."
@@ -83,14 +77,12 @@ def by_hand(
     live: Live = {}
     for name, delay in delays.items():
         for run in runs(name):
-            first, end = timetable._first_call[run[0] : run[0] + 2]
+            first, end = data.first_call[run[0] : run[0] + 2]
             added = np.zeros(2 * (end - first), np.int64)
-            for index, seconds in sorted(
-                _steps(timetable, name, feed.calls.stop[first:end], delay)
-            ):
+            for index, seconds in sorted(_steps(data, name, feed.calls.stop[first:end], delay)):
                 added[2 * index :] = seconds
             live[run] = Expected(
-                rising((added + planned_times(timetable, run[0])).tolist(), report, f"trip {name}"),
+                rising((added + planned_times(data, run[0])).tolist(), report, f"trip {name}"),
                 [],
             )
     live.update(
@@ -99,12 +91,12 @@ def by_hand(
     return live
 
 
-def _steps(timetable: Timetable, name: str, stops: Any, delay: Any) -> Iterable[tuple[int, int]]:
+def _steps(data: TimetableData, name: str, stops: Any, delay: Any) -> Iterable[tuple[int, int]]:
     for place, seconds in delay.items() if isinstance(delay, Mapping) else [(None, delay)]:
         visits = (
             [0]
             if place is None
-            else np.flatnonzero(np.isin(stops, timetable.platforms(place))).tolist()
+            else np.flatnonzero(np.isin(stops, data.finder.platforms(place))).tolist()
         )
         if not visits:
             raise InputError(f"The trip {name!r} does not call at {place!r}.")

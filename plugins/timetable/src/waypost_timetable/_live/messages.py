@@ -11,6 +11,7 @@ from google.transit import gtfs_realtime_pb2 as realtime
 from waypost import InputError, UnknownPlace
 from waypost.plugin import LoadReport, Source
 from waypost_timetable._data.clock import DAY, day_start, local_time, parse_day, seconds_of
+from waypost_timetable._data.derived import TimetableData
 from waypost_timetable._live.delays import (
     MOST_DELAY,
     Expected,
@@ -20,31 +21,28 @@ from waypost_timetable._live.delays import (
     rising,
     shifts_of,
 )
-from waypost_timetable._timetable import Timetable
 
 _TRIP, _STOP = realtime.TripDescriptor, realtime.TripUpdate.StopTimeUpdate
 _LATEST_TIME = 200_000_000_000
 
 
-def read_updates(timetable: Timetable, source: Any, day: Any, report: LoadReport) -> Live:
-    is_data = isinstance(source, bytes | bytearray | memoryview)
-    name = "The message" if is_data else str(source)
+def read_updates(
+    data: TimetableData, earlier: Live, source: Any, day: Any, report: LoadReport
+) -> Live:
+    is_bytes = isinstance(source, bytes | bytearray | memoryview)
+    name = "The message" if is_bytes else str(source)
     message = realtime.FeedMessage()
     try:
-        message.ParseFromString(bytes(source) if is_data else Source(source).read_bytes())
+        message.ParseFromString(bytes(source) if is_bytes else Source(source).read_bytes())
         if not message.HasField("header"):
             raise DecodeError
     except DecodeError:
         raise InputError(
             f"{name} is truncated, or is not GTFS-Realtime in binary form. Fetch it again."
         ) from None
-    live = (
-        dict(timetable._live)
-        if message.header.incrementality == message.header.DIFFERENTIAL
-        else {}
-    )
+    live = dict(earlier) if message.header.incrementality == message.header.DIFFERENTIAL else {}
     reader = _Reader(
-        timetable, message.header.timestamp, None if day is None else parse_day(day, "day"), report
+        data, message.header.timestamp, None if day is None else parse_day(day, "day"), report
     )
     for entity in message.entity:
         if entity.HasField("trip_update") and (run := reader.run_of(entity.trip_update)):
@@ -58,20 +56,15 @@ def read_updates(timetable: Timetable, source: Any, day: Any, report: LoadReport
 
 
 class _Reader:
-    def __init__(self, timetable: Timetable, now: int, day: int | None, report: LoadReport) -> None:
-        self._timetable, self._feed, self._now, self._day, self._report = (
-            timetable,
-            timetable._feed,
-            now,
-            day,
-            report,
-        )
+    def __init__(self, data: TimetableData, now: int, day: int | None, report: LoadReport) -> None:
+        self._data, self._feed = data, data.feed
+        self._now, self._day, self._report = now, day, report
         self._running: dict[int, Any] = {}
 
     def run_of(self, update: Any) -> Run | None:
         named, place = update.trip, f"trip {update.trip.trip_id}"
         try:
-            trips = self._timetable._finder.trip_ids.get(named.trip_id)
+            trips = self._data.finder.trip_ids.get(named.trip_id)
         except UnknownPlace:
             trips = []
         if not trips or named.schedule_relationship in (_TRIP.ADDED, _TRIP.DUPLICATED):
@@ -98,8 +91,7 @@ class _Reader:
             planned = [
                 run
                 for run in runs
-                if self._distance(run, clue) < DAY // 2
-                and len(shifts_of(self._timetable, run[0])) == 1
+                if self._distance(run, clue) < DAY // 2 and len(shifts_of(self._data, run[0])) == 1
             ]
             self._report.add(
                 "trip that the calendar does not run on that day, added", [place], bool(planned)
@@ -117,19 +109,19 @@ class _Reader:
                 return []
         if self._day or not 0 < clue < _LATEST_TIME:
             return [self._day] if self._day else []
-        today = local_time(clue, self._timetable.timezone).toordinal()
-        return list(range(today - self._timetable._latest_time // DAY - 1, today + 2))
+        today = local_time(clue, self._data.timezone).toordinal()
+        return list(range(today - self._data.latest_time // DAY - 1, today + 2))
 
     def _runs_on(self, trip: int, day: int) -> bool:
         if day not in self._running:
-            self._running[day] = self._timetable._services_on(day)
+            self._running[day] = self._data.services_on(day)
         return bool(self._running[day][self._feed.trips.service[trip]])
 
     def _shifts(self, trip: int, start_time: str) -> list[int]:
-        shifts = shifts_of(self._timetable, trip)
+        shifts = shifts_of(self._data, trip)
         if len(shifts) < 2:
             return shifts
-        first = self._feed.calls.departure.item(self._timetable._first_call[trip])
+        first = self._feed.calls.departure.item(self._data.first_call[trip])
         return [shift for shift in shifts if first + shift == seconds_of(start_time)]
 
     def _zero(self, run: Run) -> int:
@@ -139,7 +131,7 @@ class _Reader:
         )
 
     def _distance(self, run: Run, clue: int) -> int:
-        calls, first, time = self._feed.calls, self._timetable._first_call, clue - self._zero(run)
+        calls, first, time = self._feed.calls, self._data.first_call, clue - self._zero(run)
         return int(
             max(
                 calls.departure.item(first[run[0]]) - time,
@@ -150,7 +142,7 @@ class _Reader:
 
     def expected(self, update: Any, run: Run) -> Expected:
         place, zero = f"trip {update.trip.trip_id}", self._zero(run)
-        times, skipped = planned_times(self._timetable, run[0]), []
+        times, skipped = planned_times(self._data, run[0]), []
         stops = self._match(update, run[0], place)
         delay = update.delay if abs(update.delay) <= MOST_DELAY else 0
         for index in range(len(times)):
@@ -186,7 +178,7 @@ class _Reader:
         """The stop updates, by the position of their call along the trip."""
         calls, span = (
             self._feed.calls,
-            slice(*self._timetable._first_call[trip : trip + 2].tolist()),
+            slice(*self._data.first_call[trip : trip + 2].tolist()),
         )
         sequences = {
             sequence: index for index, sequence in enumerate(calls.sequence[span].tolist())

@@ -22,7 +22,7 @@ from waypost.plugin import (
 )
 from waypost_timetable._data.options import QUERY
 from waypost_timetable._query.walking import locate
-from waypost_timetable._timetable import Timetable
+from waypost_timetable._timetable import Timetable, data_of
 
 
 class CondensedModel(Model, View):
@@ -33,13 +33,14 @@ class CondensedModel(Model, View):
 
     def __init__(self, network: Timetable) -> None:
         super().__init__(network)
-        calls, stops, changes = network._feed.calls, network._feed.stops, network.changes
+        data = data_of(network)
+        calls, stops, changes = data.feed.calls, data.feed.stops, network.changes
         hops, steps, walks = (
             np.flatnonzero(np.diff(calls.trip) == 0),
             changes.between_ports,
             changes.walks,
         )
-        links, first = network._feed.links, network._first_call
+        links, first = data.feed.links, data.first_call
         links = links.take(
             (np.diff(first)[links.from_trip] > 0) & (np.diff(first)[links.to_trip] > 0)
         )
@@ -97,7 +98,7 @@ class CondensedModel(Model, View):
             path = labels.path(stop)
             return self.route(end, end, Path(int(cost), path.nodes, path.arcs, path.stats), setup)
 
-        platforms = self.network._platforms
+        platforms = data_of(self.network).platforms
         costs = np.full(len(labels.costs), math.inf)
         np.minimum.at(costs, platforms.starts(), labels.costs[platforms.to])
         return Tree(ids=self.network.ids, costs=costs, stats=labels.stats, route=route)

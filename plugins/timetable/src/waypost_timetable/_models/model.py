@@ -20,7 +20,7 @@ from waypost_timetable._query.trees import arrival_tree
 from waypost_timetable._query.walking import locate, on_foot
 from waypost_timetable._query.windows import Windows
 from waypost_timetable._results.journey import Journey
-from waypost_timetable._timetable import Timetable
+from waypost_timetable._timetable import Timetable, without_change_times
 
 
 class Stage:
@@ -67,7 +67,7 @@ class TimetableModel(Model):
         cache_mb: int = 512,
     ) -> None:
         super().__init__(network)
-        self._timetable = network._without_change_times if ignore_change_times else network
+        self._timetable = without_change_times(network) if ignore_change_times else network
         self._windows = Windows(build, cache_mb)
 
     def view(self, **options: Any) -> View:

@@ -7,6 +7,7 @@ from functools import partial
 
 from waypost import Point, Stats
 from waypost_timetable._data.clock import local_time
+from waypost_timetable._data.derived import TimetableData
 from waypost_timetable._data.stop import Stop
 from waypost_timetable._live.delays import Expected, planned_times
 from waypost_timetable._query.inquiry import Inquiry
@@ -15,7 +16,7 @@ from waypost_timetable._query.walking import Place, on_foot
 from waypost_timetable._results.geometry import ride_geometry
 from waypost_timetable._results.journey import Journey
 from waypost_timetable._results.leg import Call, Details, Leg, Position
-from waypost_timetable._timetable import Timetable
+from waypost_timetable._timetable import Timetable, data_of
 
 # The first and the last connection that the rider uses of one run.
 Ride = tuple[int, int]
@@ -32,13 +33,13 @@ def assemble(
     stats: Stats,
     **promises: bool,
 ) -> Journey:
-    timetable = schedule.timetable
+    data = data_of(schedule.timetable)
     rides = _merged(schedule, rides)
     if rides:
         legs = _legs(schedule, origin, destination, rides)
     else:
-        legs = _single_walk(timetable, inquiry.time, origin, destination)
-    zone = timetable._zone_of(origin.own[0]) if origin.own else timetable.timezone
+        legs = _single_walk(schedule.timetable, inquiry.time, origin, destination)
+    zone = data.zone_of(origin.own[0]) if origin.own else data.timezone
     departure = legs[0].departure if legs else local_time(inquiry.time, zone)
     arrival = legs[-1].arrival if legs else departure
     return Journey(
@@ -64,8 +65,8 @@ def _merged(schedule: Schedule, rides: Iterable[Ride]) -> list[Ride]:
 
 
 def _legs(schedule: Schedule, origin: Place, destination: Place, rides: list[Ride]) -> list[Leg]:
-    timetable, changes = schedule.timetable, schedule.changes
-    stops = timetable._feed.calls.stop
+    data, changes = data_of(schedule.timetable), schedule.changes
+    stops = data.feed.calls.stop
     legs = []
     before, here, now = -1, -1, 0
     for first, last in rides:
@@ -80,19 +81,19 @@ def _legs(schedule: Schedule, origin: Place, destination: Place, rides: list[Rid
             start = origin.point or min(
                 origin.own, key=lambda own: changes.walks.row(own).get(stop) != seconds
             )
-            legs.append(_walk(timetable, start, stop, leaves - seconds, leaves))
+            legs.append(_walk(data, start, stop, leaves - seconds, leaves))
         elif before >= 0 and stop != here and not seated:
             seconds = changes.between_ports.row(schedule.alight_port.item(before))[
                 schedule.board_port.item(first)
             ]
-            legs.append(_walk(timetable, here, stop, now, now + seconds))
-        legs.append(_ride(schedule, first, last, seated))
+            legs.append(_walk(data, here, stop, now, now + seconds))
+        legs.append(_ride(data, schedule, first, last, seated))
         before, here = last, stops.item(schedule.call.item(last) + 1)
         now = schedule.start + schedule.arrival.item(last)
     if here not in destination.own:
         seconds, walks = destination.reach[here], changes.walks.row(here)
         end = destination.point or min(destination.own, key=lambda own: walks.get(own) != seconds)
-        legs.append(_walk(timetable, here, end, now, now + seconds))
+        legs.append(_walk(data, here, end, now, now + seconds))
     return legs
 
 
@@ -126,18 +127,18 @@ def _single_walk(timetable: Timetable, time: int, origin: Place, destination: Pl
     )
     reach = destination.reach if isinstance(end, Point) else timetable.changes.walks_to.row(end)
     start = origin.point or min(origin.own, key=lambda own: reach.get(own) != seconds)
-    return [_walk(timetable, start, end, time, time + seconds)]
+    return [_walk(data_of(timetable), start, end, time, time + seconds)]
 
 
-def _walk(timetable: Timetable, start: End, end: End, departure: int, arrival: int) -> Leg:
+def _walk(data: TimetableData, start: End, end: End, departure: int, arrival: int) -> Leg:
     stops = [
         Stop(id=None, name=str(at), lat=at.lat, lon=at.lon)
         if isinstance(at, Point)
-        else timetable._stop(at)
+        else data.stop(at)
         for at in (start, end)
     ]
-    zones = [timetable._zone_of(at) for at in (start, end) if not isinstance(at, Point)] or [
-        timetable.timezone
+    zones = [data.zone_of(at) for at in (start, end) if not isinstance(at, Point)] or [
+        data.timezone
     ]
     return Leg(
         mode="walk",
@@ -151,9 +152,8 @@ def _walk(timetable: Timetable, start: End, end: End, departure: int, arrival: i
     )
 
 
-def _ride(schedule: Schedule, first: int, last: int, seated: bool) -> Leg:
-    timetable = schedule.timetable
-    feed = timetable._feed
+def _ride(data: TimetableData, schedule: Schedule, first: int, last: int, seated: bool) -> Leg:
+    feed = data.feed
     board, alight = schedule.call.item(first), schedule.call.item(last) + 1
     trip, sign = feed.calls.trip.item(board), feed.calls.headsign.item(board)
     route = feed.trips.route.item(trip)
@@ -166,15 +166,13 @@ def _ride(schedule: Schedule, first: int, last: int, seated: bool) -> Leg:
     )
     headsign = feed.headsigns.text[sign] if sign >= 0 else feed.trips.headsign[trip]
     if not headsign:
-        headsign = timetable._stop(
-            feed.calls.stop.item(timetable._first_call.item(trip + 1) - 1)
-        ).name
+        headsign = data.stop(feed.calls.stop.item(data.first_call.item(trip + 1) - 1)).name
     return Leg(
         mode=feed.routes.mode[route],
-        origin=timetable._stop(start),
-        destination=timetable._stop(end),
-        departure=local_time(leaves, timetable._zone_of(start)),
-        arrival=local_time(arrives, timetable._zone_of(end)),
+        origin=data.stop(start),
+        destination=data.stop(end),
+        departure=local_time(leaves, data.zone_of(start)),
+        arrival=local_time(arrives, data.zone_of(end)),
         line=feed.routes.name[route],
         headsign=headsign,
         route=feed.routes.id[route],
@@ -182,23 +180,23 @@ def _ride(schedule: Schedule, first: int, last: int, seated: bool) -> Leg:
         stays_seated=seated,
         departure_delay=leaves - shift - feed.calls.departure.item(board) if expected else 0,
         arrival_delay=arrives - shift - feed.calls.arrival.item(alight) if expected else 0,
-        details=Details(partial(_ride_details, timetable, board, alight, shift, expected)),
+        details=Details(partial(_ride_details, data, board, alight, shift, expected)),
     )
 
 
 def _ride_details(
-    timetable: Timetable, board: int, alight: int, shift: int, expected: Expected | None
+    data: TimetableData, board: int, alight: int, shift: int, expected: Expected | None
 ) -> tuple[list[Call], list[Position]]:
-    calls = timetable._feed.calls
+    calls = data.feed.calls
     trip = calls.trip.item(board)
-    times, skipped = expected or (planned_times(timetable, trip), [])
+    times, skipped = expected or (planned_times(data, trip), [])
     passed = []
     for call in range(board + 1, alight):
-        stop, index = calls.stop.item(call), call - timetable._first_call.item(trip)
+        stop, index = calls.stop.item(call), call - data.first_call.item(trip)
         if index not in skipped:
             halt = (
-                local_time(shift + time, timetable._zone_of(stop))
+                local_time(shift + time, data.zone_of(stop))
                 for time in times[2 * index : 2 * index + 2]
             )
-            passed.append(Call(timetable._stop(stop), *halt))
-    return passed, ride_geometry(timetable, board, alight)
+            passed.append(Call(data.stop(stop), *halt))
+    return passed, ride_geometry(data, board, alight)

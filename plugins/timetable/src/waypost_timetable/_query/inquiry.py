@@ -20,9 +20,10 @@ from waypost_timetable._data.clock import (
     parse_moment,
     seconds_of,
 )
-from waypost_timetable._data.feed import NOT_ACCESSIBLE
+from waypost_timetable._data.derived import TimetableData
+from waypost_timetable._data.feed import NOT_ACCESSIBLE, Feed
 from waypost_timetable._data.options import QUERY
-from waypost_timetable._timetable import Timetable
+from waypost_timetable._timetable import Timetable, data_of
 
 MODES = (
     "air",
@@ -48,9 +49,8 @@ class Exclusions:
     stops: frozenset[int] = frozenset()
     wheelchair: bool = False
 
-    def masks(self, timetable: Timetable) -> tuple[Any, Any]:
+    def masks(self, feed: Feed) -> tuple[Any, Any]:
         """Which trips are left out, and at which stops nobody boards or alights."""
-        feed = timetable._feed
         trips = np.isin(feed.trips.route, list(self.routes))
         trips[list(self.trips)] = True
         stops = np.zeros(len(feed.stops), bool)
@@ -80,24 +80,25 @@ class Inquiry:
 
     @classmethod
     def of(cls, timetable: Timetable, options: Mapping[str, Any]) -> Inquiry:
+        data = data_of(timetable)
         when = "arrive_by" if "arrive_by" in options else "depart"
         if when not in options:
             example = "08:00" if timetable.dates is None else f"{timetable.dates[0]}T08:00"
             raise InputError(
-                f"A query on a timetable needs depart, such as {example}.{timetable._coverage()}"
+                f"A query on a timetable needs depart, such as {example}.{data.coverage()}"
             )
         if when == "arrive_by" and ("depart" in options or "until" in options):
             raise InputError("Give either arrive_by, or depart with or without until.")
         zone = timetable.timezone
-        moment = parse_moment(options[when], when, zone, timetable._usual_day)
+        moment = parse_moment(options[when], when, zone, data.usual_day)
         time, day = math.ceil(moment.timestamp()), moment.toordinal()
-        first, last = timetable._days
+        first, last = data.days
         # The last day's trips may run on past midnight, and a first day may start before it.
         early = day < first and time < day_start(first, zone)
-        if early or (day > last and time > day_start(last, zone) + timetable._latest_time):
-            raise InputError(f"{moment.date()} is outside the timetable.{timetable._coverage()}")
-        horizon = options.get("horizon", timetable._default_horizon)
-        exclusions, spread = _exclusions(timetable, options), None
+        if early or (day > last and time > day_start(last, zone) + data.latest_time):
+            raise InputError(f"{moment.date()} is outside the timetable.{data.coverage()}")
+        horizon = options.get("horizon", data.default_horizon)
+        exclusions, spread = _exclusions(data, options), None
         if when == "arrive_by":
             time = math.floor(moment.timestamp()) - horizon
             return cls(
@@ -107,7 +108,7 @@ class Inquiry:
             # Clock times alone, such as 24:00 and 25:00, count from the same midnight.
             undated = seconds_of(str(options["depart"]).strip()) is not None
             last_start = parse_moment(
-                options["until"], "until", zone, timetable._usual_day if undated else day
+                options["until"], "until", zone, data.usual_day if undated else day
             )
             spread = int(last_start.timestamp()) - time
             if not 0 <= spread <= 7 * DAY:
@@ -132,7 +133,7 @@ class Inquiry:
         seconds = min(self.horizon, limit)
         span = f"{seconds / 3600:.3g} hours" if seconds >= 7200 else f"{seconds / 60:.3g} min"
         when = local_time(self.end if self.backward else self.time, timetable.timezone)
-        last = timetable._days[1]
+        last = data_of(timetable).days[1]
         ends = (
             f" The timetable ends on {date.fromordinal(last)}."
             if self.day + seconds / DAY >= last
@@ -144,17 +145,17 @@ class Inquiry:
         )
 
 
-def _exclusions(timetable: Timetable, options: Mapping[str, Any]) -> Exclusions:
+def _exclusions(data: TimetableData, options: Mapping[str, Any]) -> Exclusions:
     if _EXCLUDING.isdisjoint(options):
         return _NO_EXCLUSIONS
-    finder = timetable._finder
+    finder = data.finder
     routes = {route for name in options.get("exclude_routes", ()) for route in finder.routes(name)}
     for mode in options.get("exclude_modes", ()):
         if mode not in MODES:
             raise InputError(
                 f"There is no mode {mode!r}.{suggest(mode, MODES)} Modes are {', '.join(MODES)}."
             )
-        routes.update(np.flatnonzero(timetable._feed.routes.mode == mode).tolist())
+        routes.update(np.flatnonzero(data.feed.routes.mode == mode).tolist())
     return Exclusions(
         trips=frozenset(t for name in options.get("exclude_trips", ()) for t in finder.trips(name)),
         routes=frozenset(routes),

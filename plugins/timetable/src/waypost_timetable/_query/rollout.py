@@ -15,14 +15,15 @@ from waypost_timetable._live.delays import MOST_DELAY, Expected
 from waypost_timetable._query.inquiry import Exclusions
 from waypost_timetable._query.schedule import Schedule
 from waypost_timetable._query.seated import with_seated_links
-from waypost_timetable._timetable import Timetable
+from waypost_timetable._timetable import Timetable, data_of, live_of
 
 _MOST_CONNECTIONS = 25_000_000
 
 
 def roll_out(timetable: Timetable, start: int, end: int, exclusions: Exclusions) -> Schedule:
-    calls, changes, first_call = timetable._feed.calls, timetable.changes, timetable._first_call
-    left_out, closed = exclusions.masks(timetable)
+    data = data_of(timetable)
+    calls, changes, first_call = data.feed.calls, timetable.changes, data.first_call
+    left_out, closed = exclusions.masks(data.feed)
     trip, day, shift = _runs_between(timetable, start, end, left_out)
     counts = np.diff(first_call)[trip] - 1
     call = ranges(first_call[trip], counts).astype(np.int32)
@@ -60,13 +61,13 @@ def roll_out(timetable: Timetable, start: int, end: int, exclusions: Exclusions)
         run_shift=shift,
         expected=expected,
     )
-    return with_seated_links(schedule) if len(timetable._feed.links) else schedule
+    return with_seated_links(schedule) if len(data.feed.links) else schedule
 
 
 def _live_runs(
     timetable: Timetable, start: int, trip: Array, day: Array, shift: Array
 ) -> Iterator[tuple[int, Expected | None]]:
-    feed, live = timetable._feed, timetable._live
+    feed, live = data_of(timetable).feed, live_of(timetable)
     for number in np.flatnonzero(np.isin(trip, [run[0] for run in live])).tolist():
         zero = (
             day_start(day.item(number), feed.services.zone[feed.trips.service[trip[number]]])
@@ -79,24 +80,25 @@ def _live_runs(
 def _runs_between(
     timetable: Timetable, start: int, end: int, left_out: Array
 ) -> tuple[Array, Array, Array]:
-    feed = timetable._feed
-    trip, shift, first_time, last_time = timetable._runs
-    service, hops = feed.trips.service[trip], np.diff(timetable._first_call)[trip] - 1
+    data, live = data_of(timetable), live_of(timetable)
+    feed = data.feed
+    trip, shift, first_time, last_time = data.runs
+    service, hops = feed.trips.service[trip], np.diff(data.first_call)[trip] - 1
     zones, zone_of_service = np.unique(feed.services.zone, return_inverse=True)
     zone, wanted = zone_of_service[service], ~left_out[trip]
-    first, last = timetable._days
+    first, last = data.days
     start_day = datetime.fromtimestamp(start, UTC).toordinal()
-    first = max(first, start_day - timetable._latest_time // DAY - 3)
+    first = max(first, start_day - data.latest_time // DAY - 3)
     last = min(last, start_day + (end - start) // DAY + 3)
-    slack = MOST_DELAY * np.isin(trip, [run[0] for run in timetable._live])
+    slack = MOST_DELAY * np.isin(trip, [run[0] for run in live])
     first_time, last_time = first_time - slack, last_time + slack
     found = [np.empty((3, 0), np.int32)]
     total = 0
     for day in range(first, last + 1):
         offset = np.array([day_start(day, name) - start for name in zones])[zone]
         touches = (last_time + offset >= 0) & (first_time + offset <= end - start)
-        added = np.isin(trip, [run[0] for run in timetable._live if run[1] == day])
-        runs = np.flatnonzero(wanted & touches & (timetable._services_on(day)[service] | added))
+        added = np.isin(trip, [run[0] for run in live if run[1] == day])
+        runs = np.flatnonzero(wanted & touches & (data.services_on(day)[service] | added))
         found.append(
             np.array([trip[runs], np.full(len(runs), day), (shift + offset)[runs]], np.int32)
         )

@@ -11,7 +11,7 @@ from waypost_timetable._data.changes import Changes
 from waypost_timetable._data.feed import Array
 from waypost_timetable._live.delays import Expected
 from waypost_timetable._query.lanes import Lanes, sort_into_lanes
-from waypost_timetable._timetable import Timetable
+from waypost_timetable._timetable import Timetable, data_of
 
 
 @frozen(eq=False, slots=False)
@@ -47,16 +47,16 @@ class Schedule:
 
     @property
     def from_stop(self) -> Array:
-        return np.asarray(self.timetable._feed.calls.stop[self.call])
+        return np.asarray(data_of(self.timetable).feed.calls.stop[self.call])
 
     @property
     def to_stop(self) -> Array:
-        return np.asarray(self.timetable._feed.calls.stop[self.call + 1])
+        return np.asarray(data_of(self.timetable).feed.calls.stop[self.call + 1])
 
     @property
     def line(self) -> Array:
         """The name of each connection's line."""
-        feed = self.timetable._feed
+        feed = data_of(self.timetable).feed
         return np.asarray(feed.routes.name[feed.trips.route[self.run_trip[self.run]]])
 
     @property

@@ -9,6 +9,7 @@ from attrs import evolve
 
 from waypost_timetable._data.clock import day_start
 from waypost_timetable._query.schedule import Schedule
+from waypost_timetable._timetable import data_of
 
 
 def with_seated_links(schedule: Schedule) -> Schedule:
@@ -16,10 +17,10 @@ def with_seated_links(schedule: Schedule) -> Schedule:
 
     That run is of the same service day, or of the next if the trip's times are too early.
     """
-    timetable = schedule.timetable
-    links, first_call = timetable._feed.links, timetable._first_call
+    data = data_of(schedule.timetable)
+    links, first_call = data.feed.links, data.first_call
     trip, shift = schedule.run_trip[schedule.run], schedule.run_shift[schedule.run]
-    calls = timetable._feed.calls
+    calls = data.feed.calls
     begins, ends = defaultdict(dict), defaultdict(list)  # type: ignore[var-annotated]
     for connection in np.flatnonzero(schedule.call == first_call[trip]).tolist():
         begins[trip[connection]][
@@ -27,8 +28,8 @@ def with_seated_links(schedule: Schedule) -> Schedule:
         ] = connection
     for connection in np.flatnonzero(schedule.call + 2 == first_call[trip + 1]).tolist():
         ends[trip[connection]].append(connection)
-    run_trip, _, run_start, _ = timetable._runs
-    running = {day: timetable._services_on(day) for day in np.unique(schedule.run_day).tolist()}
+    run_trip, _, run_start, _ = data.runs
+    running = {day: data.services_on(day) for day in np.unique(schedule.run_day).tolist()}
     pairs = set()
     for from_trip, to_trip, service in zip(
         links.from_trip, links.to_trip, links.service, strict=True
@@ -36,7 +37,7 @@ def with_seated_links(schedule: Schedule) -> Schedule:
         starts = run_start[
             np.searchsorted(run_trip, to_trip) : np.searchsorted(run_trip, to_trip, "right")
         ]
-        zone = timetable._feed.services.zone[timetable._feed.trips.service[to_trip]]
+        zone = data.feed.services.zone[data.feed.trips.service[to_trip]]
         for connection in ends[from_trip] if len(starts) else ():
             day, arrival = (
                 int(schedule.run_day[schedule.run[connection]]),

@@ -15,6 +15,7 @@ from waypost_timetable._data.clock import local_time
 from waypost_timetable._data.feed import Array
 from waypost_timetable._query.inquiry import Inquiry
 from waypost_timetable._query.walking import Place
+from waypost_timetable._timetable import data_of
 
 
 @frozen(kw_only=True, eq=False, slots=False)
@@ -28,7 +29,9 @@ class ArrivalTree(Tree):
         """The earliest arrival at each stop and station in reach, by id."""
         timetable, time = self._inquiry.timetable, self._inquiry.time
         return {
-            self.ids[stop]: local_time(time + int(self.costs[stop]), timetable._zone_of(stop))
+            self.ids[stop]: local_time(
+                time + int(self.costs[stop]), data_of(timetable).zone_of(stop)
+            )
             for stop in np.flatnonzero(self.costs < math.inf).tolist()
         }
 
@@ -43,7 +46,7 @@ def arrival_tree(
 ) -> Tree:
     """Adds walks and stations to the seconds at which vehicles bring the rider to each stop."""
     timetable = inquiry.timetable
-    walks, platforms = timetable.changes.walks, timetable._platforms
+    walks, platforms = timetable.changes.walks, data_of(timetable).platforms
     at_stop = by_vehicle.copy()
     np.minimum.at(at_stop, walks.to, by_vehicle[walks.starts()] + walks.seconds)
     for origin in origins:

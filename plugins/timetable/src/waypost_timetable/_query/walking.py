@@ -10,7 +10,8 @@ from attrs import frozen
 from waypost import Point, UnknownPlace
 from waypost.plugin import great_circle
 from waypost_timetable._data.changes import Steps
-from waypost_timetable._timetable import Timetable
+from waypost_timetable._data.derived import TimetableData
+from waypost_timetable._timetable import Timetable, data_of
 
 
 @frozen
@@ -24,9 +25,10 @@ class Place:
 
 def locate(timetable: Timetable, place: Any, walks: Steps) -> Place:
     """`walks` leads away from an origin, or back from a destination."""
+    data = data_of(timetable)
     if isinstance(place, Point):
-        return Place(place, [], _around(timetable, place))
-    own = timetable._finder.platforms(place)
+        return Place(place, [], _around(data, place))
+    own = data.finder.platforms(place)
     reach = dict.fromkeys(own, 0)
     for stop in own:
         for other, seconds in walks.row(stop).items():
@@ -34,9 +36,9 @@ def locate(timetable: Timetable, place: Any, walks: Steps) -> Place:
     return Place(None, own, reach)
 
 
-def _around(timetable: Timetable, point: Point) -> dict[int, int]:
-    stops, walking = timetable._feed.stops, timetable._walking
-    served = np.unique(timetable._platforms.to)
+def _around(data: TimetableData, point: Point) -> dict[int, int]:
+    stops, walking = data.feed.stops, data.walking
+    served = np.unique(data.platforms.to)
     metres = np.nan_to_num(
         great_circle(point.lat, point.lon, stops.lat[served], stops.lon[served]), nan=np.inf
     )
@@ -55,14 +57,14 @@ def _around(timetable: Timetable, point: Point) -> dict[int, int]:
     )
     raise UnknownPlace(
         f"No stop is within {walking.walk_radius:g} m of {point}. The nearest, "
-        f"{timetable._stop(served[metres.argmin()]).name!r}, is {metres.min():,.0f} m away. {cure}"
+        f"{data.stop(served[metres.argmin()]).name!r}, is {metres.min():,.0f} m away. {cure}"
     )
 
 
 def on_foot(timetable: Timetable, origin: Place, destination: Place) -> int | None:
     """The seconds of a journey that is a single walk, or no way at all; None if it is too far."""
     if origin.point and destination.point:
-        a, b, walking = origin.point, destination.point, timetable._walking
+        a, b, walking = origin.point, destination.point, data_of(timetable).walking
         metres = great_circle(a.lat, a.lon, b.lat, b.lon)
         return (
             0

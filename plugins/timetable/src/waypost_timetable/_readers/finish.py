@@ -6,6 +6,7 @@ from typing import Any
 
 from waypost import InputError
 from waypost_timetable._data.changes import Walking
+from waypost_timetable._data.derived import TimetableData
 from waypost_timetable._data.feed import Feed
 from waypost_timetable._timetable import Timetable
 
@@ -14,7 +15,8 @@ def finish(
     feed: Feed, name: str, *, usual_day: int | None = None, periodic: Any = None, **walking: Any
 ) -> Timetable:
     """The last step of every reader."""
-    timetable = Timetable(feed, Walking(**walking), usual_day)
-    if len(timetable._runs[0]) == 0 or timetable._days == (0, 0):
+    data = TimetableData(feed, Walking(**walking), usual_day)
+    if len(data.runs.trip) == 0 or data.days == (0, 0):
         raise InputError(f"{name} has no trip that runs on any day. Check its trips and calendar.")
+    timetable = Timetable(data)
     return timetable if periodic is None else timetable.periodic(periodic)

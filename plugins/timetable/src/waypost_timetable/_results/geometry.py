@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
+from waypost_timetable._data.derived import TimetableData
 from waypost_timetable._data.feed import Array
 from waypost_timetable._results.leg import Position
-from waypost_timetable._timetable import Timetable
 
 
-def ride_geometry(timetable: Timetable, board: int, alight: int) -> list[Position]:
-    feed = timetable._feed
+def ride_geometry(data: TimetableData, board: int, alight: int) -> list[Position]:
+    feed = data.feed
     trip = feed.calls.trip[board]
-    first, end = timetable._first_call[trip : trip + 2]
+    first, end = data.first_call[trip : trip + 2]
     stops = feed.calls.stop[first:end]
     positions = np.column_stack([feed.stops.lon[stops], feed.stops.lat[stops]])
     points, shape = feed.shape_points, feed.trips.shape[trip]

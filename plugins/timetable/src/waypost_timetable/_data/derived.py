@@ -1,0 +1,181 @@
+"""A timetable's plan, and what is worked out from it when first needed."""
+
+from __future__ import annotations
+
+from datetime import date
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from attrs import evolve
+
+from waypost import InputError
+from waypost.plugin import ranges
+from waypost_timetable._data.changes import Changes, Steps, Walking, work_out
+from waypost_timetable._data.clock import DAY
+from waypost_timetable._data.feed import FORBIDDEN, Array, Feed, firsts
+from waypost_timetable._data.finder import Finder
+from waypost_timetable._data.stop import Stop
+
+_MOST_RUNS = 20_000_000
+
+
+class DailyRuns(NamedTuple):
+    """Each run of a service day, sorted by trip. `shift` is what to add to the trip's times."""
+
+    trip: Array
+    shift: Array
+    start: Array
+    end: Array
+
+
+class TimetableData:
+    """Delays change none of this, so timetables that differ only in them share one."""
+
+    def __init__(self, feed: Feed, walking: Walking, usual_day: int | None = None) -> None:
+        """`usual_day` is set for a periodic timetable: the date of a time given without one."""
+        self.feed = feed
+        self.walking = walking
+        self.usual_day = usual_day
+        self._stop_objects: dict[int, Stop] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Whatever is only a cache stays behind."""
+        return TimetableData, (self.feed, self.walking, self.usual_day)
+
+    @cached_property
+    def timezone(self) -> str:
+        zone: str = self.feed.services.zone[0]
+        return zone
+
+    @property
+    def dates(self) -> tuple[date, date] | None:
+        first, last = self.days
+        return None if self.usual_day else (date.fromordinal(first), date.fromordinal(last))
+
+    def stop(self, index: int) -> Stop:
+        if (stop := self._stop_objects.get(index)) is None:
+            stops = self.feed.stops
+            lat, lon = float(stops.lat[index]), float(stops.lon[index])
+            stop = self._stop_objects[index] = Stop(
+                id=stops.id[index],
+                name=stops.name[index] or stops.id[index],
+                platform=stops.platform[index] or None,
+                lat=None if np.isnan(lat) else lat,
+                lon=None if np.isnan(lon) else lon,
+            )
+        return stop
+
+    def zone_of(self, stop: int) -> str:
+        return str(self.feed.stops.zone[stop] or self.timezone)
+
+    def coverage(self) -> str:
+        """A sentence for the end of an error message, or nothing if the timetable is periodic."""
+        return " The timetable covers {} to {}.".format(*self.dates) if self.dates else ""
+
+    def services_on(self, day: int) -> Array:
+        """Whether each service runs on a day."""
+        periods, exceptions = self.feed.periods, self.feed.exceptions
+        weekday = 1 << (day - 1) % 7
+        holds = (
+            (periods.first_day <= day)
+            & (day <= periods.last_day)
+            & (periods.weekdays & weekday > 0)
+        )
+        running = np.zeros(len(self.feed.services), bool)
+        running[periods.service[holds]] = True
+        today = exceptions.day == day
+        running[exceptions.service[today]] = exceptions.runs[today]
+        return running
+
+    @cached_property
+    def finder(self) -> Finder:
+        return Finder(self.feed, self.platforms)
+
+    @cached_property
+    def first_call(self) -> Array:
+        """Where each trip's calls start, and where the last trip's end."""
+        return firsts(self.feed.calls.trip, len(self.feed.trips))
+
+    @cached_property
+    def days(self) -> tuple[int, int]:
+        """The first and the last service day, or (0, 0) if no trip ever runs."""
+        periods, exceptions = self.feed.periods, self.feed.exceptions
+        used = np.zeros(len(self.feed.services), bool)
+        used[self.feed.trips.service[self.runs.trip]] = True
+        periods = periods.take(used[periods.service] & (periods.weekdays > 0))
+        added = exceptions.day[exceptions.runs & used[exceptions.service]]
+        days = np.r_[periods.first_day, periods.last_day, added]
+        return (int(days.min()), int(days.max())) if len(days) else (0, 0)
+
+    @cached_property
+    def runs(self) -> DailyRuns:
+        calls, rows, first = self.feed.calls, self.feed.frequencies, self.first_call
+        has_calls = np.diff(first) > 0
+        rows = rows.take(has_calls[rows.trip])
+        counts = np.maximum(-((rows.start - rows.end) // rows.headway), 0)
+        if counts.sum() > _MOST_RUNS:
+            raise InputError(
+                f"The frequencies make {counts.sum():,} runs a day. Check the headways."
+            )
+        repeated = np.repeat(rows.trip, counts)
+        starts = np.repeat(rows.start, counts) + ranges(0 * counts, counts) * np.repeat(
+            rows.headway, counts
+        )
+        has_calls[rows.trip] = False
+        once = np.flatnonzero(has_calls)
+        shifts = np.r_[0 * once, starts - calls.departure[first[repeated]]]
+        trip, shift = np.unique(np.column_stack([np.r_[once, repeated], shifts]), axis=0).T
+        return DailyRuns(
+            trip,
+            shift,
+            calls.departure[first[trip]] + shift,
+            calls.arrival[first[trip + 1] - 1] + shift,
+        )
+
+    @cached_property
+    def busy_day(self) -> tuple[int, Array]:
+        """The day of the last year with the most runs, and the stops that they serve."""
+        feed, (first, last) = self.feed, self.days
+        runs = np.bincount(feed.trips.service[self.runs.trip], minlength=len(feed.services))
+        days = [self.usual_day] if self.usual_day else range(max(first, last - 365), last + 1)
+        day = max(days, key=lambda day: runs[self.services_on(day)].sum())
+        running = self.services_on(day)[feed.trips.service[feed.calls.trip]]
+        return day, np.unique(feed.calls.stop[running] if running.any() else feed.calls.stop)
+
+    @cached_property
+    def latest_time(self) -> int:
+        return int(self.runs.end.max())
+
+    @cached_property
+    def default_horizon(self) -> int:
+        return DAY + int((self.runs.end - self.runs.start).max())
+
+    @cached_property
+    def platforms(self) -> Steps:
+        """The stops at which vehicles may call that each stop, station or entrance stands for."""
+        stops = self.feed.stops
+        served = stops.kind == 0
+        served[self.feed.calls.stop] = True
+        own = np.flatnonzero(served)
+        children = own[stops.parent[own] >= 0]
+        start, end = np.r_[own, stops.parent[children]], np.r_[own, children]
+        direct = Steps.of(len(stops), start, end, 0 * start)
+        parts = np.flatnonzero(~served & (stops.kind > 1) & (stops.parent >= 0))
+        counts = np.diff(direct.first)[stops.parent[parts]]
+        start = np.r_[start, np.repeat(parts, counts)]
+        end = np.r_[end, direct.to[ranges(direct.first[stops.parent[parts]], counts)]]
+        return Steps.of(len(stops), start, end, 0 * start)
+
+    @cached_property
+    def changes(self) -> Changes:
+        return work_out(self.feed, self.platforms, self.walking)
+
+    @cached_property
+    def without_change_times(self) -> TimetableData:
+        """The same with footpaths, but no change times and no other rules."""
+        rules = self.feed.transfers
+        named = np.max([rules.from_route, rules.to_route, rules.from_trip, rules.to_trip], axis=0)
+        is_footpath = (named < 0) & (rules.from_stop != rules.to_stop) & (rules.kind != FORBIDDEN)
+        feed = evolve(self.feed, transfers=rules.take(is_footpath))
+        return TimetableData(feed, evolve(self.walking, change_time=0), self.usual_day)
