@@ -5,15 +5,11 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 from attrs import frozen
 
 from waypost_timetable._data.feed import Array
-
-if TYPE_CHECKING:
-    from waypost_timetable._query.schedule import Schedule
 
 # A run that fits behind none of this many recent lanes gets a new one.
 _LANES_TRIED = 16
@@ -33,12 +29,12 @@ class Lanes:
     connection: Array
 
 
-def sort_into_lanes(schedule: Schedule) -> Lanes:
-    ports = np.column_stack(
-        [schedule.from_stop, schedule.to_stop, schedule.board_port, schedule.alight_port]
-    )
-    bounds = np.flatnonzero(np.diff(schedule.run, prepend=-1, append=-1))
-    linked = np.isin(schedule.run[bounds[:-1]], schedule.run[schedule.seated.ravel()]).tolist()
+def sort_into_lanes(
+    run: Array, ports: Array, departure: Array, arrival: Array, seated: Array
+) -> Lanes:
+    """The columns are a schedule's. `ports` has a row of stops and ports for each connection."""
+    bounds = np.flatnonzero(np.diff(run, prepend=-1, append=-1))
+    linked = np.isin(run[bounds[:-1]], run[seated.ravel()]).tolist()
     patterns = defaultdict(list)
     for (first, end), alone in zip(pairwise(bounds.tolist()), linked, strict=True):
         patterns[ports[first:end].tobytes(), end - first, first if alone else -1].append(first)
@@ -46,7 +42,9 @@ def sort_into_lanes(schedule: Schedule) -> Lanes:
         lane
         for (_, hops, _), firsts in patterns.items()
         for lane in _split(
-            schedule, np.array(firsts, np.int32)[:, None] + np.arange(hops, dtype=np.int32)
+            np.array(firsts, np.int32)[:, None] + np.arange(hops, dtype=np.int32),
+            departure,
+            arrival,
         )
     ]
     runs, hops = np.array([lane.shape for lane in lanes], np.int64).reshape(-1, 2).T
@@ -57,10 +55,10 @@ def sort_into_lanes(schedule: Schedule) -> Lanes:
     )
 
 
-def _split(schedule: Schedule, connections: Array) -> Iterator[Array]:
+def _split(connections: Array, departure: Array, arrival: Array) -> Iterator[Array]:
     """`connections` has a row for each run of one pattern."""
-    connections = connections[np.argsort(schedule.departure[connections[:, 0]], kind="stable")]
-    departure, arrival = schedule.departure[connections], schedule.arrival[connections]
+    connections = connections[np.argsort(departure[connections[:, 0]], kind="stable")]
+    departure, arrival = departure[connections], arrival[connections]
     # A run may follow another if it comes to each stop no sooner than that one clears it.
     comes = np.column_stack([departure[:, 0], arrival])
     clears = np.column_stack([departure[:, 0], departure[:, 1:] + 1, arrival[:, -1]])

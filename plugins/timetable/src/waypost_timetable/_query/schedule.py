@@ -70,7 +70,8 @@ class Schedule:
         return self.timetable.coordinates
 
     def lanes(self) -> Lanes:
-        return sort_into_lanes(self)
+        ports = np.column_stack([self.from_stop, self.to_stop, self.board_port, self.alight_port])
+        return sort_into_lanes(self.run, ports, self.departure, self.arrival, self.seated)
 
     @cached_property
     def seated_pairs(self) -> frozenset[tuple[int, ...]]:

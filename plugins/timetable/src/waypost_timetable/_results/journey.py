@@ -9,6 +9,7 @@ from attrs import frozen
 
 from waypost import Stats
 from waypost_timetable._results.leg import Leg, plain_data
+from waypost_timetable._results.wording import describe
 
 
 @frozen(kw_only=True)
@@ -51,6 +52,11 @@ class Journey:
         return {"type": "FeatureCollection", "features": features}
 
     def __str__(self) -> str:
-        from waypost_timetable._results.wording import describe
-
-        return describe(self)
+        return describe(
+            self.legs,
+            self.departure,
+            self.arrival,
+            rides=self.rides,
+            exact=self.exact,
+            fewest_rides=self.fewest_rides,
+        )

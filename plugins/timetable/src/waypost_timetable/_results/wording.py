@@ -5,18 +5,25 @@ from __future__ import annotations
 from datetime import datetime, timedelta
 
 from waypost_timetable._data.stop import Stop
-from waypost_timetable._results.journey import Journey
 from waypost_timetable._results.leg import Leg
 
 
-def describe(journey: Journey) -> str:
-    if not journey.legs:
-        return f"Already there at {journey.arrival:%Y-%m-%d %H:%M}."
-    legs, changes = journey.legs, journey.rides - 1
+def describe(
+    legs: list[Leg],
+    departure: datetime,
+    arrival: datetime,
+    *,
+    rides: int,
+    exact: bool,
+    fewest_rides: bool,
+) -> str:
+    if not legs:
+        return f"Already there at {arrival:%Y-%m-%d %H:%M}."
+    changes = rides - 1
     effort = "on foot" if changes < 0 else _count(changes, "change") if changes else "direct"
     lines = [
-        f"{legs[0].origin.name} to {legs[-1].destination.name}, {journey.departure:%a %Y-%m-%d}: "
-        f"{_span(journey.arrival - journey.departure)}, {effort}"
+        f"{legs[0].origin.name} to {legs[-1].destination.name}, {departure:%a %Y-%m-%d}: "
+        f"{_span(arrival - departure)}, {effort}"
     ]
     times = [time for leg in legs for time in (leg.departure, leg.arrival)]
     pattern = "%H:%M:%S" if any(time.second for time in times) else "%H:%M"
@@ -24,10 +31,10 @@ def describe(journey: Journey) -> str:
 
     def at(time: datetime, stop: Stop, delay: int) -> str:
         planned = f" (planned {time - timedelta(seconds=delay):{pattern}})" if delay else ""
-        days = (time.date() - journey.departure.date()).days
+        days = (time.date() - departure.date()).days
         return f"  {time:{pattern}}  {stop}" + (f" ({time:%a %d %b})" if days else "") + planned
 
-    indent = " " * (len(f"{journey.departure:{pattern}}") + 6)
+    indent = " " * (len(f"{departure:{pattern}}") + 6)
     for before, leg in zip([None, *legs], legs, strict=False):
         wait = leg.departure - before.arrival if before else timedelta()
         if leg.stays_seated:
@@ -39,9 +46,9 @@ def describe(journey: Journey) -> str:
         if lines[-1] != at(leg.departure, leg.origin, leg.departure_delay):
             lines.append(at(leg.departure, leg.origin, leg.departure_delay))
         lines += [indent + _action(leg), at(leg.arrival, leg.destination, leg.arrival_delay)]
-    if not journey.exact:
+    if not exact:
         lines.append("Not exact: this router ignores change times or skips part of the timetable.")
-    elif not journey.fewest_rides and journey.rides > 1:
+    elif not fewest_rides and rides > 1:
         lines.append("An equally early journey may have fewer changes: this router does not check.")
     return "\n".join(lines)
 
