@@ -34,7 +34,8 @@ class EventStage(Stage):
 
     def __init__(self, schedule: Schedule) -> None:
         super().__init__(schedule)
-        order = self._order = np.argsort(schedule.departure, kind="stable").astype(np.int32)
+        # The schedule's connections in the order of their nodes.
+        order = self.order = np.argsort(schedule.departure, kind="stable").astype(np.int32)
         self._departure = schedule.departure[order]
         self._boards, next_at_port = _boards(schedule, order)
         alight_port, changes = schedule.alight_port[order], schedule.changes.between_ports
@@ -85,7 +86,7 @@ class EventStage(Stage):
 
     def rides(self, path: Path, time: int) -> Iterator[tuple[int, int]]:
         stride = self.stride
-        taken = self._order[[node // stride for node in path.nodes if node % stride == stride - 1]]
+        taken = self.order[[node // stride for node in path.nodes if node % stride == stride - 1]]
         return ((connection, connection) for connection in taken.tolist())
 
 

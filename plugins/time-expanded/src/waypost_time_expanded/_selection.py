@@ -56,7 +56,7 @@ class SelectionStage(EventStage):
                 "The selected stations leave parts too large to cross by shortcuts. Select more."
             )
         self._crossings = Crossings(
-            base, int32s(cell), int32s(time), *_dominance(schedule, self._order)
+            base, int32s(cell), int32s(time), *_dominance(schedule, self.order)
         )
         found = [self._crossings.shortcuts(start) for start in starts.tolist()]
         rows = [

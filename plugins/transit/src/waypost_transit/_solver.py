@@ -31,7 +31,7 @@ _PLACES_KEPT = 1 << 14
 
 
 @frozen
-class _End:
+class Access:
     """A place with (port, seconds) to start from it, and (stop, seconds) to end at it."""
 
     place: Place
@@ -47,7 +47,7 @@ class RaptorSolver(Solver):
         assert isinstance(setup.network, Timetable)
         self.query_options, self._timetable = SOLVER_QUERY, setup.network
         self._windows = Windows(Tables, cache_mb)
-        self._known = lru_cache(_PLACES_KEPT, typed=True)(partial(_find, self._timetable))
+        self._known = lru_cache(_PLACES_KEPT, typed=True)(partial(find_access, self._timetable))
 
     def prepare(self, query: Query) -> None:
         tables = self._windows.covering(self._inquiry(query, ("until", "arrive_by")))
@@ -93,11 +93,11 @@ class RaptorSolver(Solver):
         for origin in origins:
             for destination in destinations:
                 query.check()
-                search = _Search(
+                search = PairSearch(
                     tables,
                     inquiry,
-                    self._end(origin, True),
-                    self._end(destination, False),
+                    self._access(origin, True),
+                    self._access(destination, False),
                     scan,
                     only_best,
                 )
@@ -124,7 +124,7 @@ class RaptorSolver(Solver):
         inquiry = self._inquiry(query, ("max_rides",))
         tables, starts = (
             self._windows.covering(inquiry),
-            [self._end(place, True) for place in sources],
+            [self._access(place, True) for place in sources],
         )
         time, limit = inquiry.time - tables.schedule.start, int(min(inquiry.horizon, query.limit))
         tables.riders.reset([], time + limit)
@@ -157,7 +157,7 @@ class RaptorSolver(Solver):
             self._windows.covering(inquiry),
             query.options.get("max_rides", _ANY_RIDES),
         )
-        goals = _Goals(self._timetable, [self._end(place, False) for place in destinations])
+        columns = _Columns(self._timetable, [self._access(place, False) for place in destinations])
         first, limit = inquiry.time - tables.schedule.start, int(min(inquiry.horizon, query.limit))
         times = range(first, first + (inquiry.spread or 0) + 1, 60)[::-1]
         # The nearest rank, so that every figure is the time of a real journey.
@@ -165,15 +165,15 @@ class RaptorSolver(Solver):
         result = np.empty((*percentiles.shape, len(origins), len(destinations)))
         samples = np.empty((len(times), len(destinations)), np.int64)
         for row, place in enumerate(origins):
-            origin = self._end(place, True)
+            origin = self._access(place, True)
             for number, time in enumerate(times):
                 query.check()
                 # What a later start reached stays valid, unless rides are counted.
                 if number == 0 or most_rides < _ANY_RIDES:
                     tables.riders.reset([], time + limit)
                 tables.raptor.run(origin.ports, time, most_rides)
-                samples[number] = to_numpy(tables.riders.costs(time, *goals.exits))
-            for column, seconds in goals.on_foot(origin.place):
+                samples[number] = to_numpy(tables.riders.costs(time, *columns.exits))
+            for column, seconds in columns.on_foot(origin.place):
                 samples[:, column] = np.minimum(samples[:, column], seconds)
             result[..., row, :] = np.sort(samples, axis=0)[ranks] if len(times) > 1 else samples[0]
         result[result > limit] = math.inf
@@ -192,11 +192,11 @@ class RaptorSolver(Solver):
                 )
         return Inquiry.of(self._timetable, query.options)
 
-    def _end(self, place: Any, leaving: bool) -> _End:
+    def _access(self, place: Any, leaving: bool) -> Access:
         return (
             self._known(place, leaving)
             if isinstance(place, str)
-            else _find(self._timetable, place, leaving)
+            else find_access(self._timetable, place, leaving)
         )
 
 
@@ -206,12 +206,12 @@ class ScanSolver(RaptorSolver):
     scans: ClassVar[bool] = True
 
 
-def _find(timetable: Timetable, place: Any, leaving: bool) -> _End:
+def find_access(timetable: Timetable, place: Any, leaving: bool) -> Access:
     changes = timetable.changes
     located = locate(timetable, place, changes.walks if leaving else changes.walks_to)
     ports = changes.board_ports if leaving else changes.alight_ports
     stops = list(located.reach.items())
-    return _End(
+    return Access(
         located, [(port, seconds) for stop, seconds in stops for port in ports.row(stop)], stops
     )
 
@@ -243,11 +243,17 @@ def _unbeaten(journeys: list[Journey], merits: Any) -> list[Journey]:
     return [journey for _, journey in kept]
 
 
-class _Search:
+class PairSearch:
     """The journeys between two places. Times are Unix times."""
 
     def __init__(
-        self, tables: Tables, inquiry: Inquiry, start: _End, end: _End, scan: bool, only_best: bool
+        self,
+        tables: Tables,
+        inquiry: Inquiry,
+        start: Access,
+        end: Access,
+        scan: bool,
+        only_best: bool,
     ) -> None:
         self._tables, self._inquiry, self._start, self._end = tables, inquiry, start, end
         self._scan, self._only_best = scan, only_best
@@ -288,7 +294,7 @@ class _Search:
         departures += [
             end - time for time, _ in mirror.raptor.run(self._end.ports, end - deadline, most_rides)
         ]
-        forward = _Search(self._tables, inquiry, self._start, self._end, False, False)
+        forward = PairSearch(self._tables, inquiry, self._start, self._end, False, False)
         journeys = [
             forward.leaving_at(t, deadline, most_rides)[0]
             for t in departures[-1 if self._only_best else 0 :]
@@ -315,10 +321,10 @@ class _Search:
         return found
 
 
-class _Goals:
+class _Columns:
     """A matrix's columns."""
 
-    def __init__(self, timetable: Timetable, ends: list[_End]) -> None:
+    def __init__(self, timetable: Timetable, ends: list[Access]) -> None:
         self._timetable, self._ends = timetable, ends
         pairs = np.array([pair for end in ends for pair in end.stops], np.int64).reshape(-1, 2)
         self.exits = [

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from waypost.plugin import int32s, int64s
 from waypost_timetable import Schedule
 from waypost_transit._kernels.raptor import Raptor
-from waypost_transit._kernels.riders import NEVER, Changes, Riders
+from waypost_transit._kernels.riders import NEVER, ChangeTable, Riders
 from waypost_transit._kernels.scan import Scan
 
 
@@ -28,7 +28,7 @@ class Tables:
         )
         steps = changes.between_ports
         columns = map(int32s, (steps.first, steps.to, steps.seconds, changes.stop_of_alight_port))
-        self.riders = Riders(Changes(self._no_boarding, schedule.stop_count, *columns))
+        self.riders = Riders(ChangeTable(self._no_boarding, schedule.stop_count, *columns))
 
     def memory(self) -> int:
         return len(self.schedule.run) * (72 + 48 * ("mirror" in vars(self)))

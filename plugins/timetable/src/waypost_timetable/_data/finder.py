@@ -21,7 +21,7 @@ _MOST_CANDIDATES = 8
 _PLAIN_LETTERS = str.maketrans("łøđħıŧ", "lodhit")
 
 
-def fold(name: str) -> str:
+def _search_key(name: str) -> str:
     """A name without case, accents or extra spaces."""
     letters = unicodedata.normalize("NFKD", name.casefold()).translate(_PLAIN_LETTERS)
     return " ".join("".join(c for c in letters if not "\u0300" <= c <= "\u036f").split())
@@ -63,14 +63,16 @@ class Finder:
         text = str(getattr(place, "id", place))
         if found := self._stop_ids.get(text):
             return found
-        if not (found := self._names.get(fold(text), [])):
+        if not (found := self._names.get(_search_key(text), [])):
             names = self._feed.stops.name
             if isinstance(place, float):
                 close = " For a position, give waypost.Point(lat=..., lon=...)."
             elif holding := dict.fromkeys(repr(names[stop]) for stop in self.search(text, 3)):
                 close = f" Did you mean {' or '.join(holding)}?"
             else:
-                close = suggest(fold(text), self._names) or suggest(text, self._feed.stops.id)
+                close = suggest(_search_key(text), self._names) or suggest(
+                    text, self._feed.stops.id
+                )
                 for folded in self._names if close else ():
                     close = close.replace(repr(folded), repr(names[self._names[folded][0]]))
             raise UnknownPlace(f"There is no stop {text!r} in the timetable.{close}")
@@ -84,7 +86,7 @@ class Finder:
         return [platform for stop in self.stops(place) for platform in self._platforms.row(stop)]
 
     def search(self, text: str, limit: int) -> list[int]:
-        wanted = fold(str(text))
+        wanted = _search_key(str(text))
         names = sorted(
             (name for name in self._names if wanted in name),
             key=lambda name: (not name.startswith(wanted), name),
@@ -126,7 +128,7 @@ class Finder:
     def _names(self) -> dict[str, list[int]]:
         """The stops of each name. A station speaks for those of its parts that share its name."""
         stops = self._feed.stops
-        folded = [fold(name) for name in stops.name]
+        folded = [_search_key(name) for name in stops.name]
         names = defaultdict(list)
         for stop, (name, parent) in enumerate(zip(folded, stops.parent.tolist(), strict=True)):
             if name and stops.kind[stop] <= 1 and (parent < 0 or folded[parent] != name):

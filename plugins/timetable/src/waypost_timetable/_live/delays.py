@@ -18,7 +18,7 @@ MOST_DELAY = DAY
 _DELAY = Option(int, "", minimum=-MOST_DELAY, maximum=MOST_DELAY)
 
 # A run: its trip, its service day, and what is added to the trip's times for a frequency.
-Run = tuple[int, int, int]
+RunKey = tuple[int, int, int]
 
 
 class Expected(NamedTuple):
@@ -29,7 +29,7 @@ class Expected(NamedTuple):
 
 
 # None for a run that is cancelled.
-Live = dict[Run, Expected | None]
+Live = dict[RunKey, Expected | None]
 
 
 def planned_times(data: TimetableData, trip: int) -> list[int]:
@@ -66,7 +66,7 @@ def by_hand(
     number = parse_day(day, "day")
     running, feed = data.services_on(number), data.feed
 
-    def runs(name: str) -> list[Run]:
+    def runs(name: str) -> list[RunKey]:
         trips = [trip for trip in data.finder.trips(name) if running[feed.trips.service[trip]]]
         if found := [(trip, number, shift) for trip in trips for shift in shifts_of(data, trip)]:
             return found
@@ -79,7 +79,9 @@ def by_hand(
         for run in runs(name):
             first, end = data.first_call[run[0] : run[0] + 2]
             added = np.zeros(2 * (end - first), np.int64)
-            for index, seconds in sorted(_steps(data, name, feed.calls.stop[first:end], delay)):
+            for index, seconds in sorted(
+                _delays_from(data, name, feed.calls.stop[first:end], delay)
+            ):
                 added[2 * index :] = seconds
             live[run] = Expected(
                 rising((added + planned_times(data, run[0])).tolist(), report, f"trip {name}"),
@@ -91,7 +93,9 @@ def by_hand(
     return live
 
 
-def _steps(data: TimetableData, name: str, stops: Any, delay: Any) -> Iterable[tuple[int, int]]:
+def _delays_from(
+    data: TimetableData, name: str, stops: Any, delay: Any
+) -> Iterable[tuple[int, int]]:
     for place, seconds in delay.items() if isinstance(delay, Mapping) else [(None, delay)]:
         visits = (
             [0]

@@ -16,7 +16,7 @@ from waypost_timetable._live.delays import (
     MOST_DELAY,
     Expected,
     Live,
-    Run,
+    RunKey,
     planned_times,
     rising,
     shifts_of,
@@ -41,7 +41,7 @@ def read_updates(
             f"{name} is truncated, or is not GTFS-Realtime in binary form. Fetch it again."
         ) from None
     live = dict(earlier) if message.header.incrementality == message.header.DIFFERENTIAL else {}
-    reader = _Reader(
+    reader = _UpdateReader(
         data, message.header.timestamp, None if day is None else parse_day(day, "day"), report
     )
     for entity in message.entity:
@@ -55,13 +55,13 @@ def read_updates(
     return live
 
 
-class _Reader:
+class _UpdateReader:
     def __init__(self, data: TimetableData, now: int, day: int | None, report: LoadReport) -> None:
         self._data, self._feed = data, data.feed
         self._now, self._day, self._report = now, day, report
         self._running: dict[int, Any] = {}
 
-    def run_of(self, update: Any) -> Run | None:
+    def run_of(self, update: Any) -> RunKey | None:
         named, place = update.trip, f"trip {update.trip.trip_id}"
         try:
             trips = self._data.finder.trip_ids.get(named.trip_id)
@@ -124,13 +124,13 @@ class _Reader:
         first = self._feed.calls.departure.item(self._data.first_call[trip])
         return [shift for shift in shifts if first + shift == seconds_of(start_time)]
 
-    def _zero(self, run: Run) -> int:
+    def _zero(self, run: RunKey) -> int:
         """The Unix time that the trip's own times count from."""
         return (
             day_start(run[1], self._feed.services.zone[self._feed.trips.service[run[0]]]) + run[2]
         )
 
-    def _distance(self, run: Run, clue: int) -> int:
+    def _distance(self, run: RunKey, clue: int) -> int:
         calls, first, time = self._feed.calls, self._data.first_call, clue - self._zero(run)
         return int(
             max(
@@ -140,7 +140,7 @@ class _Reader:
             )
         )
 
-    def expected(self, update: Any, run: Run) -> Expected:
+    def expected(self, update: Any, run: RunKey) -> Expected:
         place, zero = f"trip {update.trip.trip_id}", self._zero(run)
         times, skipped = planned_times(self._data, run[0]), []
         stops = self._match(update, run[0], place)

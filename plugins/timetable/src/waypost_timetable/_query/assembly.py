@@ -21,7 +21,7 @@ from waypost_timetable._timetable import Timetable, data_of
 # The first and the last connection that the rider uses of one run.
 Ride = tuple[int, int]
 # A stop's position, or a point.
-End = int | Point
+_StopOrPoint = int | Point
 
 
 def assemble(
@@ -130,7 +130,9 @@ def _single_walk(timetable: Timetable, time: int, origin: Place, destination: Pl
     return [_walk(data_of(timetable), start, end, time, time + seconds)]
 
 
-def _walk(data: TimetableData, start: End, end: End, departure: int, arrival: int) -> Leg:
+def _walk(
+    data: TimetableData, start: _StopOrPoint, end: _StopOrPoint, departure: int, arrival: int
+) -> Leg:
     stops = [
         Stop(id=None, name=str(at), lat=at.lat, lon=at.lon)
         if isinstance(at, Point)

@@ -16,7 +16,7 @@ class Raptor:
     """Lanes take the place of the paper's routes, so no run overtakes.
 
     `hops` has four numbers for each hop: its boarding port, its alighting port, and the start
-    and end of its entries in `departure` and `connection`. `stops_at` has two for each hop that
+    and end of its entries in `departure` and `connection`. `hops_at_port` has two for each hop that
     leaves a port: its lane and itself.
     """
 
@@ -30,7 +30,7 @@ class Raptor:
         connection: vec[i32],
         arrival: vec[i32],
         first_at_port: vec[i32],
-        stops_at: vec[i32],
+        hops_at_port: vec[i32],
     ) -> None:
         self.riders = riders
         self.first_hop = first_hop
@@ -39,7 +39,7 @@ class Raptor:
         self.connection = connection
         self.arrival = arrival
         self.first_at_port = first_at_port
-        self.stops_at = stops_at
+        self.hops_at_port = hops_at_port
         # From a run's last connection to (lane, first connection) of the runs that it becomes.
         self.seated = seated
         self.seated_taken: set[int] = set()
@@ -97,7 +97,7 @@ class Raptor:
 
     def _collect_lanes(self) -> i64:
         first_at_port = self.first_at_port
-        stops_at = self.stops_at
+        hops_at_port = self.hops_at_port
         start_hop = self.start_hop
         lanes = self.lanes
         bound = self.riders.bound
@@ -107,11 +107,11 @@ class Raptor:
             if i64(self.fresh[port]) >= bound:
                 continue
             for entry in range(i64(first_at_port[port]), i64(first_at_port[port + 1])):
-                lane = i64(stops_at[2 * entry])
+                lane = i64(hops_at_port[2 * entry])
                 known = i64(start_hop[lane])
                 lanes[count] = i32(lane)
                 count += (known + 1) >> 31
-                gain = i64(stops_at[2 * entry + 1]) - known
+                gain = i64(hops_at_port[2 * entry + 1]) - known
                 start_hop[lane] = i32(known + (gain & (gain >> 63)))
         return count
 

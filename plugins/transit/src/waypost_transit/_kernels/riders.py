@@ -13,7 +13,7 @@ NEVER: Final = (1 << 31) - 1
 
 
 @final
-class Changes:
+class ChangeTable:
     """The changes from each alighting port, and the stop of that port."""
 
     def __init__(
@@ -41,7 +41,7 @@ class Riders:
     Rides never change once written, so a journey can be read off at any later time.
     """
 
-    def __init__(self, changes: Changes) -> None:
+    def __init__(self, changes: ChangeTable) -> None:
         self.changes = changes
         self.ready = vec[i32]([NEVER] * (changes.board_ports + 1))
         self.ready_by = vec[i32]([0] * (changes.board_ports + 1))

@@ -9,12 +9,12 @@ import numpy as np
 from waypost import InputError
 from waypost_timetable._data.clock import FIRST_DAY, LAST_DAY, zone_named
 from waypost_timetable._data.feed import Array, Exceptions, Periods, Services
-from waypost_timetable._readers.gtfs.files import BAD, BLANK, Files
+from waypost_timetable._readers.gtfs.files import BAD, BLANK, GtfsFiles
 
 _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
 
 
-def read_zone(files: Files) -> str:
+def read_zone(files: GtfsFiles) -> str:
     sheet = files.sheet("agency.txt", "agency_timezone")
     zones = sheet["agency_timezone"].texts()
     if len(zones) == 0 or zone_named(zones[0]) is None:
@@ -28,7 +28,7 @@ def read_zone(files: Files) -> str:
     return str(zones[0])
 
 
-def read_services(files: Files, zone: str) -> tuple[Array, Services, Periods, Exceptions]:
+def read_services(files: GtfsFiles, zone: str) -> tuple[Array, Services, Periods, Exceptions]:
     weeks = files.sheet("calendar.txt", f"service_id {_WEEKDAYS} start_date end_date")
     dates = files.sheet("calendar_dates.txt", "service_id date exception_type")
     ids = np.unique(np.r_[weeks["service_id"].texts(), dates["service_id"].texts()])

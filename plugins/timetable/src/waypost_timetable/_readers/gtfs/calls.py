@@ -6,7 +6,7 @@ import numpy as np
 
 from waypost_timetable._data.clock import seconds_of
 from waypost_timetable._data.feed import Array, Calls, Headsigns, Stops, Trips
-from waypost_timetable._readers.gtfs.files import BAD, BLANK, Files
+from waypost_timetable._readers.gtfs.files import BAD, BLANK, GtfsFiles
 from waypost_timetable._readers.repair import repair_times
 
 
@@ -15,7 +15,7 @@ def clock_seconds(text: str) -> int:
     return seconds if seconds is not None else BAD if text else BLANK
 
 
-def read_calls(files: Files, stops: Stops, trips: Trips) -> tuple[Calls, Headsigns]:
+def read_calls(files: GtfsFiles, stops: Stops, trips: Trips) -> tuple[Calls, Headsigns]:
     sheet = files.sheet(
         "stop_times.txt",
         "trip_id stop_id stop_sequence arrival_time departure_time",

@@ -15,7 +15,7 @@ from waypost_timetable._data.feed import (
     Trips,
 )
 from waypost_timetable._readers.gtfs.calls import clock_seconds
-from waypost_timetable._readers.gtfs.files import BAD, Files
+from waypost_timetable._readers.gtfs.files import BAD, GtfsFiles
 
 # Route types. Of the extended ones, from 100 up, only the hundreds are listed.
 _TYPES = {
@@ -39,7 +39,7 @@ def _mode(kind: int) -> str:
     return _MODES.get(kind if kind in _MODES or kind < 100 else kind // 100 * 100, "other")
 
 
-def read_stops(files: Files, zone: str) -> Stops:
+def read_stops(files: GtfsFiles, zone: str) -> Stops:
     sheet = files.sheet(
         "stops.txt",
         "stop_id stop_lat stop_lon",
@@ -76,7 +76,7 @@ def read_stops(files: Files, zone: str) -> Stops:
     )
 
 
-def read_routes(files: Files) -> Routes:
+def read_routes(files: GtfsFiles) -> Routes:
     sheet = files.sheet("routes.txt", "route_id", "route_short_name route_long_name route_type")
     sheet = sheet.unique_by("route_id")
     names = zip(
@@ -91,7 +91,7 @@ def read_routes(files: Files) -> Routes:
 
 
 def read_trips(
-    files: Files, routes: Routes, service_ids: Array, shapes: Shapes
+    files: GtfsFiles, routes: Routes, service_ids: Array, shapes: Shapes
 ) -> tuple[Trips, Routes, Array]:
     """Also the routes with any that only trips name, and each trip's block."""
     sheet = files.sheet(
@@ -117,7 +117,7 @@ def read_trips(
     return trips, routes, sheet["block_id"].texts()
 
 
-def read_frequencies(files: Files, trips: Trips) -> tuple[Frequencies, Array]:
+def read_frequencies(files: GtfsFiles, trips: Trips) -> tuple[Frequencies, Array]:
     """Also the trips that have only unusable rows: their own times are mere offsets."""
     sheet = files.sheet("frequencies.txt", "trip_id start_time end_time headway_secs")
     trip, headway = sheet["trip_id"].positions(trips.id), sheet["headway_secs"].whole_numbers()
@@ -131,7 +131,7 @@ def read_frequencies(files: Files, trips: Trips) -> tuple[Frequencies, Array]:
     return rows, np.setdiff1d(trip[bad], rows.trip)
 
 
-def read_shapes(files: Files) -> tuple[Shapes, ShapePoints]:
+def read_shapes(files: GtfsFiles) -> tuple[Shapes, ShapePoints]:
     sheet = files.sheet("shapes.txt", "shape_id", "shape_pt_lat shape_pt_lon shape_pt_sequence")
     ids = sorted(set(sheet["shape_id"].values) - {""})
     points = ShapePoints.of(

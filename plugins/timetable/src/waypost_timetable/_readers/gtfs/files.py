@@ -103,7 +103,7 @@ class Sheet:
         return sheet.drop(f"repeated {name}, dropped", repeated)
 
 
-class Files:
+class GtfsFiles:
     def __init__(self, source: Source, report: LoadReport) -> None:
         self.source, self.report = source, report
         paths = [PurePosixPath(member) for member in source.members]

@@ -19,7 +19,7 @@ from waypost_timetable._readers.gtfs.entities import (
     read_stops,
     read_trips,
 )
-from waypost_timetable._readers.gtfs.files import Files
+from waypost_timetable._readers.gtfs.files import GtfsFiles
 from waypost_timetable._readers.gtfs.transfers import read_transfers
 from waypost_timetable._readers.join import join
 from waypost_timetable._timetable import Timetable
@@ -28,12 +28,12 @@ from waypost_timetable._timetable import Timetable
 def read(
     sources: list[Source], report: LoadReport, *, link_blocks: bool = False, **options: Any
 ) -> Timetable:
-    feeds = [_read_feed(Files(source, report), link_blocks) for source in sources]
+    feeds = [_read_feed(GtfsFiles(source, report), link_blocks) for source in sources]
     feed = join(feeds, [source.path.resolve().stem for source in sources])
     return finish(feed, ", ".join(source.name for source in sources), **options)
 
 
-def _read_feed(files: Files, link_blocks: bool) -> Feed:
+def _read_feed(files: GtfsFiles, link_blocks: bool) -> Feed:
     zone = read_zone(files)
     stops = read_stops(files, zone)
     service_ids, services, periods, exceptions = read_services(files, zone)

@@ -17,14 +17,14 @@ from waypost_timetable._data.feed import (
     Trips,
     firsts,
 )
-from waypost_timetable._readers.gtfs.files import BAD, BLANK, Files
+from waypost_timetable._readers.gtfs.files import BAD, BLANK, GtfsFiles
 
 _SEATED, _NOT_SEATED = 4, 5
 _MOST_SECONDS = 10_000_000
 
 
 def read_transfers(
-    files: Files, stops: Stops, routes: Routes, trips: Trips, calls: Calls, blocks: Array | None
+    files: GtfsFiles, stops: Stops, routes: Routes, trips: Trips, calls: Calls, blocks: Array | None
 ) -> tuple[Transfers, Links]:
     tables = {"stop": stops.id, "route": routes.id, "trip": trips.id}
     names = list(product(("from", "to"), tables))

@@ -8,7 +8,7 @@ from typing import Any
 from waypost import InputError
 from waypost_timetable._data.clock import FIRST_DAY, LAST_DAY, parse_day
 from waypost_timetable._data.feed import Exceptions, Periods, Services, every_day
-from waypost_timetable._readers.hafas.files import Files
+from waypost_timetable._readers.hafas.files import HafasFiles
 
 _PADDING_BITS = 2
 _MOST_DAYS = 4000
@@ -17,7 +17,7 @@ _MOST_DAYS = 4000
 class TrafficDays:
     """Without a first day, bit fields mean nothing, and every train runs daily."""
 
-    def __init__(self, files: Files, first_date: Any) -> None:
+    def __init__(self, files: HafasFiles, first_date: Any) -> None:
         period = [_day(place, line) for place, line in list(files.lines("period"))[:2]]
         self.first = period[0] if period else None
         if first_date is not None:

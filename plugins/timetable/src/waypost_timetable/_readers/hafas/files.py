@@ -21,7 +21,7 @@ _NAMES = {
 }
 
 
-class Files:
+class HafasFiles:
     def __init__(self, source: Source, report: LoadReport) -> None:
         self.source, self.report = source, report
 

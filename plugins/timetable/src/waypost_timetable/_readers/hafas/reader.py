@@ -26,7 +26,7 @@ from waypost_timetable._data.feed import (
 )
 from waypost_timetable._readers.finish import finish
 from waypost_timetable._readers.hafas.days import TrafficDays
-from waypost_timetable._readers.hafas.files import Files
+from waypost_timetable._readers.hafas.files import HafasFiles
 from waypost_timetable._readers.hafas.trains import Halt, Train, read_trains
 from waypost_timetable._readers.repair import repair_times
 from waypost_timetable._timetable import Timetable
@@ -61,7 +61,7 @@ def read(
 ) -> Timetable:
     if zone_named(timezone) is None:
         raise InputError(f"{timezone!r} is not a time zone. Give a name like Europe/Zurich.")
-    files = Files(source, report)
+    files = HafasFiles(source, report)
     days = TrafficDays(files, first_date)
     variants = [
         variant for train in read_trains(files) for variant in _variants(train, days, report)
@@ -120,7 +120,7 @@ def _variants(train: Train, days: TrafficDays, report: LoadReport) -> Iterator[_
                 yield _Variant(train, train.halts[hops[0] : hops[-1] + 2], group)
 
 
-def _read_stops(files: Files, variants: list[_Variant]) -> Stops:
+def _read_stops(files: HafasFiles, variants: list[_Variant]) -> Stops:
     names = {halt.station: halt.name for variant in variants for halt in variant.halts}
     for _, row in files.rows("stations", r"(\d{7}).{5}([^$%]+)"):
         names[row[1]] = re.sub(r"<\w+>", "", row[2]).strip()
@@ -135,7 +135,7 @@ def _read_stops(files: Files, variants: list[_Variant]) -> Stops:
     return Stops.of(id=list(names), name=list(names.values()), lat=lats, lon=lons)
 
 
-def _read_rules(files: Files, numbers: dict[str, int]) -> tuple[Transfers, int | None]:
+def _read_rules(files: HafasFiles, numbers: dict[str, int]) -> tuple[Transfers, int | None]:
     """The rules for single stations and footpaths, and the change time everywhere else."""
     seconds = {}
     for place, row in files.rows("change times", r"(\d{7}) +(\d{1,3}) +(\d{1,3})\b"):
@@ -196,7 +196,7 @@ def _tabulate(
     return lines, Trips.from_rows(trips), Calls.from_rows(calls), Frequencies.from_rows(frequencies)
 
 
-def _read_links(files: Files, variants: list[_Variant], days: TrafficDays) -> Links:
+def _read_links(files: HafasFiles, variants: list[_Variant], days: TrafficDays) -> Links:
     ending, starting = defaultdict(list), defaultdict(list)
     for trip, variant in enumerate(variants):
         train = variant.train.number, variant.train.operator

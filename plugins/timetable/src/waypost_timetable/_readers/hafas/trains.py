@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from attrs import define, field
 
-from waypost_timetable._readers.hafas.files import Files
+from waypost_timetable._readers.hafas.files import HafasFiles
 
 
 @define
@@ -62,7 +62,7 @@ def _seconds(text: str) -> int:
     return 3600 * int(match[1]) + 60 * int(match[2])
 
 
-def read_trains(files: Files) -> list[Train]:
+def read_trains(files: HafasFiles) -> list[Train]:
     trains: list[Train] = []
     train = None
     for place, full_line in files.lines("trips"):
