@@ -8,35 +8,24 @@ from functools import lru_cache, partial
 from typing import Any, ClassVar
 
 import numpy as np
-from attrs import evolve, frozen
 from numpy.typing import NDArray
 
-from waypost import InputError, NoRoute, Stats, StrategyError, Tree
-from waypost.plugin import Query, Setup, Solver, int32s, to_numpy
+from waypost import InputError, NoRoute, StrategyError, Tree
+from waypost.plugin import Query, Setup, Solver, to_numpy
 from waypost_timetable import Journey, Timetable
 from waypost_timetable.solving import (
     SOLVER_QUERY,
     Inquiry,
-    Place,
     Windows,
     arrival_tree,
-    assemble,
-    locate,
-    on_foot,
 )
-from waypost_transit._tables import Tables
+from waypost_transit._access import Access, find_access
+from waypost_transit._matrix import Columns, check_percentiles
+from waypost_transit._pair import PairSearch
+from waypost_transit._tables import Tables, stats_of
 
 _ANY_RIDES = 1 << 30
 _PLACES_KEPT = 1 << 14
-
-
-@frozen
-class Access:
-    """A place with (port, seconds) to start from it, and (stop, seconds) to end at it."""
-
-    place: Place
-    ports: list[tuple[int, int]]
-    stops: list[tuple[int, int]]
 
 
 class RaptorSolver(Solver):
@@ -142,7 +131,7 @@ class RaptorSolver(Solver):
             by_vehicle,
             [start.place for start in starts],
             limit,
-            _stats(tables.raptor),
+            stats_of(tables.raptor),
             route,
         )
 
@@ -152,12 +141,12 @@ class RaptorSolver(Solver):
         inquiry = self._inquiry(query, ("until", "percentiles", "max_rides"))
         if inquiry.spread is None and "percentiles" in query.options:
             raise InputError("Percentiles are over a window of departures. Give until as well.")
-        percentiles = _percentiles(query.options.get("percentiles", 50))
+        percentiles = check_percentiles(query.options.get("percentiles", 50))
         tables, most_rides = (
             self._windows.covering(inquiry),
             query.options.get("max_rides", _ANY_RIDES),
         )
-        columns = _Columns(self._timetable, [self._access(place, False) for place in destinations])
+        columns = Columns(self._timetable, [self._access(place, False) for place in destinations])
         first, limit = inquiry.time - tables.schedule.start, int(min(inquiry.horizon, query.limit))
         times = range(first, first + (inquiry.spread or 0) + 1, 60)[::-1]
         # The nearest rank, so that every figure is the time of a real journey.
@@ -206,34 +195,6 @@ class ScanSolver(RaptorSolver):
     scans: ClassVar[bool] = True
 
 
-def find_access(timetable: Timetable, place: Any, leaving: bool) -> Access:
-    changes = timetable.changes
-    located = locate(timetable, place, changes.walks if leaving else changes.walks_to)
-    ports = changes.board_ports if leaving else changes.alight_ports
-    stops = list(located.reach.items())
-    return Access(
-        located, [(port, seconds) for stop, seconds in stops for port in ports.row(stop)], stops
-    )
-
-
-def _stats(kernel: Any) -> Stats:
-    return Stats(kernel.scanned, kernel.hops_scanned)
-
-
-def _percentiles(given: Any) -> NDArray[np.float64]:
-    try:
-        values = np.asarray(
-            given.split(",") if isinstance(given, str) and "," in given else given, float
-        )
-    except (TypeError, ValueError):
-        values = np.array(-1.0)
-    if values.ndim > 1 or not ((values >= 0) & (values <= 100)).all():
-        raise InputError(
-            f"percentiles must be a number from 0 to 100 or a list of them, not {given!r}."
-        )
-    return values
-
-
 def _unbeaten(journeys: list[Journey], merits: Any) -> list[Journey]:
     """Those that no other matches or beats in every merit, in order of the first."""
     kept: list[tuple[Any, Journey]] = []
@@ -241,108 +202,3 @@ def _unbeaten(journeys: list[Journey], merits: Any) -> list[Journey]:
         if not any(all(a <= b for a, b in zip(other, own, strict=True)) for other, _ in kept):
             kept.append((own, journey))
     return [journey for _, journey in kept]
-
-
-class PairSearch:
-    """The journeys between two places. Times are Unix times."""
-
-    def __init__(
-        self,
-        tables: Tables,
-        inquiry: Inquiry,
-        start: Access,
-        end: Access,
-        scan: bool,
-        only_best: bool,
-    ) -> None:
-        self._tables, self._inquiry, self._start, self._end = tables, inquiry, start, end
-        self._scan, self._only_best = scan, only_best
-        self._walk = on_foot(inquiry.timetable, start.place, end.place)
-
-    def leaving_at(
-        self, time: int, latest: int, most_rides: int, walk: bool = True
-    ) -> list[Journey]:
-        """By rising number of rides, each arriving earlier than the one before."""
-        tables, ways = self._tables, []
-        kernel, zero = tables.scan if self._scan else tables.raptor, tables.schedule.start
-        if walk and self._walk is not None and time + self._walk <= latest:
-            ways, latest = [-1], time + self._walk - 1
-        tables.riders.reset(self._end.stops, latest - zero)
-        ways += [ride for _, ride in kernel.run(self._start.ports, time - zero, most_rides)]
-        inquiry = self._inquiry if time == self._inquiry.time else evolve(self._inquiry, time=time)
-        ends, stats = (self._start.place, self._end.place), _stats(kernel)
-        return [
-            assemble(
-                tables.schedule,
-                inquiry,
-                *ends,
-                tables.riders.journey(ride),
-                stats,
-                fewest_rides=not self._scan,
-            )
-            for ride in (ways[-1:] if self._only_best else ways)
-        ]
-
-    def arriving_by(self, most_rides: int, limit: float) -> list[Journey]:
-        """A search backward finds the latest departures, and one forward from each its journey."""
-        inquiry, mirror = self._inquiry, self._tables.mirror
-        deadline, end = inquiry.time + inquiry.horizon, self._tables.schedule.end
-        span, departures = int(min(inquiry.horizon, limit)), []
-        if self._walk is not None and self._walk <= span:
-            departures, span = [deadline - self._walk], self._walk - 1
-        mirror.riders.reset(self._start.stops, end - deadline + span)
-        departures += [
-            end - time for time, _ in mirror.raptor.run(self._end.ports, end - deadline, most_rides)
-        ]
-        forward = PairSearch(self._tables, inquiry, self._start, self._end, False, False)
-        journeys = [
-            forward.leaving_at(t, deadline, most_rides)[0]
-            for t in departures[-1 if self._only_best else 0 :]
-        ]
-        return [
-            evolve(journey, cost=deadline - journey.departure.timestamp()) for journey in journeys
-        ]
-
-    def over_window(self, most_rides: int, query: Query) -> list[Journey]:
-        """Searches again just after each departure found, up to the first beyond the window."""
-        inquiry = self._inquiry
-        time, until = inquiry.time, inquiry.time + (inquiry.spread or 0)
-        longest = int(min(inquiry.horizon, query.limit))
-        latest = until + longest
-        found = self.leaving_at(time, time + longest, 0)
-        too_long = min(longest + 1, math.inf if self._walk is None else self._walk)
-        while journeys := self.leaving_at(time, latest, most_rides, walk=False):
-            query.check()
-            quick = [j for j in journeys if j.duration < too_long]
-            found += [evolve(j, cost=j.arrival.timestamp() - inquiry.time) for j in quick]
-            time = int(min(journey.departure.timestamp() for journey in journeys)) + 1
-            if time > until + 1:
-                break
-        return found
-
-
-class _Columns:
-    """A matrix's columns."""
-
-    def __init__(self, timetable: Timetable, ends: list[Access]) -> None:
-        self._timetable, self._ends = timetable, ends
-        pairs = np.array([pair for end in ends for pair in end.stops], np.int64).reshape(-1, 2)
-        self.exits = [
-            int32s(column)
-            for column in (np.cumsum([0, *(len(end.stops) for end in ends)]), *pairs.T)
-        ]
-        self._points = [column for column, end in enumerate(ends) if end.place.point]
-        self._at_stop: dict[int, list[int]] = {}
-        for column, end in enumerate(ends):
-            for stop in end.place.own:
-                self._at_stop.setdefault(stop, []).append(column)
-
-    def on_foot(self, origin: Place) -> list[tuple[int, int]]:
-        near = {
-            *self._points,
-            *(column for stop in origin.reach for column in self._at_stop.get(stop, ())),
-        }
-        walks = (
-            (column, on_foot(self._timetable, origin, self._ends[column].place)) for column in near
-        )
-        return [(column, seconds) for column, seconds in walks if seconds is not None]

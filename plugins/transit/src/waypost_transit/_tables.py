@@ -10,6 +10,7 @@ import numpy as np
 from attrs import evolve
 from numpy.typing import NDArray
 
+from waypost import Stats
 from waypost.plugin import int32s, int64s
 from waypost_timetable import Schedule
 from waypost_transit._kernels.raptor import Raptor
@@ -110,3 +111,7 @@ class Tables:
         for last, first in self.schedule.seated.tolist():
             links[last].append((group.item(first), place.item(first)))
         return dict(links)
+
+
+def stats_of(kernel: Raptor | Scan) -> Stats:
+    return Stats(kernel.scanned, kernel.hops_scanned)
