@@ -23,7 +23,4 @@ def find_access(timetable: Timetable, place: Any, leaving: bool) -> Access:
     changes = timetable.changes
     located = locate(timetable, place, changes.walks if leaving else changes.walks_to)
     ports = changes.board_ports if leaving else changes.alight_ports
-    stops = list(located.reach.items())
-    return Access(
-        located, [(port, seconds) for stop, seconds in stops for port in ports.row(stop)], stops
-    )
+    return Access(located, ports.fan_out(located.reach), list(located.reach.items()))

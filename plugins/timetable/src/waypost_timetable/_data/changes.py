@@ -67,6 +67,10 @@ class Steps:
             )
         return row
 
+    def fan_out(self, seconds_to: dict[int, int]) -> list[tuple[int, int]]:
+        """Hands each start's seconds on to all that it leads to, such as a stop's to its ports."""
+        return [(end, seconds) for start, seconds in seconds_to.items() for end in self.row(start)]
+
 
 @frozen(eq=False)
 class Changes:

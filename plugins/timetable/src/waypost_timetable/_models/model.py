@@ -84,11 +84,8 @@ class _DatedView(View):
 
     def origin(self, place: Any) -> Terminal:
         located = locate(self._timetable, place, self._changes.walks)
-        entries = (
-            self._stage.enter(port, self.clock + seconds)
-            for stop, seconds in located.reach.items()
-            for port in self._changes.board_ports.row(stop)
-        )
+        ports = self._changes.board_ports.fan_out(located.reach)
+        entries = (self._stage.enter(port, self.clock + seconds) for port, seconds in ports)
         return Terminal(
             place, [(node, time - self.clock) for node, time in filter(None, entries)], located
         )
