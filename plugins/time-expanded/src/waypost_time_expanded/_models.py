@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from waypost import InputError
 from waypost.contracts import NONE, Graph
 from waypost.plugin import Path, int32s, position_columns, to_numpy
-from waypost_time_expanded._kernels.events import Boards, lay_arcs
+from waypost_time_expanded._kernels.events import REALISTIC_STRIDE, SIMPLE_STRIDE, Boards, lay_arcs
 from waypost_timetable import Schedule, Stage, Timetable, TimetableModel
 
 _MOST_ARCS = 400_000_000
@@ -30,7 +30,7 @@ class EventStage(Stage):
     """Nodes are numbered in order of departure, so a search stays in a small part of memory."""
 
     keeps_all_ties: ClassVar[bool] = True
-    stride: ClassVar[int] = 3
+    stride: ClassVar[int] = REALISTIC_STRIDE
 
     def __init__(self, schedule: Schedule) -> None:
         super().__init__(schedule)
@@ -94,7 +94,7 @@ class TrainStage(EventStage):
     """Riders wait at the departure nodes themselves, as in Schulz, Wagner and Weihe (1999)."""
 
     keeps_all_ties: ClassVar[bool] = False
-    stride: ClassVar[int] = 2
+    stride: ClassVar[int] = SIMPLE_STRIDE
 
 
 def _boards(schedule: Schedule, order: NDArray[np.int32]) -> tuple[Boards, NDArray[np.int32]]:

@@ -39,6 +39,7 @@ class Tables:
         schedule, lanes = self.schedule, self.schedule.lanes()
         typical = lanes.connection[lanes.first_connection[:-1]]
         board, alight = self._ports(typical)
+        # The columns of `hops` are in the order of the kernel's HOP_ fields.
         hops = np.column_stack(
             [board, alight, lanes.first_connection[:-1], lanes.first_connection[1:]]
         )
@@ -65,8 +66,8 @@ class Tables:
         position = np.empty_like(order)
         position[order] = np.arange(len(order))
         board, alight = self._ports(order)
-        leaving = np.append(schedule.departure[order].astype(np.int64) << 32 | board, NEVER << 32)
-        arriving = schedule.arrival[order].astype(np.int64) << 32 | alight
+        leaving = np.append(_events(schedule.departure[order], board), NEVER << 32)
+        arriving = _events(schedule.arrival[order], alight)
         words = int64s(leaving), int64s(arriving), int32s(schedule.run[order]), int32s(order)
         return Scan(
             self.riders, *words, len(schedule.run_trip), self._seated(schedule.run, position)
@@ -111,6 +112,11 @@ class Tables:
         for last, first in self.schedule.seated.tolist():
             links[last].append((group.item(first), place.item(first)))
         return dict(links)
+
+
+def _events(time: NDArray[Any], port: NDArray[Any]) -> NDArray[np.int64]:
+    """Words for the kernels' `time_of` and `port_of`."""
+    return np.asarray(time.astype(np.int64) << 32 | port)
 
 
 def stats_of(kernel: Raptor | Scan) -> Stats:

@@ -8,6 +8,25 @@ from librt.vecs import append, vec
 from mypy_extensions import i32, i64
 
 from waypost.contracts import INFINITY, NONE, Graph, Pruner, SearchState
+from waypost_time_expanded._kernels.events import REALISTIC_STRIDE
+
+
+def _step(tail: i64, head: i64) -> i64:
+    """The two ends of an arc in one word."""
+    return (tail << 32) | head
+
+
+def _tail_of(step: i64) -> i64:
+    return step >> 32
+
+
+def _head_of(step: i64) -> i64:
+    return step & 0xFFFFFFFF
+
+
+def _is_waiting(node: i64) -> bool:
+    """Whether riders wait at a node. If so, its first arc boards."""
+    return node % REALISTIC_STRIDE == 0
 
 
 @final
@@ -80,15 +99,14 @@ class Crossings:
         stamps = self.stamps
         stamp = self.stamp = self.stamp + 1
         landings = vec[i32]()
-        # Entries are a node in the low half and the node before it in the high half.
-        now = vec[i64]([start])
+        now = vec[i64]([_step(0, start)])
         boardings: i32 = 0
         while len(now) > 0:
             later = vec[i64]()
             index: i64 = 0
             while index < len(now):
-                node = now[index] & 0xFFFFFFFF
-                before = now[index] >> 32
+                node = _head_of(now[index])
+                before = _tail_of(now[index])
                 index += 1
                 if stamps[node] == stamp or i64(self.time[node]) > until:
                     continue
@@ -99,11 +117,11 @@ class Crossings:
                     landings = append(landings, i32(node))
                     continue
                 first = i64(first_out[node])
-                if node % 3 == 0:
-                    later = append(later, (node << 32) | i64(heads[first]))
+                if _is_waiting(node):
+                    later = append(later, _step(node, i64(heads[first])))
                     first += 1
                 for arc in range(first, i64(first_out[node + 1])):
-                    now = append(now, (node << 32) | i64(heads[arc]))
+                    now = append(now, _step(node, i64(heads[arc])))
             now = later
             boardings += 1
         return landings

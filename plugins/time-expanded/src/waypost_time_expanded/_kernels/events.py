@@ -6,12 +6,16 @@ the last is its arrival. The realistic model has a departure node between the tw
 
 from __future__ import annotations
 
-from typing import final
+from typing import Final, final
 
 from librt.vecs import append, vec
 from mypy_extensions import i32, i64
 
 from waypost.contracts import NONE
+
+# The nodes that a connection owns in each model.
+REALISTIC_STRIDE: Final = 3
+SIMPLE_STRIDE: Final = 2
 
 
 @final
@@ -65,12 +69,12 @@ def lay_arcs(
         arrives = i64(arrival[connection])
         first_out[node] = i32(len(head))
         head = append(head, i32(node + 1))
-        weight = append(weight, i64(0) if stride == 3 else arrives - leaves)
+        weight = append(weight, i64(0) if stride == REALISTIC_STRIDE else arrives - leaves)
         later = i64(next_at_port[connection])
         if later != NONE:
             head = append(head, i32(stride * later))
             weight = append(weight, i64(departure[later]) - leaves)
-        if stride == 3:
+        if stride == REALISTIC_STRIDE:
             first_out[node + 1] = i32(len(head))
             head = append(head, i32(node + 2))
             weight = append(weight, arrives - leaves)
@@ -79,7 +83,8 @@ def lay_arcs(
             onward = i64(stay[index])
             head = append(head, i32(stride * onward + 1))
             weight = append(
-                weight, i64(departure[onward] if stride == 3 else arrival[onward]) - arrives
+                weight,
+                i64(departure[onward] if stride == REALISTIC_STRIDE else arrival[onward]) - arrives,
             )
         port = i64(alight_port[connection])
         if port == NONE:

@@ -2,22 +2,40 @@
 
 from __future__ import annotations
 
-from typing import final
+from typing import Final, final
 
 from librt.vecs import append, vec
 from mypy_extensions import i32, i64
 
 from waypost.contracts import NONE
-from waypost_transit._kernels.riders import NEVER, Riders
+from waypost_transit._kernels.bits import if_negative, lesser, one_if_never
+from waypost_transit._kernels.riders import (
+    NEVER,
+    RIDE_BEFORE,
+    RIDE_FIRST,
+    RIDE_LAST,
+    RIDE_SIZE,
+    Riders,
+)
+
+# The fields of a hop: its ports, and where its runs start and end in `departure` and `connection`.
+HOP_BOARD_PORT: Final = 0
+HOP_ALIGHT_PORT: Final = 1
+HOP_FIRST_RUN: Final = 2
+HOP_END_RUN: Final = 3
+HOP_SIZE: Final = 4
+
+# The fields of an entry of `hops_at_port`.
+ENTRY_LANE: Final = 0
+ENTRY_HOP: Final = 1
+ENTRY_SIZE: Final = 2
 
 
 @final
 class Raptor:
     """Lanes take the place of the paper's routes, so no run overtakes.
 
-    `hops` has four numbers for each hop: its boarding port, its alighting port, and the start
-    and end of its entries in `departure` and `connection`. `hops_at_port` has two for each hop that
-    leaves a port: its lane and itself.
+    `hops` has a record for each hop, and `hops_at_port` one for each hop that leaves a port.
     """
 
     def __init__(
@@ -51,8 +69,8 @@ class Raptor:
         self.lanes = vec[i32]([0] * len(first_hop))
         self.reached = vec[i32]([0] * len(riders.arrival))
         self.reached_count: i64 = 0
-        # For each port reached in this round: first and last connection, and the ride before.
-        self.reached_by = vec[i32]([NONE] * (3 * len(riders.arrival)))
+        # The ride to each port that this round has reached.
+        self.reached_by = vec[i32]([NONE] * (RIDE_SIZE * len(riders.arrival)))
         self.scanned: i64 = 0
         self.hops_scanned: i64 = 0
 
@@ -107,12 +125,12 @@ class Raptor:
             if i64(self.fresh[port]) >= bound:
                 continue
             for entry in range(i64(first_at_port[port]), i64(first_at_port[port + 1])):
-                lane = i64(hops_at_port[2 * entry])
+                lane = i64(hops_at_port[ENTRY_SIZE * entry + ENTRY_LANE])
                 known = i64(start_hop[lane])
                 lanes[count] = i32(lane)
-                count += (known + 1) >> 31
-                gain = i64(hops_at_port[2 * entry + 1]) - known
-                start_hop[lane] = i32(known + (gain & (gain >> 63)))
+                count += one_if_never(known)
+                hop = i64(hops_at_port[ENTRY_SIZE * entry + ENTRY_HOP])
+                start_hop[lane] = i32(lesser(known, hop))
         return count
 
     def _scan_lanes(self, count: i64) -> None:
@@ -134,27 +152,27 @@ class Raptor:
             start_hop[lane] = NEVER
             hops_scanned += end - start
             # The run in use, by its place in the lane, and its connection on this hop.
-            run = i64(hops[4 * start + 3] - hops[4 * start + 2])
+            run = i64(hops[HOP_SIZE * start + HOP_END_RUN] - hops[HOP_SIZE * start + HOP_FIRST_RUN])
             connection: i64 = NONE
             boarded: i64 = NONE
             before: i64 = NONE
             for hop in range(start, end):
-                port = i64(hops[4 * hop])
+                port = i64(hops[HOP_SIZE * hop + HOP_BOARD_PORT])
                 ready = fresh[port]
                 if ready != NEVER and run > 0:
-                    first = i64(hops[4 * hop + 2])
+                    first = i64(hops[HOP_SIZE * hop + HOP_FIRST_RUN])
                     if departure[first + run - 1] >= ready:
                         low = first
                         size = run - 1
                         while size > 0:
                             half = (size + 1) >> 1
-                            low += half & (i64(departure[low + half - 1] - ready) >> 63)
+                            low += if_negative(i64(departure[low + half - 1] - ready), half)
                             size -= half
                         run = low - first
                         boarded = connection = i64(self.connection[low])
                         before = i64(riders.ready_by[port])
                 if connection != NONE:
-                    port = i64(hops[4 * hop + 1])
+                    port = i64(hops[HOP_SIZE * hop + HOP_ALIGHT_PORT])
                     if (
                         arrival[connection] < best_arrival[port]
                         and i64(arrival[connection]) < bound
@@ -169,12 +187,12 @@ class Raptor:
     def _reach(self, port: i64, first: i64, last: i64, before: i64) -> None:
         reached_by = self.reached_by
         self.riders.arrival[port] = self.arrival[last]
-        if reached_by[3 * port] == NONE:
+        if reached_by[RIDE_SIZE * port + RIDE_FIRST] == NONE:
             self.reached[self.reached_count] = i32(port)
             self.reached_count += 1
-        reached_by[3 * port] = i32(first)
-        reached_by[3 * port + 1] = i32(last)
-        reached_by[3 * port + 2] = i32(before)
+        reached_by[RIDE_SIZE * port + RIDE_FIRST] = i32(first)
+        reached_by[RIDE_SIZE * port + RIDE_LAST] = i32(last)
+        reached_by[RIDE_SIZE * port + RIDE_BEFORE] = i32(before)
 
     def _stay_seated(self, first: i64, last: i64, before: i64) -> None:
         riders = self.riders
@@ -183,13 +201,13 @@ class Raptor:
         while index < len(ended):
             ride = ended[index]
             index += 1
-            for lane, start in self.seated.get(i64(riders.rides[ride + 1]), []):
+            for lane, start in self.seated.get(i64(riders.rides[ride + RIDE_LAST]), []):
                 if start in self.seated_taken:
                     continue
                 self.seated_taken.add(start)
                 connection: i64 = start
                 for hop in range(i64(self.first_hop[lane]), i64(self.first_hop[lane + 1])):
-                    port = i64(self.hops[4 * hop + 1])
+                    port = i64(self.hops[HOP_SIZE * hop + HOP_ALIGHT_PORT])
                     if i64(self.arrival[connection]) < min(i64(riders.arrival[port]), riders.bound):
                         self._reach(port, start, connection, ride)
                     connection += 1
@@ -210,11 +228,11 @@ class Raptor:
         for index in range(self.reached_count):
             port = i64(self.reached[index])
             ride = riders.record(
-                i64(reached_by[3 * port]),
-                i64(reached_by[3 * port + 1]),
-                i64(reached_by[3 * port + 2]),
+                i64(reached_by[RIDE_SIZE * port + RIDE_FIRST]),
+                i64(reached_by[RIDE_SIZE * port + RIDE_LAST]),
+                i64(reached_by[RIDE_SIZE * port + RIDE_BEFORE]),
             )
-            reached_by[3 * port] = NONE
+            reached_by[RIDE_SIZE * port + RIDE_FIRST] = NONE
             time = riders.arrival[port]
             walk = riders.last_walk[i64(changes.stop[port])]
             if walk != NONE and i64(time + walk) < riders.bound:
@@ -224,7 +242,7 @@ class Raptor:
                 other = i64(onto[change])
                 if time + seconds[change] < ready[other]:
                     marked[marked_count] = i32(other)
-                    marked_count += (i64(fresh[other]) + 1) >> 31
+                    marked_count += one_if_never(i64(fresh[other]))
                     fresh[other] = ready[other] = time + seconds[change]
                     ready_by[other] = i32(ride)
         self.marked_count = marked_count

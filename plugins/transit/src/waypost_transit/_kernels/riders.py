@@ -11,6 +11,12 @@ from waypost.contracts import NONE
 
 NEVER: Final = (1 << 31) - 1
 
+# The fields of a ride: its first and last connection, and the ride before it.
+RIDE_FIRST: Final = 0
+RIDE_LAST: Final = 1
+RIDE_BEFORE: Final = 2
+RIDE_SIZE: Final = 3
+
 
 @final
 class ChangeTable:
@@ -37,7 +43,7 @@ class ChangeTable:
 class Riders:
     """One more port on each side stands for "nobody may": it is never ready, and never improved.
 
-    A *ride* is three numbers in `rides`: its first and last connection, and the ride before it.
+    A *ride* is a record in `rides`, and is known by the position at which it starts.
     Rides never change once written, so a journey can be read off at any later time.
     """
 
@@ -48,7 +54,7 @@ class Riders:
         self.arrival = vec[i32]([NEVER] * (len(changes.stop) + 1))
         self.last_walk = vec[i32]([NONE] * changes.stops)
         self.exits: list[tuple[int, int]] = []
-        self.rides = vec[i32]([0] * 3072)
+        self.rides = vec[i32]([0] * (1024 * RIDE_SIZE))
         self.ride_count: i64 = 0
         # Only journeys that arrive before this are of use.
         self.bound: i64 = 0
@@ -73,17 +79,17 @@ class Riders:
         if ride == len(self.rides):
             self.rides = append(append(append(self.rides, 0), 0), 0)
         rides = self.rides
-        rides[ride] = i32(first)
-        rides[ride + 1] = i32(last)
-        rides[ride + 2] = i32(before)
-        self.ride_count = ride + 3
+        rides[ride + RIDE_FIRST] = i32(first)
+        rides[ride + RIDE_LAST] = i32(last)
+        rides[ride + RIDE_BEFORE] = i32(before)
+        self.ride_count = ride + RIDE_SIZE
         return ride
 
     def journey(self, ride: i64) -> list[tuple[int, int]]:
         found: list[tuple[int, int]] = []
         while ride != NONE:
-            found.append((i64(self.rides[ride]), i64(self.rides[ride + 1])))
-            ride = i64(self.rides[ride + 2])
+            found.append((i64(self.rides[ride + RIDE_FIRST]), i64(self.rides[ride + RIDE_LAST])))
+            ride = i64(self.rides[ride + RIDE_BEFORE])
         found.reverse()
         return found
 

@@ -8,15 +8,16 @@ from librt.vecs import vec
 from mypy_extensions import i32, i64
 
 from waypost.contracts import NONE
+from waypost_transit._kernels.bits import either_not_negative, port_of, time_of
 from waypost_transit._kernels.riders import NEVER, Riders
 
 
 @final
 class Scan:
-    """Connections are sorted by departure, with two words each and one of NEVER at the end.
+    """Connections are sorted by departure, with two events each and one of NEVER at the end.
 
     `leaving` is the departure and the boarding port, and `arriving` the arrival and the alighting
-    port, each as a high and a low half.
+    port.
     """
 
     def __init__(
@@ -66,17 +67,17 @@ class Scan:
         start = position = self._first_at(time)
         bound = riders.bound
         while True:
-            departure = leaving[position] >> 32
+            departure = time_of(leaving[position])
             if departure >= bound:
                 break
             run = i64(run_of[position])
-            port = leaving[position] & 0xFFFFFFFF
-            # Both are negative unless the rider is on board or ready to be: one branch, not two.
-            if (position - i64(boarded[run])) & (departure - i64(ready[port])) >= 0:
+            port = port_of(leaving[position])
+            # The rider is on board, or ready to be.
+            if either_not_negative(position - i64(boarded[run]), departure - i64(ready[port])):
                 if position < i64(boarded[run]):
                     self._board(run, position, i64(riders.ready_by[port]))
                 again = False
-                if arriving[position] >> 32 < i64(arrival[arriving[position] & 0xFFFFFFFF]):
+                if time_of(arriving[position]) < i64(arrival[port_of(arriving[position])]):
                     again = self._alight(position, run, departure)
                     bound = riders.bound
                 if has_seats and self._stay_seated(position, run):
@@ -94,7 +95,7 @@ class Scan:
         high = len(leaving) - 1
         while low < high:
             middle = (low + high) >> 1
-            if leaving[middle] >> 32 < time:
+            if time_of(leaving[middle]) < time:
                 low = middle + 1
             else:
                 high = middle
@@ -115,8 +116,8 @@ class Scan:
         riders = self.riders
         changes = riders.changes
         ready = riders.ready
-        time = self.arriving[position] >> 32
-        port = self.arriving[position] & 0xFFFFFFFF
+        time = time_of(self.arriving[position])
+        port = port_of(self.arriving[position])
         riders.arrival[port] = i32(time)
         ride = self._ride_to(position, run)
         walk = i64(riders.last_walk[i64(changes.stop[port])])
