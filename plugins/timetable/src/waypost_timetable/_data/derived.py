@@ -28,6 +28,9 @@ class DailyRuns(NamedTuple):
     start: Array
     end: Array
 
+    def of_trip(self, trip: int) -> slice:
+        return slice(self.trip.searchsorted(trip), self.trip.searchsorted(trip, "right"))
+
 
 class TimetableData:
     """Delays change none of this, so timetables that differ only in them share one."""

@@ -49,8 +49,7 @@ def rising(times: list[int], report: LoadReport, place: str, predicted: int = 0)
 
 
 def shifts_of(data: TimetableData, trip: int) -> list[int]:
-    trips, shifts = data.runs.trip, data.runs.shift
-    found: list[int] = shifts[trips.searchsorted(trip) : trips.searchsorted(trip, "right")].tolist()
+    found: list[int] = data.runs.shift[data.runs.of_trip(trip)].tolist()
     return found
 
 

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 from attrs import evolve
 
 from waypost_timetable._data.clock import day_start
+from waypost_timetable._data.derived import TimetableData
 from waypost_timetable._query.schedule import Schedule
 from waypost_timetable._timetable import data_of
 
@@ -17,42 +19,53 @@ def with_seated_links(schedule: Schedule) -> Schedule:
 
     That run is of the same service day, or of the next if the trip's times are too early.
     """
-    data = data_of(schedule.timetable)
-    links, first_call = data.feed.links, data.first_call
-    trip, shift = schedule.run_trip[schedule.run], schedule.run_shift[schedule.run]
-    calls = data.feed.calls
-    begins, ends = defaultdict(dict), defaultdict(list)  # type: ignore[var-annotated]
-    for connection in np.flatnonzero(schedule.call == first_call[trip]).tolist():
-        begins[trip[connection]][
-            int(calls.departure[schedule.call[connection]] + shift[connection])
-        ] = connection
-    for connection in np.flatnonzero(schedule.call + 2 == first_call[trip + 1]).tolist():
-        ends[trip[connection]].append(connection)
-    run_trip, _, run_start, _ = data.runs
+    # The plan says which run it becomes, and a delay can break the link.
+    pairs = {
+        (last, first)
+        for last, first in _planned_links(data_of(schedule.timetable), schedule)
+        if schedule.departure[first] >= schedule.arrival[last]
+    }
+    return evolve(schedule, seated=np.array(sorted(pairs), np.int32).reshape(-1, 2))
+
+
+def _planned_links(data: TimetableData, schedule: Schedule) -> Iterator[tuple[int, int]]:
+    """(last connection of a run, first connection of the run that it becomes)."""
+    feed, links = data.feed, data.feed.links
+    begins, ends = _beginnings(data, schedule), _endings(data, schedule)
     running = {day: data.services_on(day) for day in np.unique(schedule.run_day).tolist()}
-    pairs = set()
     for from_trip, to_trip, service in zip(
         links.from_trip, links.to_trip, links.service, strict=True
     ):
-        starts = run_start[
-            np.searchsorted(run_trip, to_trip) : np.searchsorted(run_trip, to_trip, "right")
-        ]
-        zone = data.feed.services.zone[data.feed.trips.service[to_trip]]
-        for connection in ends[from_trip] if len(starts) else ():
-            day, arrival = (
-                int(schedule.run_day[schedule.run[connection]]),
-                int(calls.arrival[schedule.call[connection] + 1] + shift[connection]),
-            )
+        starts = data.runs.start[data.runs.of_trip(to_trip)].tolist()
+        zone = feed.services.zone[feed.trips.service[to_trip]]
+        for last, day, arrival in ends[from_trip]:
             if service >= 0 and not running[day][service]:
                 continue
             leaves = (
-                int(t) + day_start(d, zone) - schedule.start for d in (day, day + 1) for t in starts
+                t + day_start(d, zone) - schedule.start for d in (day, day + 1) for t in starts
             )
-            following = begins[to_trip].get(next((t for t in leaves if t >= arrival), None))
-            # The plan says which run it becomes, and a delay can break the link.
-            if (
-                following is not None
-                and schedule.departure[following] >= schedule.arrival[connection]
-            ):
-                pairs.add((connection, following))
-    return evolve(schedule, seated=np.array(sorted(pairs), np.int32).reshape(-1, 2))
+            departure = next((time for time in leaves if time >= arrival), None)
+            if departure is not None and (first := begins.get((to_trip, departure))) is not None:
+                yield last, first
+
+
+def _beginnings(data: TimetableData, schedule: Schedule) -> dict[tuple[int, int], int]:
+    """The first connection of each run, by its trip and its planned departure."""
+    first = np.flatnonzero(schedule.call == data.first_call[schedule.run_trip[schedule.run]])
+    run = schedule.run[first]
+    departure = data.feed.calls.departure[schedule.call[first]] + schedule.run_shift[run]
+    keys = zip(schedule.run_trip[run].tolist(), departure.tolist(), strict=True)
+    return dict(zip(keys, first.tolist(), strict=True))
+
+
+def _endings(data: TimetableData, schedule: Schedule) -> dict[int, list[tuple[int, int, int]]]:
+    """For each trip, its runs' last connections, service days and planned arrivals."""
+    trip = schedule.run_trip[schedule.run]
+    last = np.flatnonzero(schedule.call + 2 == data.first_call[trip + 1])
+    run = schedule.run[last]
+    arrival = data.feed.calls.arrival[schedule.call[last] + 1] + schedule.run_shift[run]
+    rows = np.column_stack([trip[last], last, schedule.run_day[run], arrival])
+    ends = defaultdict(list)
+    for of_trip, connection, day, time in rows.tolist():
+        ends[of_trip].append((connection, day, time))
+    return ends
