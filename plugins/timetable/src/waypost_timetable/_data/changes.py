@@ -22,6 +22,13 @@ from waypost_timetable._data.feed import FORBIDDEN, MINIMUM, TIMED, Array, Feed,
 _NEVER = 2**31 - 1
 _MOST_PAIRS = 30_000_000
 
+# The columns of a rule between two platforms. Routes and trips are -1 for any. It has seconds
+# as a change, and as a first or last walk.
+_FROM_STOP, _FROM_ROUTE, _FROM_TRIP, _TO_STOP, _TO_ROUTE, _TO_TRIP, _RANK, _CHANGE, _WALK = range(9)
+_FROM_SIDE, _TO_SIDE = slice(_FROM_STOP, _TO_STOP), slice(_TO_STOP, _RANK)
+# The columns of an offer between two stops or two ports: (start, end, rank, seconds).
+_START, _END, _SECONDS = 0, 1, 3
+
 
 @frozen
 class Walking:
@@ -127,43 +134,61 @@ class _Ports:
 
 def work_out(feed: Feed, platforms: Steps, walking: Walking) -> Changes:
     """`platforms` leads from each stop or station to the stops that it stands for."""
-    count = len(feed.stops)
     rules = _expand_rules(feed, platforms, walking)
-    general = (rules[:, [1, 2, 4, 5]] < 0).all(axis=1)
-    start, end = _neighbours(feed, platforms, walking.walk_radius)
-    usual = np.column_stack(
-        [start, end, np.full(len(start), -1), _usual(feed, walking, start, end)]
-    )
-    stop_changes = _decide(np.r_[usual, rules[general][:, [0, 3, 6, 7]]])
-    walks = _decide(np.r_[usual, rules[general][:, [0, 3, 6, 8]]])
-    walks = walks[(walks[:, 0] != walks[:, 1]) & (walks[:, 3] < _NEVER)]
-
-    specific = rules[~general].tolist()
-    alight, board = (
-        _Ports(
-            feed, {tuple(rule[at : at + 3]) for rule in specific if max(rule[at + 1 : at + 3]) >= 0}
-        )
-        for at in (0, 3)
-    )
-    singled_out = [
-        (*pair, rule[6], rule[7])
-        for rule in specific
-        for pair in product(alight.matching(*rule[0:3]), board.matching(*rule[3:6]))
-    ]
-    changes = _spread(_spread(stop_changes, 0, alight.at_stop), 1, board.at_stop)
-    changes = _decide(np.r_[changes, np.array(singled_out, np.int64).reshape(-1, 4)])
-    changes = changes[changes[:, 3] < _NEVER]
+    is_general = (rules[:, [_FROM_ROUTE, _FROM_TRIP, _TO_ROUTE, _TO_TRIP]] < 0).all(axis=1)
+    general, specific = rules[is_general], rules[~is_general].tolist()
+    usual = _usual_offers(feed, platforms, walking)
+    walks = _between_stops(usual, general, _WALK)
+    walks = walks[walks[:, _START] != walks[:, _END]]
+    alight = _Ports(feed, _singled_out(specific, _FROM_SIDE))
+    board = _Ports(feed, _singled_out(specific, _TO_SIDE))
+    changes = _between_ports(_between_stops(usual, general, _CHANGE), specific, alight, board)
+    walks_from = _allowed_steps(len(feed.stops), walks)
     return Changes(
         alight_port=alight.of_call,
         board_port=board.of_call,
         stop_of_alight_port=alight.stop,
         stop_of_board_port=board.stop,
-        between_ports=Steps.of(len(alight.stop), changes[:, 0], changes[:, 1], changes[:, 3]),
+        between_ports=_allowed_steps(len(alight.stop), changes),
         board_ports=board.at_stop,
         alight_ports=alight.at_stop,
-        walks=Steps.of(count, walks[:, 0], walks[:, 1], walks[:, 3]),
-        walks_to=Steps.of(count, walks[:, 1], walks[:, 0], walks[:, 3]),
+        walks=walks_from,
+        walks_to=walks_from.turned(len(feed.stops)),
     )
+
+
+def _usual_offers(feed: Feed, platforms: Steps, walking: Walking) -> Array:
+    """What holds between neighbours unless a rule says otherwise, so it ranks below them all."""
+    start, end = _neighbours(feed, platforms, walking.walk_radius)
+    return np.column_stack([start, end, np.full(len(start), -1), _usual(feed, walking, start, end)])
+
+
+def _between_stops(usual: Array, general: Array, seconds_column: int) -> Array:
+    return _decide(np.r_[usual, general[:, [_FROM_STOP, _TO_STOP, _RANK, seconds_column]]])
+
+
+def _singled_out(specific: list[list[int]], side: slice) -> set[tuple[int, int, int]]:
+    """Each (stop, route, trip) on one side of the rules that names a route or a trip."""
+    named = (rule[side] for rule in specific)
+    return {(stop, route, trip) for stop, route, trip in named if max(route, trip) >= 0}
+
+
+def _between_ports(
+    between_stops: Array, specific: list[list[int]], alight: _Ports, board: _Ports
+) -> Array:
+    """A port has the changes of its stop, except where a rule singles it out."""
+    inherited = _spread(_spread(between_stops, _START, alight.at_stop), _END, board.at_stop)
+    own = [
+        (*pair, rule[_RANK], rule[_CHANGE])
+        for rule in specific
+        for pair in product(alight.matching(*rule[_FROM_SIDE]), board.matching(*rule[_TO_SIDE]))
+    ]
+    return _decide(np.r_[inherited, np.array(own, np.int64).reshape(-1, 4)])
+
+
+def _allowed_steps(count: int, offers: Array) -> Steps:
+    offers = offers[offers[:, _SECONDS] < _NEVER]
+    return Steps.of(count, offers[:, _START], offers[:, _END], offers[:, _SECONDS])
 
 
 def _usual(feed: Feed, walking: Walking, start: Array, end: Array) -> Array:
@@ -172,11 +197,7 @@ def _usual(feed: Feed, walking: Walking, start: Array, end: Array) -> Array:
 
 
 def _expand_rules(feed: Feed, platforms: Steps, walking: Walking) -> Array:
-    """A row per rule and pair of platforms.
-
-    Its columns are (stop, route, trip) for each side, the rank, and the seconds as a change and
-    as a first or last walk.
-    """
+    """A row per rule and pair of platforms."""
 
     def rows() -> Iterator[tuple[int, ...]]:
         columns = (column.tolist() for column in feed.transfers.columns().values())
@@ -198,16 +219,15 @@ def _expand_rules(feed: Feed, platforms: Steps, walking: Walking) -> Array:
                 yield a, from_route, from_trip, b, to_route, to_trip, exactness, change, fixed
 
     rules = np.array(list(rows()), np.int64).reshape(-1, 9)
-    usual = _usual(feed, walking, rules[:, 0], rules[:, 3])
-    rules[:, 7:] = np.where(rules[:, 7:] < 0, usual[:, None], rules[:, 7:])
+    usual = _usual(feed, walking, rules[:, _FROM_STOP], rules[:, _TO_STOP])
+    rules[:, _CHANGE:] = np.where(rules[:, _CHANGE:] < 0, usual[:, None], rules[:, _CHANGE:])
     return rules
 
 
 def _decide(offers: Array) -> Array:
-    """Of rows (from, to, rank, seconds), the highest ranked and then strictest for each pair."""
-    offers = offers[
-        np.lexsort((offers[:, 2] << 32 | offers[:, 3], offers[:, 0] << 32 | offers[:, 1]))
-    ]
+    """The highest ranked and then strictest offer for each pair."""
+    start, end, rank, seconds = offers.T
+    offers = offers[np.lexsort((rank << 32 | seconds, start << 32 | end))]
     last = np.ones(len(offers), bool)
     last[:-1] = (offers[1:, :2] != offers[:-1, :2]).any(axis=1)
     return np.asarray(offers[last])

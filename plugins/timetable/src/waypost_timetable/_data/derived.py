@@ -13,7 +13,7 @@ from waypost import InputError
 from waypost.plugin import ranges
 from waypost_timetable._data.changes import Changes, Steps, Walking, work_out
 from waypost_timetable._data.clock import DAY
-from waypost_timetable._data.feed import FORBIDDEN, Array, Feed, firsts
+from waypost_timetable._data.feed import FORBIDDEN, Array, Feed, Frequencies, firsts
 from waypost_timetable._data.finder import Finder
 from waypost_timetable._data.stop import Stop
 
@@ -116,15 +116,7 @@ class TimetableData:
         calls, rows, first = self.feed.calls, self.feed.frequencies, self.first_call
         has_calls = np.diff(first) > 0
         rows = rows.take(has_calls[rows.trip])
-        counts = np.maximum(-((rows.start - rows.end) // rows.headway), 0)
-        if counts.sum() > _MOST_RUNS:
-            raise InputError(
-                f"The frequencies make {counts.sum():,} runs a day. Check the headways."
-            )
-        repeated = np.repeat(rows.trip, counts)
-        starts = np.repeat(rows.start, counts) + ranges(0 * counts, counts) * np.repeat(
-            rows.headway, counts
-        )
+        repeated, starts = _departures(rows)
         has_calls[rows.trip] = False
         once = np.flatnonzero(has_calls)
         shifts = np.r_[0 * once, starts - calls.departure[first[repeated]]]
@@ -182,3 +174,12 @@ class TimetableData:
         is_footpath = (named < 0) & (rules.from_stop != rules.to_stop) & (rules.kind != FORBIDDEN)
         feed = evolve(self.feed, transfers=rules.take(is_footpath))
         return TimetableData(feed, evolve(self.walking, change_time=0), self.usual_day)
+
+
+def _departures(rows: Frequencies) -> tuple[Array, Array]:
+    """The trip and the time of each departure that frequencies make."""
+    counts = np.maximum(-((rows.start - rows.end) // rows.headway), 0)
+    if counts.sum() > _MOST_RUNS:
+        raise InputError(f"The frequencies make {counts.sum():,} runs a day. Check the headways.")
+    since_start = ranges(0 * counts, counts) * np.repeat(rows.headway, counts)
+    return np.repeat(rows.trip, counts), np.repeat(rows.start, counts) + since_start
