@@ -6,7 +6,7 @@ the two apart is what stops walks from being chained.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -41,18 +41,14 @@ class TableStage(Stage):
         """Build the graph from (tails, heads, tables or None) and the stops of further nodes."""
         schedule, changes = self.schedule, self.schedule.changes
         departure, arrival = schedule.departure[self._board], schedule.arrival[self._alight]
-        quickest = np.minimum.reduceat(arrival - departure, self._first[:-1])
         steps = changes.between_ports
-        arcs = [(steps.starts(), self._first_board_node + steps.to, None), *arcs]
-        tail, head = (np.concatenate([group[end] for group in arcs]) for end in (0, 1))
-        table = np.concatenate(
-            [np.full(len(t), NONE) if tables is None else tables for t, _, tables in arcs]
+        tail, head, table = _joined(
+            [(steps.starts(), self._first_board_node + steps.to, None), *arcs]
         )
-        weight = np.append(quickest, 0)[table]
+        weight = _least_seconds(arrival - departure, self._first, table)
         weight[: len(steps.to)] = steps.seconds
-        location = np.r_[changes.stop_of_alight_port, changes.stop_of_board_port, own_stops].astype(
-            np.int32
-        )
+        stops = changes.stop_of_alight_port, changes.stop_of_board_port, own_stops
+        location = np.concatenate(stops).astype(np.int32)
         site = np.where(np.arange(len(location)) < self._first_board_node, location, NONE)
         self.graph, order = forward_star(
             len(location), tail, head, weight, site=int32s(site), site_count=schedule.stop_count
@@ -60,11 +56,12 @@ class TableStage(Stage):
         self._table = table[order]
         self._departures = Departures(*map(int32s, (self._table, self._first, departure, arrival)))
         self.graph.arc_costs = self._departures
-        boards = ((tail >= self._first_board_node) & (tail < self._first_own_node))[order].astype(
-            np.uint8
-        )
-        self.graph.columns = {
-            **position_columns(schedule.coordinates),
+        self.graph.columns = self._columns(location, tail[order])
+
+    def _columns(self, location: Array, tail: Array) -> dict[str, Callable[[], Any]]:
+        boards = ((tail >= self._first_board_node) & (tail < self._first_own_node)).astype(np.uint8)
+        return {
+            **position_columns(self.schedule.coordinates),
             "location": lambda: location,
             "arc_boards": lambda: boards,
         }
@@ -118,15 +115,31 @@ class StopStage(TableStage):
         board, alight = _shortest_rides(schedule)
         start, end = schedule.board_port[board], schedule.alight_port[alight]
         pair = np.unique(start.astype(np.int64) << 32 | end, return_inverse=True)[1]
-        order = np.lexsort((-schedule.arrival[alight], schedule.departure[board], pair))
-        arrival = (pair << 32 | schedule.arrival[alight])[order]
-        kept = order[arrival == np.minimum.accumulate(arrival[::-1])[::-1]]
+        kept = _not_overtaken(pair, schedule.departure[board], schedule.arrival[alight])
         first = np.flatnonzero(np.diff(pair[kept], prepend=-1, append=-1))
         first = first if len(kept) else np.zeros(1, np.int64)
         super().__init__(schedule, first, board[kept], alight[kept])
         typical = kept[first[:-1]]
         rides = self._first_board_node + start[typical], end[typical], np.arange(len(typical))
         self.connect([rides], np.empty(0, np.int32))
+
+
+def _joined(arcs: list[tuple[Array, Array, Array | None]]) -> tuple[Array, Array, Array]:
+    tails, heads, _ = zip(*arcs, strict=True)
+    tables = [np.full(len(tail), NONE) if table is None else table for tail, _, table in arcs]
+    return np.concatenate(tails), np.concatenate(heads), np.concatenate(tables)
+
+
+def _least_seconds(seconds: Array, first: Array, table: Array) -> Array:
+    """The quickest entry of each arc's table, and 0 for an arc with none."""
+    return np.asarray(np.append(np.minimum.reduceat(seconds, first[:-1]), 0)[table])
+
+
+def _not_overtaken(pair: Array, departure: Array, arrival: Array) -> Array:
+    """The rides that no later one between the same pair overtakes, by pair and departure."""
+    order = np.lexsort((-arrival, departure, pair))
+    ranked = (pair << 32 | arrival)[order]
+    return np.asarray(order[ranked == np.minimum.accumulate(ranked[::-1])[::-1]])
 
 
 def _shortest_rides(schedule: Schedule) -> tuple[Array, Array]:

@@ -38,6 +38,13 @@ class EventStage(Stage):
         order = self.order = np.argsort(schedule.departure, kind="stable").astype(np.int32)
         self._departure = schedule.departure[order]
         self._boards, next_at_port = _boards(schedule, order)
+        first_out, head, weight = self._lay_arcs(next_at_port)
+        site = int32s(self._sites())
+        self.graph = Graph(first_out, head, weight, site=site, site_count=schedule.stop_count)
+        self.graph.columns = _columns(schedule, order, self.stride, to_numpy(first_out))
+
+    def _lay_arcs(self, next_at_port: NDArray[np.int32]) -> tuple[Any, Any, Any]:
+        schedule, order = self.schedule, self.order
         alight_port, changes = schedule.alight_port[order], schedule.changes.between_ports
         first_stay, stay = _stays(schedule, order)
         most_arcs = 3 * len(order) + len(stay) + int(np.diff(changes.first)[alight_port].sum())
@@ -46,35 +53,27 @@ class EventStage(Stage):
                 f"The time-expanded graph would have {most_arcs:,} arcs. Use a shorter horizon, "
                 "a smaller walk_radius or another model."
             )
-        columns = (
-            self._departure,
-            schedule.arrival[order],
-            alight_port,
-            next_at_port,
-            first_stay,
-            stay,
-            changes.first,
-            changes.to,
-            changes.seconds,
+        return lay_arcs(
+            stride=self.stride,
+            departure=int32s(self._departure),
+            arrival=int32s(schedule.arrival[order]),
+            alight_port=int32s(alight_port),
+            next_at_port=int32s(next_at_port),
+            first_stay=int32s(first_stay),
+            stay=int32s(stay),
+            first_change=int32s(changes.first),
+            change_port=int32s(changes.to),
+            change_seconds=int32s(changes.seconds),
+            boards=self._boards,
+            most_arcs=most_arcs,
         )
-        star = lay_arcs(self.stride, *map(int32s, columns), self._boards, most_arcs)  # type: ignore[call-arg, arg-type]
+
+    def _sites(self) -> NDArray[np.int32]:
+        """A row for each connection. Only its arrival has a site, if riders may alight there."""
+        schedule, order = self.schedule, self.order
         site = np.full((len(order), self.stride), NONE, np.int32)
-        site[:, -1] = np.where(alight_port == NONE, NONE, schedule.to_stop[order])
-        self.graph = Graph(*star, site=int32s(site), site_count=schedule.stop_count)
-        stride = self.stride
-        # No column refers back to the stage, so a dropped graph is freed at once.
-        self.graph.columns = {
-            **position_columns(schedule.coordinates),
-            "location": partial(
-                _per_node, order, self.stride, lambda: (schedule.from_stop, schedule.to_stop)
-            ),
-            "time": partial(
-                _per_node, order, self.stride, lambda: (schedule.departure, schedule.arrival)
-            ),
-            "line": partial(_per_node, order, self.stride, lambda: (schedule.line,) * 2),
-            "arrival": lambda: np.arange(len(order) * stride) % stride == stride - 1,
-            "arc_boards": partial(_boarding_arcs, to_numpy(star[0]), self.stride),
-        }
+        site[:, -1] = np.where(schedule.alight_port[order] == NONE, NONE, schedule.to_stop[order])
+        return site
 
     def enter(self, port: int, time: int) -> tuple[int, int] | None:
         connection = int(self._boards.next_after(port, time))
@@ -120,6 +119,21 @@ def _stays(schedule: Schedule, order: NDArray[np.int32]) -> tuple[NDArray[Any], 
         rank[np.r_[through + 1, schedule.seated[:, 1]]],
     )
     return np.r_[0, np.cumsum(np.bincount(before, minlength=len(order)))], after[np.argsort(before)]
+
+
+def _columns(
+    schedule: Schedule, order: NDArray[np.int32], stride: int, first_out: NDArray[np.int32]
+) -> dict[str, Callable[[], Any]]:
+    """No column refers back to the stage, so a dropped graph is freed at once."""
+    per_node = partial(_per_node, order, stride)
+    return {
+        **position_columns(schedule.coordinates),
+        "location": partial(per_node, lambda: (schedule.from_stop, schedule.to_stop)),
+        "time": partial(per_node, lambda: (schedule.departure, schedule.arrival)),
+        "line": partial(per_node, lambda: (schedule.line,) * 2),
+        "arrival": lambda: np.arange(len(order) * stride) % stride == stride - 1,
+        "arc_boards": partial(_boarding_arcs, first_out, stride),
+    }
 
 
 def _per_node(

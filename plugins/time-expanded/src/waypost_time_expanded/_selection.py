@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from attrs import evolve
@@ -47,43 +47,19 @@ class SelectionStage(EventStage):
         base = self.graph
         location, time = base.column("location"), base.column("time")
         site_gate = _cells(base, location, selected, cell_size)
-        cell, tail, head = site_gate[location], tails(base), to_numpy(base.head)
-        gate = np.where(cell[tail] == NONE, cell[head], NONE)
+        cell, head = site_gate[location], to_numpy(base.head)
+        # The cell that each arc enters from a selected stop.
+        gate = np.where(cell[tails(base)] == NONE, cell[head], NONE)
         entries = np.flatnonzero(gate != NONE)
-        starts, start_of_entry = np.unique(head[entries], return_inverse=True)
-        if np.bincount(cell + 1)[cell[starts] + 1].sum(dtype=float) > _MOST_STEPS:
-            raise StrategyError(
-                "The selected stations leave parts too large to cross by shortcuts. Select more."
-            )
+        _check_effort(cell, head[entries])
         self._crossings = Crossings(
             base, int32s(cell), int32s(time), *_dominance(schedule, self.order)
         )
-        found = [self._crossings.shortcuts(start) for start in starts.tolist()]
-        rows = [
-            (entry, *way)
-            for entry, at in zip(entries.tolist(), start_of_entry.tolist(), strict=True)
-            for way in found[at]
-        ]
-        entry, landing, boardings = np.array(rows, np.int64).reshape(-1, 3).T
-        self.graph, order = forward_star(
-            base.node_count,
-            np.r_[tail, tail[entry]],
-            np.r_[head, landing],
-            np.r_[to_numpy(base.weight), time[landing] - time[tail[entry]]],
-            site=base.site,
-            site_count=base.site_count,
-        )
-        position = np.empty_like(order)
-        position[order] = np.arange(len(order))
-        self._start = np.r_[np.full(len(tail), NONE), head[entry]][order].astype(np.int32)
-        extra = {
-            "arc_boards": np.r_[base.column("arc_boards"), boardings.clip(max=255)][order].astype(
-                np.uint8
-            ),
-            "arc_gate": np.r_[gate, np.full(len(entry), NONE)][order].astype(np.int32),
-            "arc_base": position[np.r_[np.arange(len(tail)), entry][order]],
-            "site_gate": site_gate,
-        }
+        shortcuts = _find_shortcuts(self._crossings, entries, head[entries])
+        self.graph, order = _with_shortcuts(base, time, shortcuts)
+        # For a shortcut, the node from which it crosses its cell.
+        self._start = np.r_[np.full(len(head), NONE), head[shortcuts.entry]][order].astype(np.int32)
+        extra = {**_arc_columns(base, gate, shortcuts, order), "site_gate": site_gate}
         self.graph.columns = {
             **base.columns,
             **{name: partial(np.asarray, a) for name, a in extra.items()},
@@ -98,6 +74,57 @@ class SelectionStage(EventStage):
 
     def memory(self) -> int:
         return 2 * super().memory()
+
+
+class _Shortcuts(NamedTuple):
+    """Each begins with the arc `entry` into a cell, and ends at the node `landing` beyond it."""
+
+    entry: Array
+    landing: Array
+    boardings: Array
+
+
+def _check_effort(cell: Array, starts: Array) -> None:
+    """Crossing a cell from one start may visit all its nodes."""
+    if np.bincount(cell + 1)[cell[np.unique(starts)] + 1].sum(dtype=float) > _MOST_STEPS:
+        raise StrategyError(
+            "The selected stations leave parts too large to cross by shortcuts. Select more."
+        )
+
+
+def _find_shortcuts(crossings: Crossings, entries: Array, heads: Array) -> _Shortcuts:
+    starts, start_of_entry = np.unique(heads, return_inverse=True)
+    found = [crossings.shortcuts(start) for start in starts.tolist()]
+    rows = [
+        (entry, *way)
+        for entry, at in zip(entries.tolist(), start_of_entry.tolist(), strict=True)
+        for way in found[at]
+    ]
+    return _Shortcuts(*np.array(rows, np.int64).reshape(-1, 3).T)
+
+
+def _with_shortcuts(base: Graph, time: Array, shortcuts: _Shortcuts) -> tuple[Graph, Array]:
+    """The graph, and each of its arcs' place among the base's arcs followed by the shortcuts."""
+    tail, (entry, landing, _) = tails(base), shortcuts
+    return forward_star(
+        base.node_count,
+        np.r_[tail, tail[entry]],
+        np.r_[to_numpy(base.head), landing],
+        np.r_[to_numpy(base.weight), time[landing] - time[tail[entry]]],
+        site=base.site,
+        site_count=base.site_count,
+    )
+
+
+def _arc_columns(base: Graph, gate: Array, shortcuts: _Shortcuts, order: Array) -> dict[str, Array]:
+    position = np.empty_like(order)
+    position[order] = np.arange(len(order))
+    boards = np.r_[base.column("arc_boards"), shortcuts.boardings.clip(max=255)]
+    return {
+        "arc_boards": boards[order].astype(np.uint8),
+        "arc_gate": np.r_[gate, np.full(len(shortcuts.entry), NONE)][order].astype(np.int32),
+        "arc_base": position[np.r_[np.arange(len(gate)), shortcuts.entry][order]],
+    }
 
 
 def _cells(graph: Graph, location: Array, selected: set[int] | None, cell_size: int) -> Array:

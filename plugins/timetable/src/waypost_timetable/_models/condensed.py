@@ -20,6 +20,9 @@ from waypost.plugin import (
     forward_star,
     position_columns,
 )
+from waypost_timetable._data.changes import Changes
+from waypost_timetable._data.derived import TimetableData
+from waypost_timetable._data.feed import Array, Calls
 from waypost_timetable._data.options import QUERY
 from waypost_timetable._query.walking import locate
 from waypost_timetable._timetable import Timetable, data_of
@@ -34,42 +37,12 @@ class CondensedModel(Model, View):
     def __init__(self, network: Timetable) -> None:
         super().__init__(network)
         data = data_of(network)
-        calls, stops, changes = data.feed.calls, data.feed.stops, network.changes
-        hops, steps, walks = (
-            np.flatnonzero(np.diff(calls.trip) == 0),
-            changes.between_ports,
-            changes.walks,
-        )
-        links, first = data.feed.links, data.first_call
-        links = links.take(
-            (np.diff(first)[links.from_trip] > 0) & (np.diff(first)[links.to_trip] > 0)
-        )
-        seated = (
-            calls.stop[first[links.from_trip + 1] - 1],
-            calls.stop[first[links.to_trip]],
-            0 * links.to_trip,
-        )
         arcs = np.c_[
-            [
-                calls.stop[hops],
-                calls.stop[hops + 1],
-                calls.arrival[hops + 1] - calls.departure[hops],
-            ],
-            [
-                changes.stop_of_alight_port[steps.starts()],
-                changes.stop_of_board_port[steps.to],
-                steps.seconds,
-            ],
-            [walks.starts(), walks.to, walks.seconds],
-            list(seated),
+            _hops(data.feed.calls), _changes(data.changes), _walks(data.changes), _seated(data)
         ]
-        arcs = arcs[:, arcs[0] != arcs[1]]
-        arcs = arcs[:, np.argsort(arcs[2], kind="stable")]
-        tail, head, seconds = arcs[
-            :, np.unique(arcs[0].astype(np.int64) << 32 | arcs[1], return_index=True)[1]
-        ]
-        columns = position_columns(np.column_stack([stops.lat, stops.lon]))
-        self.graph, _ = forward_star(len(stops), tail, head, seconds, columns=columns)
+        tail, head, seconds = _quickest(arcs)
+        columns = position_columns(network.coordinates)
+        self.graph, _ = forward_star(len(network.ids), tail, head, seconds, columns=columns)
         self.cache = {}
 
     def view(self, **options: Any) -> View:
@@ -102,3 +75,34 @@ class CondensedModel(Model, View):
         costs = np.full(len(labels.costs), math.inf)
         np.minimum.at(costs, platforms.starts(), labels.costs[platforms.to])
         return Tree(ids=self.network.ids, costs=costs, stats=labels.stats, route=route)
+
+
+# Each of the next four gives the tails, heads and seconds of one kind of arc.
+def _hops(calls: Calls) -> list[Array]:
+    hops = np.flatnonzero(np.diff(calls.trip) == 0)
+    return [calls.stop[hops], calls.stop[hops + 1], calls.arrival[hops + 1] - calls.departure[hops]]
+
+
+def _changes(changes: Changes) -> list[Array]:
+    steps = changes.between_ports
+    tail, head = changes.stop_of_alight_port[steps.starts()], changes.stop_of_board_port[steps.to]
+    return [tail, head, steps.seconds]
+
+
+def _walks(changes: Changes) -> list[Array]:
+    return [changes.walks.starts(), changes.walks.to, changes.walks.seconds]
+
+
+def _seated(data: TimetableData) -> list[Array]:
+    links, stop, first = data.feed.links, data.feed.calls.stop, data.first_call
+    has_calls = np.diff(first) > 0
+    links = links.take(has_calls[links.from_trip] & has_calls[links.to_trip])
+    return [stop[first[links.from_trip + 1] - 1], stop[first[links.to_trip]], 0 * links.to_trip]
+
+
+def _quickest(arcs: Array) -> Array:
+    """Of columns (tail, head, seconds), the quickest between each two different stops."""
+    arcs = arcs[:, arcs[0] != arcs[1]]
+    arcs = arcs[:, np.argsort(arcs[2], kind="stable")]
+    pairs = arcs[0].astype(np.int64) << 32 | arcs[1]
+    return arcs[:, np.unique(pairs, return_index=True)[1]]
