@@ -51,17 +51,9 @@ def read(source: Source, report: LoadReport, *, stations: Any = None, **options:
     train, start, end, departure, arrival = (
         table.need(name, None, [alias]) for name, alias in _COLUMNS.items()
     )
-    beside = (
-        source.path.with_name("stations.csv") if source.path.is_file() and not members else None
+    stops, rules = _listed_stations(source, report, members, stations) or _named_stations(
+        table, start, end, report
     )
-    if stations is not None or (beside and beside.exists()):
-        stops, rules = _read_stations(source.sibling(stations or beside), report, None)
-    elif "stations.csv" in members:
-        stops, rules = _read_stations(source, report, members["stations.csv"])
-    else:
-        names = list(dict.fromkeys(_names(table, start) + _names(table, end)))
-        _report_lookalikes(table, names, report)
-        stops, rules = Stops.of(id=names, name=names), Transfers.of()
     hops = zip(
         _stops(table, start, stops),
         _stops(table, end, stops),
@@ -72,13 +64,40 @@ def read(source: Source, report: LoadReport, *, stations: Any = None, **options:
     by_train: dict[str, list[_Hop]] = defaultdict(list)
     for name, hop in zip(_names(table, train), hops, strict=True):
         by_train[name].append(hop)
+    return finish(_tabulate(by_train, stops, rules), source.name, usual_day=NOMINAL_DAY, **options)
+
+
+def _listed_stations(
+    source: Source, report: LoadReport, members: dict[str, str], stations: Any
+) -> tuple[Stops, Transfers] | None:
+    """From the table that the user names, or else a stations.csv beside the connections."""
+    beside = (
+        source.path.with_name("stations.csv") if source.path.is_file() and not members else None
+    )
+    if stations is not None or (beside and beside.exists()):
+        return _read_stations(source.sibling(stations or beside), report, None)
+    if "stations.csv" in members:
+        return _read_stations(source, report, members["stations.csv"])
+    return None
+
+
+def _named_stations(
+    table: Table, start: int, end: int, report: LoadReport
+) -> tuple[Stops, Transfers]:
+    """Those that the connections name."""
+    names = list(dict.fromkeys(_names(table, start) + _names(table, end)))
+    _report_lookalikes(table, names, report)
+    return Stops.of(id=names, name=names), Transfers.of()
+
+
+def _tabulate(by_train: dict[str, list[_Hop]], stops: Stops, rules: Transfers) -> Feed:
     runs = [
         (route, run)
         for route, listed in enumerate(by_train.values())
         for run in _chain(list(dict.fromkeys(listed)))
     ]
     trains = list(by_train)
-    feed = Feed(
+    return Feed(
         stops=stops,
         routes=Routes.of(id=trains, name=trains, mode=["rail"] * len(trains)),
         trips=Trips.from_rows(
@@ -91,7 +110,6 @@ def read(source: Source, report: LoadReport, *, stations: Any = None, **options:
         periods=every_day([0]),
         transfers=rules,
     )
-    return finish(feed, source.name, usual_day=NOMINAL_DAY, **options)
 
 
 def _has(row: list[str], pattern: str) -> bool:
@@ -129,6 +147,10 @@ def _read_stations(
     stops = Stops.of(
         id=ids, name=ids if name is None else _names(table, name, required=False), lat=lat, lon=lon
     )
+    return stops, _change_times(table)
+
+
+def _change_times(table: Table) -> Transfers:
     for unit, pattern in (
         (60, f"({_CHANGE})?(in)?min(utes)?|transfer(time)?"),
         (1, f"({_CHANGE})?(in)?s(ec(onds)?)?"),
@@ -138,13 +160,13 @@ def _read_stations(
             for bad in np.flatnonzero((seconds < 0) | (seconds > DAY))[:1]:
                 raise InputError(f"{table.place(bad)}: a change must take from 0 to 24 hours.")
             given = np.flatnonzero(~np.isnan(seconds))
-            return stops, Transfers.of(from_stop=given, to_stop=given, seconds=seconds[given])
+            return Transfers.of(from_stop=given, to_stop=given, seconds=seconds[given])
     for title in (title for title in table.header if re.search("transfer|change", fold(title))):
         raise InputError(
             f"{table.name}: the unit of the column {title!r} is not clear. "
             "Name it transfer_minutes or transfer_seconds."
         )
-    return stops, Transfers.of()
+    return Transfers.of()
 
 
 def _stops(table: Table, column: int, stops: Stops) -> Iterator[int]:

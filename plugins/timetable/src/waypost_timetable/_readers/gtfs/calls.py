@@ -6,7 +6,7 @@ import numpy as np
 
 from waypost_timetable._data.clock import seconds_of
 from waypost_timetable._data.feed import Array, Calls, Headsigns, Stops, Trips
-from waypost_timetable._readers.gtfs.files import BAD, BLANK, GtfsFiles
+from waypost_timetable._readers.gtfs.files import BAD, BLANK, GtfsFiles, Sheet
 from waypost_timetable._readers.repair import repair_times
 
 
@@ -32,6 +32,17 @@ def read_calls(files: GtfsFiles, stops: Stops, trips: Trips) -> tuple[Calls, Hea
         no_drop_off=sheet["drop_off_type"].whole_numbers() == 1,
         headsign=np.where(signs.map(bool, bool), signs.codes, -1),
     )
+    rows = _without_repeats(sheet, calls, _in_order(calls, _usable_rows(sheet, calls, trips)))
+    repaired = repair_times(
+        calls.take(rows),
+        stops,
+        lambda what, picked: sheet.note(what, rows[picked]),
+        lambda: sheet["shape_dist_traveled"].floats()[rows],
+    )
+    return repaired, Headsigns.of(text=signs.values)
+
+
+def _usable_rows(sheet: Sheet, calls: Calls, trips: Trips) -> Array:
     sheet.note("stop time of a trip that is not in trips.txt, dropped", calls.trip < 0)
     rows = np.flatnonzero(calls.trip >= 0)
     rows = rows[trips.service[calls.trip[rows]] >= 0]
@@ -41,19 +52,15 @@ def read_calls(files: GtfsFiles, stops: Stops, trips: Trips) -> tuple[Calls, Hea
     spoilt = rows[unreadable[rows]]
     spoilt = spoilt[np.unique(calls.trip[spoilt], return_index=True)[1]]
     sheet.note("trip with an unreadable time or stop_sequence, dropped", spoilt)
-    rows = _in_order(calls, rows[~np.isin(calls.trip[rows], calls.trip[spoilt])])
+    return rows[~np.isin(calls.trip[rows], calls.trip[spoilt])]
+
+
+def _without_repeats(sheet: Sheet, calls: Calls, rows: Array) -> Array:
     repeated = (np.diff(calls.trip[rows], prepend=-1) == 0) & (
         np.diff(calls.sequence[rows], prepend=-1) == 0
     )
     sheet.note("repeated stop_sequence, dropped", rows[repeated])
-    rows = rows[~repeated]
-    repaired = repair_times(
-        calls.take(rows),
-        stops,
-        lambda what, picked: sheet.note(what, rows[picked]),
-        lambda: sheet["shape_dist_traveled"].floats()[rows],
-    )
-    return repaired, Headsigns.of(text=signs.values)
+    return np.asarray(rows[~repeated])
 
 
 def _in_order(calls: Calls, rows: Array) -> Array:

@@ -32,7 +32,7 @@ from waypost_timetable._readers.repair import repair_times
 from waypost_timetable._timetable import Timetable
 
 _EVERY_STATION = "9999999"
-_MODES = {
+_CATEGORIES = {
     "bus": "bus nfb b exb ev",
     "tram": "str t nft tra",
     "metro": "u m",
@@ -40,6 +40,7 @@ _MODES = {
     "funicular": "fun",
     "cable": "lb gb pb sl",
 }
+_MODES = {category: mode for mode, listed in _CATEGORIES.items() for category in listed.split()}
 
 
 @frozen
@@ -63,40 +64,51 @@ def read(
         raise InputError(f"{timezone!r} is not a time zone. Give a name like Europe/Zurich.")
     files = HafasFiles(source, report)
     days = TrafficDays(files, first_date)
-    variants = [
-        variant for train in read_trains(files) for variant in _variants(train, days, report)
-    ]
-    if not variants:
-        raise InputError(
-            f"{source.name} has no usable train in FPLAN or fahrten/. Export it again."
-        )
-    stops = _read_stops(files, variants)
-    numbers = {station: number for number, station in enumerate(stops.id)}
-    rules, usual_change = _read_rules(files, numbers)
+    variants = _read_variants(files, days)
+    feed, usual_change = _read_feed(files, variants, days, timezone if days.first else "+00:00")
     if usual_change is not None:
         options.setdefault("change_time", usual_change)
-    routes, trips, calls, frequencies = _tabulate(variants, numbers, days)
-
-    def note(what: str, rows: Any) -> None:
-        report.add(what, (variants[trip].train.place for trip in calls.trip[rows]), len(rows))
-
-    links = _read_links(files, variants, days)
-    feed = Feed(
-        stops=stops,
-        routes=routes,
-        trips=trips,
-        calls=repair_times(calls, stops, note),
-        frequencies=frequencies,
-        transfers=rules,
-        links=links,
-        **days.tables(timezone if days.first else "+00:00"),
-    )
     unread = [place for place, _ in files.lines("unread rules")]
     report.add("rule on changing or coupling, which is not read", unread, len(unread))
     return finish(feed, source.name, usual_day=None if days.first else NOMINAL_DAY, **options)
 
 
-def _variants(train: Train, days: TrafficDays, report: LoadReport) -> Iterator[_Variant]:
+def _read_variants(files: HafasFiles, days: TrafficDays) -> list[_Variant]:
+    variants = [
+        variant
+        for train in read_trains(files)
+        for variant in _split_by_days(train, days, files.report)
+    ]
+    if not variants:
+        raise InputError(
+            f"{files.source.name} has no usable train in FPLAN or fahrten/. Export it again."
+        )
+    return variants
+
+
+def _read_feed(
+    files: HafasFiles, variants: list[_Variant], days: TrafficDays, zone: str
+) -> tuple[Feed, int | None]:
+    """Also the change time wherever no rule gives one."""
+    stops = _read_stops(files, variants)
+    numbers = {station: number for number, station in enumerate(stops.id)}
+    rules, usual_change = _read_rules(files, numbers)
+    routes, trips = _routes_and_trips(variants, days)
+    links = _read_links(files, variants, days)
+    feed = Feed(
+        stops=stops,
+        routes=routes,
+        trips=trips,
+        calls=_repaired(_calls(variants, numbers), stops, variants, files.report),
+        frequencies=_frequencies(variants),
+        transfers=rules,
+        links=links,
+        **days.tables(zone),
+    )
+    return feed, usual_change
+
+
+def _split_by_days(train: Train, days: TrafficDays, report: LoadReport) -> Iterator[_Variant]:
     hop_days = [0] * (len(train.halts) - 1)
     try:
         for first, last, field in train.stretches():
@@ -156,44 +168,44 @@ def _read_rules(files: HafasFiles, numbers: dict[str, int]) -> tuple[Transfers, 
     return Transfers.from_rows(rows), seconds.get((_EVERY_STATION, _EVERY_STATION))
 
 
-def _tabulate(
-    variants: list[_Variant], numbers: dict[str, int], days: TrafficDays
-) -> tuple[Routes, Trips, Calls, Frequencies]:
+def _routes_and_trips(variants: list[_Variant], days: TrafficDays) -> tuple[Routes, Trips]:
     routes: dict[tuple[str, str], int] = {}
-    trips, calls, frequencies = [], [], []
-    for trip, variant in enumerate(variants):
+    trips = []
+    for variant in variants:
         train = variant.train
         name = f"{train.category} {train.line or train.number.lstrip('0')}".strip()
         route = routes.setdefault((name, train.category.lower()), len(routes))
-        trips.append(
-            {
-                "id": f"{train.number}/{train.operator}",
-                "route": route,
-                "service": days.service(variant.days),
-            }
-        )
-        for sequence, halt in enumerate(variant.halts):
-            calls.append(
-                {**asdict(halt), "trip": trip, "stop": numbers[halt.station], "sequence": sequence}
-            )
-        if train.repeats:
-            start = variant.halts[0].departure
-            frequencies.append(
-                {
-                    "trip": trip,
-                    "start": start,
-                    "end": start + train.repeats * train.headway + 1,
-                    "headway": train.headway,
-                }
-            )
-    modes = {
-        category: mode for mode, categories in _MODES.items() for category in categories.split()
-    }
+        service = days.service(variant.days)
+        trips.append({"id": f"{train.number}/{train.operator}", "route": route, "service": service})
     names = [name for name, _ in routes]
-    lines = Routes.of(
-        id=names, name=names, mode=[modes.get(category, "rail") for _, category in routes]
-    )
-    return lines, Trips.from_rows(trips), Calls.from_rows(calls), Frequencies.from_rows(frequencies)
+    modes = [_MODES.get(category, "rail") for _, category in routes]
+    return Routes.of(id=names, name=names, mode=modes), Trips.from_rows(trips)
+
+
+def _calls(variants: list[_Variant], numbers: dict[str, int]) -> Calls:
+    rows = [
+        {**asdict(halt), "trip": trip, "stop": numbers[halt.station], "sequence": sequence}
+        for trip, variant in enumerate(variants)
+        for sequence, halt in enumerate(variant.halts)
+    ]
+    return Calls.from_rows(rows)
+
+
+def _repaired(calls: Calls, stops: Stops, variants: list[_Variant], report: LoadReport) -> Calls:
+    def note(what: str, rows: Any) -> None:
+        report.add(what, (variants[trip].train.place for trip in calls.trip[rows]), len(rows))
+
+    return repair_times(calls, stops, note)
+
+
+def _frequencies(variants: list[_Variant]) -> Frequencies:
+    rows = []
+    for trip, variant in enumerate(variants):
+        train, start = variant.train, variant.halts[0].departure
+        if train.repeats:
+            end = start + train.repeats * train.headway + 1
+            rows.append({"trip": trip, "start": start, "end": end, "headway": train.headway})
+    return Frequencies.from_rows(rows)
 
 
 def _read_links(files: HafasFiles, variants: list[_Variant], days: TrafficDays) -> Links:
