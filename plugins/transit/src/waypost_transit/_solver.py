@@ -20,11 +20,10 @@ from waypost_timetable.solving import (
     arrival_tree,
 )
 from waypost_transit._access import Access, find_access
-from waypost_transit._matrix import Columns, check_percentiles
+from waypost_transit._matrix import Columns, check_percentiles, nearest_ranks
 from waypost_transit._pair import PairSearch
-from waypost_transit._tables import Tables, stats_of
+from waypost_transit._tables import ANY_RIDES, Tables, stats_of
 
-_ANY_RIDES = 1 << 30
 _PLACES_KEPT = 1 << 14
 
 
@@ -76,7 +75,7 @@ class RaptorSolver(Solver):
     ) -> list[Journey]:
         tables, most_rides = (
             self._windows.covering(inquiry),
-            query.options.get("max_rides", _ANY_RIDES),
+            query.options.get("max_rides", ANY_RIDES),
         )
         found = []
         for origin in origins:
@@ -120,7 +119,7 @@ class RaptorSolver(Solver):
         tables.raptor.run(
             [port for start in starts for port in start.ports],
             time,
-            query.options.get("max_rides", _ANY_RIDES),
+            query.options.get("max_rides", ANY_RIDES),
         )
         stops = tables.schedule.changes.stop_of_alight_port
         by_vehicle = np.full(tables.schedule.stop_count, math.inf)
@@ -144,26 +143,18 @@ class RaptorSolver(Solver):
         percentiles = check_percentiles(query.options.get("percentiles", 50))
         tables, most_rides = (
             self._windows.covering(inquiry),
-            query.options.get("max_rides", _ANY_RIDES),
+            query.options.get("max_rides", ANY_RIDES),
         )
         columns = Columns(self._timetable, [self._access(place, False) for place in destinations])
         first, limit = inquiry.time - tables.schedule.start, int(min(inquiry.horizon, query.limit))
         times = range(first, first + (inquiry.spread or 0) + 1, 60)[::-1]
-        # The nearest rank, so that every figure is the time of a real journey.
-        ranks = np.maximum(np.ceil(percentiles / 100 * len(times)).astype(int) - 1, 0)
+        ranks = nearest_ranks(percentiles, len(times))
         result = np.empty((*percentiles.shape, len(origins), len(destinations)))
         samples = np.empty((len(times), len(destinations)), np.int64)
         for row, place in enumerate(origins):
-            origin = self._access(place, True)
-            for number, time in enumerate(times):
-                query.check()
-                # What a later start reached stays valid, unless rides are counted.
-                if number == 0 or most_rides < _ANY_RIDES:
-                    tables.riders.reset([], time + limit)
-                tables.raptor.run(origin.ports, time, most_rides)
-                samples[number] = to_numpy(tables.riders.costs(time, *columns.exits))
-            for column, seconds in columns.on_foot(origin.place):
-                samples[:, column] = np.minimum(samples[:, column], seconds)
+            columns.fill(
+                samples, tables, self._access(place, True), times, limit, most_rides, query
+            )
             result[..., row, :] = np.sort(samples, axis=0)[ranks] if len(times) > 1 else samples[0]
         result[result > limit] = math.inf
         return result

@@ -17,6 +17,9 @@ from waypost_transit._kernels.raptor import Raptor
 from waypost_transit._kernels.riders import NEVER, ChangeTable, Riders
 from waypost_transit._kernels.scan import Scan
 
+# For the kernels' `most_rides`, where there is no limit.
+ANY_RIDES = 1 << 30
+
 
 class Tables:
     """Each kernel is made when it is first needed."""
@@ -39,25 +42,25 @@ class Tables:
         schedule, lanes = self.schedule, self.schedule.lanes()
         typical = lanes.connection[lanes.first_connection[:-1]]
         board, alight = self._ports(typical)
-        # The columns of `hops` are in the order of the kernel's HOP_ fields.
+        # In the order of the kernel's HOP_ fields.
         hops = np.column_stack(
             [board, alight, lanes.first_connection[:-1], lanes.first_connection[1:]]
         )
         lane_of_hop = np.repeat(np.arange(len(lanes.first_hop) - 1), np.diff(lanes.first_hop))
-        by_port = np.argsort(board, kind="stable")
+        first_at_port, hops_at_port = self._by_port(board, lane_of_hop)
         lane_of = np.zeros(len(schedule.run), np.int32)
         lane_of[typical] = lane_of_hop
-        columns = (
-            lanes.first_hop,
-            hops,
-            schedule.departure[lanes.connection],
-            lanes.connection,
-            schedule.arrival,
-            np.searchsorted(board[by_port], np.arange(self._no_boarding + 1)),
-            np.column_stack([lane_of_hop[by_port], by_port]),
+        return Raptor(
+            self.riders,
+            seated=self._seated(lane_of, np.arange(len(lane_of))),
+            first_hop=int32s(lanes.first_hop),
+            hops=int32s(hops),
+            departure=int32s(schedule.departure[lanes.connection]),
+            connection=int32s(lanes.connection),
+            arrival=int32s(schedule.arrival),
+            first_at_port=int32s(first_at_port),
+            hops_at_port=int32s(hops_at_port),
         )
-        seated = self._seated(lane_of, np.arange(len(lane_of)))
-        return Raptor(self.riders, seated, *map(int32s, columns))
 
     @cached_property
     def scan(self) -> Scan:
@@ -106,6 +109,14 @@ class Tables:
         return np.where(board < 0, self._no_boarding, board), np.where(
             alight < 0, self._no_alighting, alight
         )
+
+    def _by_port(
+        self, board: NDArray[Any], lane: NDArray[Any]
+    ) -> tuple[NDArray[Any], NDArray[Any]]:
+        """Where each boarding port's entries start, and an entry (lane, hop) for each hop."""
+        hops = np.argsort(board, kind="stable")
+        first = np.searchsorted(board[hops], np.arange(self._no_boarding + 1))
+        return first, np.column_stack([lane[hops], hops])
 
     def _seated(self, group: NDArray[Any], place: NDArray[Any]) -> dict[int, list[tuple[int, int]]]:
         links = defaultdict(list)
