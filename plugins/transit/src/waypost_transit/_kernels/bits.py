@@ -1,4 +1,7 @@
-"""Arithmetic in place of branches that a processor cannot predict, and pairs in one word."""
+"""Arithmetic in place of branches that a processor cannot predict, and pairs in one word.
+
+mypyc tests each returned i64 for a negative error value. A mask on the result lets gcc drop that.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,7 @@ from mypy_extensions import i64
 
 def one_if_never(value: i64) -> i64:
     """1 for NEVER, and 0 for any lower value from -1 up."""
-    return (value + 1) >> 31
+    return ((value + 1) >> 31) & 1
 
 
 def if_negative(test: i64, value: i64) -> i64:
@@ -16,8 +19,9 @@ def if_negative(test: i64, value: i64) -> i64:
 
 
 def lesser(one: i64, other: i64) -> i64:
+    """Of two values from 0 to NEVER."""
     gain = other - one
-    return one + if_negative(gain, gain)
+    return (one + (gain & (gain >> 63))) & 0xFFFFFFFF
 
 
 def either_not_negative(one: i64, other: i64) -> bool:
@@ -27,7 +31,7 @@ def either_not_negative(one: i64, other: i64) -> bool:
 
 def time_of(event: i64) -> i64:
     """An *event* is a time in the high half of a word and a port in the low half."""
-    return event >> 32
+    return (event >> 32) & 0xFFFFFFFF
 
 
 def port_of(event: i64) -> i64:
