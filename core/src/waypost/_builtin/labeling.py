@@ -21,6 +21,7 @@ from waypost._graph.path import Path, no_path
 from waypost._kernels.paths import PathSums, trace
 from waypost._kernels.pruners import AnyOf
 from waypost._kernels.search import Search
+from waypost._kernels.words import WAITING
 from waypost._plugins.offers import SEARCH_ROLES
 from waypost._solving.graph_solver import GraphSolver, view_for
 from waypost._solving.model import Access, View
@@ -81,8 +82,7 @@ class LabelingSolver(GraphSolver):
     def find_labels(self, view: View, sources: Access, inbound: bool, query: Query) -> Labels:
         limit = self.limit(view, query)
         search = self._run(view, inbound, ("tie-breaker",), sources, [], 0, limit, query)
-        costs = _costs(search)
-        unreached = costs == math.inf
+        costs, unreached = _costs(search)
         if view.true_weights is not None:
             reached = np.flatnonzero(~unreached)
             costs[reached] = self._true_costs(view, inbound, search, reached)
@@ -100,7 +100,7 @@ class LabelingSolver(GraphSolver):
             return SearchSpace(route, np.empty((0, 2)))
         graph = view.graph
         searches = [self.search_on(view, inbound, query) for inbound in self.route_directions]
-        reached = np.min([_costs(search) for search in searches], axis=0) < math.inf
+        reached = np.any([to_numpy(s.labels) & ~WAITING >= s.stamp for s in searches], axis=0)
         places = (
             np.unique(graph.column("location")[reached]) if "location" in graph.columns else reached
         )
@@ -158,9 +158,12 @@ class LabelingSolver(GraphSolver):
         return to_numpy(sums.at(search.parents, int32s(nodes)))
 
 
-def _costs(search: Search) -> NDArray[np.float64]:
-    units = to_numpy(search.labels) - search.stamp
-    units &= 2**63 - 1
-    costs: NDArray[np.float64] = units / search.graph.scale
-    costs[units >= INFINITY] = math.inf
-    return costs
+def _costs(search: Search) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    """After a search in which no node is left waiting: the costs, and which are not reached."""
+    labels, costs = to_numpy(search.labels), np.empty(search.graph.node_count)
+    np.subtract(labels, search.stamp, out=costs)
+    if search.graph.scale != 1:
+        costs /= search.graph.scale
+    unreached = labels < search.stamp
+    costs[unreached] = math.inf
+    return costs, unreached

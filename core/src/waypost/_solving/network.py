@@ -44,7 +44,8 @@ class NetworkBase:
 
         Prepared data is found by the content of a graph, so only what still fits is used.
         """
-        vars(other).update(engine=self.engine, report=self.report, _store=self._store.branch())
+        store = self._store.branch(other._store.strategies)
+        vars(other).update(engine=self.engine, report=self.report, _store=store)
         return other
 
     def is_one_place(self, given: Any) -> bool:

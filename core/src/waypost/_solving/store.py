@@ -54,10 +54,10 @@ class Store:
         alive = {key: found for key in keys if (found := self.find(key)) is not None}
         return {**self._kept, **alive}
 
-    def branch(self) -> Store:
+    def branch(self, strategies: Mapping[str, Any]) -> Store:
         """The store of a changed copy of the network. Each finds what the other prepares."""
         other = Store()
-        other._alive, other._kept = self._alive, self._kept
+        other._alive, other._kept, other.strategies = self._alive, self._kept, strategies
         return other
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -3,9 +3,7 @@
 A *slot* is an edge in one direction. Its *parts* are what it unpacks to: two slots, or one
 input arc, which is stored as a negative number.
 
-The C compiler inlines these functions. But mypyc tests each i64 result for its error value, -113,
-and that is free only where the compiler can rule the value out, as for a mask or a masked field.
-The innermost loops call no others.
+The C compiler inlines these functions.
 """
 
 from __future__ import annotations

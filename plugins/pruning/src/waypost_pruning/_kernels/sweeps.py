@@ -97,7 +97,6 @@ def _head_in(packed: i64) -> i64:
 
 
 def _second_cost_in(packed: i64) -> i64:
-    # The mask lets the C compiler drop mypyc's test of the result for its error value.
     return (packed >> LOW_BITS) & _LOW_MASK
 
 

@@ -1,7 +1,4 @@
-"""Arithmetic in place of branches that a processor cannot predict, and pairs in one word.
-
-mypyc tests each returned i64 for a negative error value. A mask on the result lets gcc drop that.
-"""
+"""Arithmetic in place of branches that a processor cannot predict, and pairs in one word."""
 
 from __future__ import annotations
 
