@@ -20,6 +20,7 @@ from waypost._kernels.words import (
     low_half,
     one_if_negative,
     one_if_waiting,
+    packed_arcs,
     pair,
     scanned,
 )
@@ -65,6 +66,7 @@ class Search(SearchState):
         self.labels = vec[i64]([0] * graph.node_count)
         self.parents = vec[i32]([0] * graph.node_count)
         self.estimates = vec[i64]()
+        self.packed = packed_arcs(graph)
         self.goals = Goals(graph.site_count, graph.arc_costs)
         # In a bidirectional search, the one that comes from the other end.
         self.opposite: Search | None = None
@@ -151,6 +153,7 @@ class Search(SearchState):
         queue, tie_breaker, heuristic = self.queue, self.tie_breaker, self.heuristic
         pruner, opposite, arc_costs = self.pruner, self.opposite, self.graph.arc_costs
         first_out, head_of, weight = self.graph.first_out, self.graph.head, self.graph.weight
+        packed, is_packed = self.packed, len(self.packed) > 0
         site_of, first_exit = self.graph.site, self.goals.first_exit
         labels, parents, estimates = self.labels, self.parents, self.estimates
         batch, listed, offers, heads = self.batch, self.listed, self.offers, self.heads
@@ -196,11 +199,16 @@ class Search(SearchState):
                     self._make_room(relaxed)
                     listed, offers, heads = self.listed, self.offers, self.heads
                 for arc in range(first, end):
-                    offer = cost + weight[arc]
-                    offers[count] = offer
+                    if is_packed:
+                        head = low_half(packed[arc])
+                        offer = cost + high_half(packed[arc])
+                    else:
+                        head = i64(head_of[arc])
+                        offer = cost + weight[arc]
                     listed[count] = pair(node, arc)
-                    held = cost_in(labels[i64(head_of[arc])], stamp)
-                    count += one_if_negative(offer - margin - held)
+                    heads[count] = i32(head)
+                    offers[count] = offer
+                    count += one_if_negative(offer - margin - cost_in(labels[head], stamp))
             woken: i64 = 0
             highest: i64 = 0
             pushes: i64 = 0
@@ -219,7 +227,7 @@ class Search(SearchState):
                             continue
                     if arc_costs is not None:
                         offer = self._timed_offer(arc_costs, tail, arc, offer)
-                head = i64(head_of[arc])
+                head = i64(heads[index])
                 held = cost_in(labels[head], stamp)
                 if offer - margin >= held or offer > cutoff:
                     continue
@@ -262,22 +270,19 @@ class Search(SearchState):
 
     def _prefetch(self, count: i64) -> None:
         """Touch the batch's arcs in one short loop, so that their cache misses overlap."""
-        batch = self.batch
-        first_out = self.graph.first_out
-        head = self.graph.head
-        weight = self.graph.weight
+        batch, first_out = self.batch, self.graph.first_out
+        arcs = self.packed if len(self.packed) > 0 else self.graph.weight
         seen: i64 = 0
         for index in range(count):
             node = i64(batch[index])
-            if 0 <= node < len(first_out) and i64(first_out[node]) < len(head):
-                arc = i64(first_out[node])
-                seen ^= weight[arc] ^ i64(head[arc])
+            if 0 <= node < len(first_out) and i64(first_out[node]) < len(arcs):
+                seen ^= arcs[i64(first_out[node])]
         self.prefetched = seen
 
     def _arrive(self, site: i64, node: i64, cost: i64) -> i64:
         """Tell the goals of a node at one of their exits. Returns the new cutoff."""
         self.calling = TIE_BREAKER
-        label = 0 if self.tie_breaker is None else self.tie_breaker.label(node)
+        label: i64 = 0 if self.tie_breaker is None else self.tie_breaker.label(node)
         self.calling = MODEL
         goals = self.goals
         goals.reach(site, node, cost, label, self.limit, self.clock)
@@ -306,7 +311,7 @@ class Search(SearchState):
     def _wins_tie(self, tail: i64, arc: i64, head: i64) -> bool:
         """Let the tie-breaker switch the head's way in. True if it must then be scanned again."""
         tie_breaker = self.tie_breaker
-        if tie_breaker is None or tail == NONE:
+        if tie_breaker is None or arc == NONE or tail == head:
             return False
         self.calling = TIE_BREAKER
         if not tie_breaker.decide_same_key(tail, arc, head) or self._leads_to(head, tail):

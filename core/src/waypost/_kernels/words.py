@@ -8,9 +8,10 @@ from __future__ import annotations
 
 from typing import Final
 
+from librt.vecs import vec
 from mypy_extensions import i64
 
-from waypost.contracts import INFINITY
+from waypost.contracts import INFINITY, Graph
 
 WAITING: Final = -(1 << 63)
 _REST: Final = (1 << 63) - 1
@@ -46,3 +47,19 @@ def high_half(word: i64) -> i64:
 
 def low_half(word: i64) -> i64:
     return word & _LOW_HALF
+
+
+def packed_arcs(graph: Graph) -> vec[i64]:
+    """Each arc's weight paired with its head, or nothing. A closed arc becomes a loop.
+
+    A search mostly waits for memory, and this halves the cache lines that a scan reads. It is not
+    worth the copy for a timetable's graph, which has sites: that is large, and sorted by time.
+    """
+    if graph.max_weight >= 1 << 31 or len(graph.site) > 0:
+        return vec[i64]()
+    first_out, head, weight = graph.first_out, graph.head, graph.weight
+    packed = vec[i64]([0] * graph.arc_count)
+    for node in range(graph.node_count):
+        for arc in range(i64(first_out[node]), i64(first_out[node + 1])):
+            packed[arc] = pair(weight[arc], i64(head[arc])) if weight[arc] < INFINITY else node
+    return packed

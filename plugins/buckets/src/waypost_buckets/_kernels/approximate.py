@@ -142,7 +142,7 @@ class ApproximateBuckets(RangeBuckets):
         last = ring.last
         block_used = ring.block_used
         mask = ring.count - 1
-        reach = mask if self.pops_left >= 0 else -1
+        reach: i64 = mask if self.pops_left >= 0 else -1
         current = self.current
         shift = self.shift
         free = ring.free
