@@ -65,9 +65,7 @@ def choose(network: NetworkBase, specs: Mapping[str, Any]) -> Choice:
     for role in ROLES:
         if role in solver.strategy.uses:
             wanted = named.get(role) or (role in named and role not in ("model", "queue"))
-            # A heuristic puts many nodes within one bucket, where only exact order saves work.
-            ordered = "exact-order" in solver.strategy.needs or "heuristic" in roles
-            supply = {"exact-order"} if role == "queue" and ordered else set()
+            supply = {"exact-order"} if role == "queue" and _wants_order(solver, named) else set()
             chosen = named[role] if wanted else _default(network, role, features, supply)
             picks += chosen
             features.update(feature for pick in chosen for feature in pick.strategy.provides)
@@ -77,6 +75,12 @@ def choose(network: NetworkBase, specs: Mapping[str, Any]) -> Choice:
     for pick in picks:
         _check_needs(network, pick, features)
     return Choice(tuple(picks), frozenset(features), dict(specs))
+
+
+def _wants_order(solver: Pick, named: Mapping[str, list[Pick]]) -> bool:
+    """A sharp heuristic puts many nodes within one bucket, where only exact order saves work."""
+    sharp = any("rough-estimates" not in p.strategy.provides for p in named.get("heuristic", ()))
+    return sharp or "exact-order" in solver.strategy.needs
 
 
 def _kept_paths(pruners: list[Pick], features: set[str]) -> list[str]:

@@ -16,6 +16,7 @@ def waypost_strategies() -> list[Strategy]:
             precompute="waypost_goal._simple:find_top_speed",
             inputs=("location", "coordinates"),
             needs=("coordinates",),
+            provides=("rough-estimates",),
         ),
         Strategy(
             role="heuristic",
