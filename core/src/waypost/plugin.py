@@ -1,5 +1,6 @@
 """What a plugin builds on, besides `waypost.contracts`. docs/plugins.md is the guide."""
 
+from waypost._base.keywords import checking_keywords
 from waypost._base.options import Option
 from waypost._base.places import great_circle, in_space, position_columns, suggest
 from waypost._base.report import LoadReport
@@ -56,6 +57,7 @@ __all__ = [
     "TreeSearch",
     "View",
     "Workshop",
+    "checking_keywords",
     "exit_nodes",
     "fold",
     "forward_star",

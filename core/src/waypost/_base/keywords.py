@@ -21,6 +21,7 @@ class UnknownKeyword(InputError, TypeError):
 
 
 def checking_keywords(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """A decorator: an unknown keyword gets a `WaypostError` that suggests the right one."""
     known = [name for name in inspect.signature(function).parameters if name != "self"]
     owner = function.__qualname__.removesuffix(".__init__").rpartition(".")[2]
 

@@ -8,13 +8,34 @@ from waypost.plugin import lazy_names, link
 
 if TYPE_CHECKING:
     from waypost_road._analysis.coverage import Coverage, CoverageChange
+    from waypost_road._loading import load
     from waypost_road._network import RoadNetwork
     from waypost_road._rules.profiles import PROFILES, Profile
+    from waypost_road._search.router import RoadRouter
     from waypost_road._search.routes import RoadRoute
+    from waypost_road._search.tree import RoadTree
 
-__all__ = ["PROFILES", "Coverage", "CoverageChange", "Profile", "RoadNetwork", "RoadRoute"]
+__all__ = [
+    "PROFILES",
+    "Coverage",
+    "CoverageChange",
+    "Profile",
+    "RoadNetwork",
+    "RoadRoute",
+    "RoadRouter",
+    "RoadTree",
+    "load",
+]
 
 link(__name__)
 __getattr__ = lazy_names(
-    __name__, ["_rules.profiles", "_search.routes", "_analysis.coverage", "_network"]
+    __name__,
+    [
+        "_rules.profiles",
+        "_search.routes",
+        "_analysis.coverage",
+        "_search.router",
+        "_network",
+        "_loading",
+    ],
 )

@@ -11,7 +11,7 @@ import numpy as np
 from attrs import asdict
 
 from waypost import InputError, Network, Point, Router
-from waypost.plugin import Option
+from waypost.plugin import Option, checking_keywords
 from waypost_road._analysis.coverage import Coverage
 from waypost_road._data.derived import Derived
 from waypost_road._data.layouts import Layout
@@ -20,6 +20,7 @@ from waypost_road._data.scenario import Scenario
 from waypost_road._data.selection import select
 from waypost_road._search.anchors import Delayed
 from waypost_road._search.model import RoadModel
+from waypost_road._search.router import RoadRouter
 from waypost_road._search.tree import reach_of
 from waypost_road._search.weighted import WeightedRoads
 
@@ -27,11 +28,13 @@ _AMOUNT = Option(float, "", maximum=1e9)
 _SOME = Option(list, "")
 
 
-class RoadNetwork(Network):
+class RoadNetwork(Network[RoadRouter]):
     """Roads as one profile may use them. `ids` are OSM node ids; costs are seconds or metres.
 
     `close`, `slow` and `with_speeds` return a scenario: a new network that shares the old one's data.
     """
+
+    router_class = RoadRouter
 
     def __init__(
         self, roads: Roads, scenario: Scenario | None = None, derived: Derived | None = None
@@ -61,6 +64,7 @@ class RoadNetwork(Network):
         spot = self._derived.snapper.spot(point)
         return Point(lat=spot.lat, lon=spot.lon), spot.snap_distance
 
+    @checking_keywords
     def close(
         self, *, arcs: Any = None, ways: Any = None, line: Any = None, polygon: Any = None
     ) -> RoadNetwork:
@@ -71,6 +75,7 @@ class RoadNetwork(Network):
         chosen = select(self._roads, arcs=arcs, ways=ways, line=line, polygon=polygon)
         return self._under(self._scenario.slowed(chosen, math.inf))
 
+    @checking_keywords
     def slow(
         self,
         *,
@@ -85,6 +90,7 @@ class RoadNetwork(Network):
         chosen = select(self._roads, arcs=arcs, ways=ways, line=line, polygon=polygon)
         return self._under(self._scenario.slowed(chosen, 1 / factor))
 
+    @checking_keywords
     def with_speeds(
         self, *, classes: Mapping[str, Any] | None = None, arcs: Mapping[int, Any] | None = None
     ) -> RoadNetwork:
@@ -185,7 +191,7 @@ class RoadNetwork(Network):
         return Derived(self._roads)
 
     @cached_property
-    def _router(self) -> Router:
+    def _router(self) -> RoadRouter:
         return self.router(solver="labeling")
 
 

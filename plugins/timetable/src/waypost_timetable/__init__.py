@@ -1,6 +1,6 @@
 """Timetables for Waypost: their readers, the rules of changing, and journeys.
 
-`Timetable`, `Journey`, `Leg`, `Call` and `Stop` are what users meet. The other names are for
+Start with `load`. `Changes`, `Schedule`, `Stage`, `TimetableModel` and `MODEL_OPTIONS` are for
 plugins that add a timetable model or solver.
 """
 
@@ -14,14 +14,18 @@ from waypost_timetable._data.options import MODEL_OPTIONS
 if TYPE_CHECKING:
     from waypost_timetable._data.changes import Changes
     from waypost_timetable._data.stop import Stop
+    from waypost_timetable._loading import load
     from waypost_timetable._models.model import Stage, TimetableModel
     from waypost_timetable._query.schedule import Schedule
     from waypost_timetable._results.journey import Journey
     from waypost_timetable._results.leg import Call, Leg
+    from waypost_timetable._results.router import TimetableRouter
+    from waypost_timetable._results.tree import ArrivalTree
     from waypost_timetable._timetable import Timetable
 
 __all__ = [
     "MODEL_OPTIONS",
+    "ArrivalTree",
     "Call",
     "Changes",
     "Journey",
@@ -31,6 +35,8 @@ __all__ = [
     "Stop",
     "Timetable",
     "TimetableModel",
+    "TimetableRouter",
+    "load",
 ]
 
 __getattr__ = lazy_names(
@@ -40,7 +46,9 @@ __getattr__ = lazy_names(
         "_data.changes",
         "_results.leg",
         "_results.journey",
+        "_results.router",
         "_timetable",
+        "_loading",
         "_query.schedule",
         "_models.model",
     ],

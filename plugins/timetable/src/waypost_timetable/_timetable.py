@@ -25,12 +25,15 @@ from waypost_timetable._data.feed import (
 )
 from waypost_timetable._data.stop import Stop
 from waypost_timetable._live.delays import Expected, Live, by_hand
+from waypost_timetable._results.router import TimetableRouter
 
 _MOST = Option(int, "")
 
 
-class Timetable(Network):
+class Timetable(Network[TimetableRouter]):
     """Stops, and the trips between them on each date. `ids` lists stops and stations."""
+
+    router_class = TimetableRouter
 
     def __init__(self, data: TimetableData, live: Live | None = None) -> None:
         self._data = data

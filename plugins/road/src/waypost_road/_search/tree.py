@@ -6,10 +6,13 @@ from attrs import field, frozen
 
 from waypost import Tree
 from waypost_road._search.reach import Reach
+from waypost_road._search.routes import RoadRoute
 
 
 @frozen(kw_only=True, eq=False, slots=False)
-class RoadTree(Tree):
+class RoadTree(Tree[RoadRoute]):
+    """The cost of every node of a road network."""
+
     _reach: Reach = field(repr=False)
 
 

@@ -10,10 +10,11 @@ import numpy as np
 from attrs import field, frozen
 
 from waypost import Tree
+from waypost_timetable._results.journey import Journey
 
 
 @frozen(kw_only=True, eq=False, slots=False)
-class ArrivalTree(Tree):
+class ArrivalTree(Tree[Journey]):
     """`costs` are seconds from the query's time."""
 
     # The local time at a stop, so many seconds after the query's time.

@@ -1,0 +1,44 @@
+"""`waypost.load`, for a source that is known to be roads."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from os import PathLike
+from typing import Literal
+
+from waypost import Engine
+from waypost.plugin import checking_keywords, load_as
+from waypost_road._network import RoadNetwork
+from waypost_road._rules.profiles import Profile
+
+Location = str | PathLike[str]
+
+
+@checking_keywords
+def load(
+    source: Location,
+    *,
+    profile: str | Profile | None = None,
+    weight: Literal["time", "distance"] | None = None,
+    driving_side: Literal["left", "right"] | None = None,
+    heights: Location | Sequence[Location] | None = None,
+    snap_radius: float | None = None,
+    nodes: Location | None = None,
+    format: str | None = None,
+    strict: bool = False,
+    encoding: str | None = None,
+    max_size: int | None = None,
+    engine: Engine | None = None,
+) -> RoadNetwork:
+    """Read an OpenStreetMap extract, a table of roads or saved roads.
+
+    profile: who travels, as a name in `PROFILES` or a `Profile` ("car")
+    weight: what a route minimises ("time")
+    driving_side: the side that traffic keeps to ("right")
+    heights: SRTM .hgt files, or folders of them
+    snap_radius: how many metres from a road a point may lie (500)
+    nodes: for a table of roads, the table of their nodes
+
+    The other keywords are those of `waypost.load`. `engine` limits the plugins.
+    """
+    return load_as(RoadNetwork, **locals())

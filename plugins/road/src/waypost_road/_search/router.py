@@ -1,0 +1,80 @@
+"""The router of a road network."""
+
+# The methods narrow `**options`, so that an editor knows them and a misspelt one is found.
+# mypy: disable-error-code="override"
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from datetime import datetime, time
+from os import PathLike
+from threading import Event
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from waypost import Nearby, Router, SearchSpace
+from waypost_road._rules.options import QUERY
+from waypost_road._search.routes import RoadRoute
+from waypost_road._search.tree import RoadTree
+
+Progress = Callable[[str, int, int], None]
+
+
+class RoadOptions(TypedDict, total=False):
+    limit: float | None
+    timeout: float | None
+    cancel: Event | None
+    depart: str | time | datetime | None
+
+
+class RoadRouter(Router[RoadRoute, RoadTree], options=QUERY):
+    """A `Router` whose places are points or node ids, and whose routes are `RoadRoute`s."""
+
+    if TYPE_CHECKING:
+
+        def prepare(self, **options: Unpack[RoadOptions]) -> None: ...
+        def route(
+            self, origin: Any, destination: Any, **options: Unpack[RoadOptions]
+        ) -> RoadRoute: ...
+        def routes(
+            self, origin: Any, destination: Any, **options: Unpack[RoadOptions]
+        ) -> list[RoadRoute]: ...
+        def pairs(
+            self, origins: Any, destinations: Any, **options: Unpack[RoadOptions]
+        ) -> NDArray[np.float64]: ...
+        def explore(
+            self, origin: Any, destination: Any, **options: Unpack[RoadOptions]
+        ) -> SearchSpace[RoadRoute]: ...
+        def tree(
+            self, sources: Any, *, inbound: bool = False, **options: Unpack[RoadOptions]
+        ) -> RoadTree: ...
+        def matrix(
+            self,
+            origins: Any,
+            destinations: Any = None,
+            *,
+            executor: Any = None,
+            progress: Progress | None = None,
+            **options: Unpack[RoadOptions],
+        ) -> NDArray[np.float64]: ...
+        def write_matrix(
+            self,
+            path: str | PathLike[str],
+            origins: Any,
+            destinations: Any = None,
+            *,
+            executor: Any = None,
+            progress: Progress | None = None,
+            **options: Unpack[RoadOptions],
+        ) -> None: ...
+        def nearest(
+            self,
+            origin: Any,
+            candidates: Any,
+            k: int = 1,
+            *,
+            inbound: bool = False,
+            **options: Unpack[RoadOptions],
+        ) -> list[Nearby]: ...

@@ -1,0 +1,46 @@
+"""`waypost.load`, for a source that is known to be a timetable."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import date
+from os import PathLike
+
+from waypost import Engine
+from waypost.plugin import checking_keywords, load_as
+from waypost_timetable._timetable import Timetable
+
+Location = str | PathLike[str]
+
+
+@checking_keywords
+def load(
+    source: Location | Sequence[Location],
+    *,
+    change_time: int | None = None,
+    walk_radius: float | None = None,
+    walk_speed: float | None = None,
+    periodic: str | date | None = None,
+    link_blocks: bool | None = None,
+    timezone: str | None = None,
+    first_date: str | date | None = None,
+    stations: Location | None = None,
+    format: str | None = None,
+    strict: bool = False,
+    encoding: str | None = None,
+    max_size: int | None = None,
+    engine: Engine | None = None,
+) -> Timetable:
+    """Read one or several GTFS feeds, HAFAS raw data, a table of connections or a saved timetable.
+
+    change_time: the least seconds between two vehicles (120)
+    walk_radius: the longest walk in metres (400)
+    walk_speed: metres per second (1.2)
+    periodic: repeat the trips of this date for ever
+    link_blocks: in GTFS, let riders stay seated between trips with the same block_id
+    timezone, first_date: in HAFAS, the zone, and the first traffic day if there is no ECKDATEN
+    stations: for a table of connections, a table of stations and change times
+
+    The other keywords are those of `waypost.load`. `engine` limits the plugins.
+    """
+    return load_as(Timetable, **locals())
