@@ -6,6 +6,7 @@ import math
 
 from attrs import evolve
 
+from waypost import Stats
 from waypost.plugin import Query
 from waypost_timetable import Journey
 from waypost_timetable.solving import Inquiry, assemble, on_foot
@@ -28,6 +29,8 @@ class PairSearch:
         self._tables, self._inquiry, self._start, self._end = tables, inquiry, start, end
         self._scan, self._only_best = scan, only_best
         self._walk = on_foot(inquiry.timetable, start.place, end.place)
+        # The work of each search so far, for a query that finds nothing.
+        self.work: list[Stats] = []
 
     def leaving_at(
         self, time: int, latest: int, most_rides: int, walk: bool = True
@@ -41,6 +44,7 @@ class PairSearch:
         ways += [ride for _, ride in kernel.run(self._start.ports, time - zero, most_rides)]
         inquiry = self._inquiry if time == self._inquiry.time else evolve(self._inquiry, time=time)
         ends, stats = (self._start.place, self._end.place), stats_of(kernel)
+        self.work.append(stats)
         return [
             assemble(
                 tables.schedule,
@@ -64,6 +68,7 @@ class PairSearch:
         departures += [
             end - time for time, _ in mirror.raptor.run(self._end.ports, end - deadline, most_rides)
         ]
+        self.work.append(stats_of(mirror.raptor))
         forward = PairSearch(self._tables, inquiry, self._start, self._end, False, False)
         journeys = [
             forward.leaving_at(t, deadline, most_rides)[0]

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from waypost import InputError, NoRoute, StrategyError, Tree
+from waypost import InputError, NoRoute, Stats, StrategyError, Tree
 from waypost.plugin import Query, Setup, Solver, to_numpy
 from waypost_timetable import Journey, Timetable
 from waypost_timetable.solving import (
@@ -59,9 +59,11 @@ class RaptorSolver(Solver):
             j for j in reversed(best) if j.departure.timestamp() <= inquiry.time + inquiry.spread
         ]
         if not best:
-            raise NoRoute(
+            failure = NoRoute(
                 "No best journey leaves within this window. Widen it, or leave out until."
             )
+            failure.stats = journeys[-1].stats
+            raise failure
         return best
 
     def _between(
@@ -77,7 +79,7 @@ class RaptorSolver(Solver):
             self._windows.covering(inquiry),
             query.options.get("max_rides", ANY_RIDES),
         )
-        found = []
+        found, work = [], []
         for origin in origins:
             for destination in destinations:
                 query.check()
@@ -99,9 +101,12 @@ class RaptorSolver(Solver):
                         inquiry.time + int(min(inquiry.horizon, query.limit)),
                         most_rides,
                     )
+                work += search.work
         if not found:
             start, end = (" or ".join(map(str, ends[:3])) for ends in (origins, destinations))
-            raise inquiry.no_route(start, end, query.limit)
+            failure = inquiry.no_route(start, end, query.limit)
+            failure.stats = Stats(sum(s.settled for s in work), sum(s.relaxed for s in work))
+            raise failure
         return found
 
     def tree(self, sources: Sequence[Any], inbound: bool, query: Query) -> Tree:
