@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import osmium
+import pytest
 
 import waypost
 from waypost import Point
@@ -44,5 +45,6 @@ def test_making_a_scenario(race, load):
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*left no route")
 def test_error_of_thinning(report, load):
     report(f"Milan\n{waypost.compare(load(MILAN), [{}, {'prune': 'road-class'}], queries=1000)}")

@@ -161,7 +161,7 @@ class LabelingSolver(GraphSolver):
 def _costs(search: Search) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
     """After a search in which no node is left waiting: the costs, and which are not reached."""
     labels, costs = to_numpy(search.labels), np.empty(search.graph.node_count)
-    np.subtract(labels, search.stamp, out=costs)
+    np.subtract(labels, int(search.stamp), out=costs)
     if search.graph.scale != 1:
         costs /= search.graph.scale
     unreached = labels < search.stamp

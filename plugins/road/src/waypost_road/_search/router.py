@@ -29,7 +29,7 @@ class RoadOptions(TypedDict, total=False):
     depart: str | time | datetime | None
 
 
-class RoadRouter(Router[RoadRoute, RoadTree], options=QUERY):
+class RoadRouter(Router[RoadRoute, RoadTree, Any], options=QUERY):
     """A `Router` whose places are points or node ids, and whose routes are `RoadRoute`s."""
 
     if TYPE_CHECKING:

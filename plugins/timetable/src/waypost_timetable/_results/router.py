@@ -41,7 +41,7 @@ class JourneyOptions(TypedDict, total=False):
     wheelchair: bool | None
 
 
-class TimetableRouter(Router[Journey, ArrivalTree], options=SOLVER_QUERY):
+class TimetableRouter(Router[Journey, ArrivalTree, Any], options=SOLVER_QUERY):
     """A `Router` whose places are stops or points, and whose routes are `Journey`s.
 
     Only the `condensed` model, which knows no times, gives a plain `Route` and `Tree`.
