@@ -124,7 +124,8 @@ def test_isochrone_follows_the_roads(town, inbound):
 
 
 def test_thinning_is_marked_and_never_denies_a_route(wickmere):
-    route = wickmere.router(prune="road-class:radius=1").route(1, 126)
+    with pytest.warns(waypost.WaypostWarning, match="left no route"):
+        route = wickmere.router(prune="road-class:radius=1").route(1, 126)
     assert not route.exact
     assert route.cost >= wickmere.router().route(1, 126).cost
     with pytest.raises(waypost.StrategyError, match="Use it alone"):
