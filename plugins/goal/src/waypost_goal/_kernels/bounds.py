@@ -104,6 +104,8 @@ class Landmarks(Located):
     def start(self, search: SearchState) -> None:
         super().start(search)
         width = self.width
+        # A location that many nodes share is worth a look at every landmark.
+        self.patience: i64 = 1 if len(self.location) > 0 else _ESTIMATES_PER_CHECK
         self.least_extra = min([extra for _, extra in search.targets], default=0)
         for column in range(width):
             self.at_target[column] = -NO_WAY
@@ -116,7 +118,7 @@ class Landmarks(Located):
                     entry -= more
                 self.at_target[column] = max(self.at_target[column], entry)
         self.active = 0
-        self.countdown = _ESTIMATES_PER_CHECK
+        self.countdown = self.patience
         if search.sources:
             source: i64 = search.sources[0][0]
             row = (i64(self.location[source]) if len(self.location) > 0 else source) * width
@@ -131,7 +133,7 @@ class Landmarks(Located):
             best = bound if bound > best else best
         self.countdown -= 1
         if self.countdown == 0:
-            self.countdown = _ESTIMATES_PER_CHECK
+            self.countdown = self.patience
             self._activate_best(row, best + (best >> 6))
         # Two finite entries of one column have the same sign, and `more` adds as much again.
         if best > 2 * LARGEST_ENTRY:
