@@ -211,19 +211,15 @@ class GraphSolver(Solver):
         self._usage.begin()
         costs = self.find_table(view, *accesses, k, inbound, query)
         self._usage.check_costs("matrices or nearest places")
-        for start, row in zip(starts, costs, strict=True):
-            with self._in_model:
-                direct = view.direct(start, ends)
-            if direct is not None:
-                units = np.array(direct)
-                np.minimum(row, units / view.graph.scale, out=row, where=units <= view.limit)
+        with self._in_model:
+            _take_direct_ways(view, starts, ends, costs)
         if query.limit < math.inf:
             costs[costs > query.limit] = math.inf
         return costs
 
     def _terminals(self, view: View, places: Sequence[Any], ending: bool) -> list[Terminal]:
         with self._in_model:
-            terminals = list(map(view.destination if ending else view.origin, places))
+            terminals = view.terminals(places, ending)
         count = view.graph.site_count if ending else view.graph.node_count
         self._check_nodes("model", (node for node, _ in _joined(terminals)), count)
         return terminals
@@ -268,6 +264,20 @@ def _owner(terminals: Sequence[Terminal], index: int) -> Terminal:
         return terminals[0]
     options = [(cost, end) for end in terminals for at, cost in end.access if at == index]
     return min(options, key=lambda option: option[0])[1]
+
+
+def _take_direct_ways(
+    view: View, starts: Sequence[Terminal], ends: Sequence[Terminal], costs: NDArray[np.float64]
+) -> None:
+    if (pairs := view.direct_pairs(starts, ends)) is not None:
+        for row, column, cost in pairs:
+            if cost <= view.limit:
+                costs[row, column] = min(costs[row, column], cost / view.graph.scale)
+        return
+    for start, line in zip(starts, costs, strict=True):
+        if (direct := view.direct(start, ends)) is not None:
+            units = np.array(direct)
+            np.minimum(line, units / view.graph.scale, out=line, where=units <= view.limit)
 
 
 def _best_direct(

@@ -59,6 +59,16 @@ class View:
     def destination(self, place: Any) -> Terminal:
         raise NotImplementedError
 
+    def terminals(self, places: Sequence[Any], ending: bool) -> list[Terminal]:
+        """The origin of each place, or if `ending` its destination. Define it to do many at once."""
+        return list(map(self.destination if ending else self.origin, places))
+
+    def direct_pairs(
+        self, origins: Sequence[Terminal], destinations: Sequence[Terminal]
+    ) -> list[tuple[int, int, int]] | None:
+        """For a matrix, (row, column, cost) wherever `direct` has a cost. None has it asked instead."""
+        return None
+
     def direct(self, origin: Terminal, destinations: Sequence[Terminal]) -> list[int] | None:
         """The cost to each destination without the graph, such as on foot, or INFINITY."""
         return None
