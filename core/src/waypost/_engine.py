@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from waypost._base.errors import InputError, PluginError
 from waypost._base.keywords import checking_keywords
 from waypost._base.options import Option, check_options
+from waypost._base.progress import Progress, checked
 from waypost._base.report import LoadReport
 from waypost._base.results import Result, Tree
 from waypost._builtin.readers import saved
@@ -81,6 +82,7 @@ class Engine(PluginSet):
         strict: bool = False,
         encoding: str | None = None,
         max_size: int | None = None,
+        progress: Progress | None = None,
         **options: Any,
     ) -> AnyNetwork:
         """Read a file, a zip or a folder with the reader that recognises its content.
@@ -88,6 +90,7 @@ class Engine(PluginSet):
         `format` names the reader if the content does not tell. Repairs are kept in
         `network.report` and raise one warning, or with `strict` an error. `encoding` is the code
         page of text that is not Unicode, and `max_size` the most bytes that a source may unpack to.
+        A long load calls `progress(task, done, total)`.
 
         `options` go to the reader. `waypost.load_graph`, `waypost_road.load` and
         `waypost_timetable.load` name them, and tell an editor which kind of network comes back.
@@ -103,7 +106,12 @@ class Engine(PluginSet):
         if not locations:
             raise InputError("The list of sources is empty. Name at least one file.")
         sources = [
-            Source(location, encoding=common.get("encoding"), max_size=common.get("max_size"))
+            Source(
+                location,
+                encoding=common.get("encoding"),
+                max_size=common.get("max_size"),
+                progress=checked(progress),
+            )
             for location in locations
         ]
         reader = choose_reader(registry_of(self), sources, common.get("format"))

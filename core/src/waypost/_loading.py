@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from waypost._base.errors import InputError
 from waypost._base.keywords import checking_keywords
+from waypost._base.progress import Progress
 from waypost._builtin.static import StaticNetwork
 from waypost._engine import AnyNetwork, Engine, Location
 from waypost._routing.network import Network
@@ -23,10 +24,17 @@ def load(
     strict: bool = False,
     encoding: str | None = None,
     max_size: int | None = None,
+    progress: Progress | None = None,
     **options: Any,
 ) -> AnyNetwork:
     return Engine().load(
-        source, format=format, strict=strict, encoding=encoding, max_size=max_size, **options
+        source,
+        format=format,
+        strict=strict,
+        encoding=encoding,
+        max_size=max_size,
+        progress=progress,
+        **options,
     )
 
 
@@ -62,6 +70,7 @@ def load_graph(
     strict: bool = False,
     encoding: str | None = None,
     max_size: int | None = None,
+    progress: Progress | None = None,
     engine: Engine | None = None,
 ) -> StaticNetwork:
     """`load` for a plain graph: an edge list, a DIMACS file or a saved graph.

@@ -8,6 +8,7 @@ from waypost._builtin.static import StaticModel
 from waypost._files.source import Source
 from waypost._files.table import Table, fold, read_table
 from waypost._graph.forward_star import (
+    as_vector,
     forward_star,
     graph_of_locations,
     int32s,
@@ -57,6 +58,7 @@ __all__ = [
     "TreeSearch",
     "View",
     "Workshop",
+    "as_vector",
     "checking_keywords",
     "exit_nodes",
     "fold",

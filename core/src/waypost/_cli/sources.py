@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import Any
@@ -55,7 +56,9 @@ class Request:
 
     @cached_property
     def network(self) -> Any:
-        return self.engine.load(self.sources, **self._load)
+        # A log or a pipe gets no lines for a step that is usually over at once.
+        progress = show_progress if sys.stderr.isatty() else None
+        return self.engine.load(self.sources, progress=progress, **self._load)
 
     def check_names(self, flag: str, specs: Iterable[str]) -> None:
         """A misspelt name should not wait for a long load."""

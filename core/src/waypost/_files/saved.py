@@ -4,23 +4,28 @@ from __future__ import annotations
 
 import hashlib
 import json
+import math
 import os
 import struct
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
+from librt.vecs import extend
 from numpy.typing import NDArray
 
 from waypost._base.errors import InputError
+from waypost._base.progress import Progress
+from waypost._graph.forward_star import VECTOR_OF, to_numpy
 
 MAGIC = b"WAYPOST\x1a"
-VERSION = 1
+VERSION = 2
 _START = struct.Struct("<8sIQQ")
 _ALIGNMENT = 8
-_CHECKSUM_BYTES = 32
+_CURE = "Copy it again, or make it anew with `waypost prepare`."
 _TYPES = {"|b1", "|i1", "|u1", "<i2", "<i4", "<i8", "<u8", "<f4", "<f8"}
 
 
@@ -47,6 +52,19 @@ def replacing(location: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
             temporary.unlink()
 
 
+class _Crc32:
+    """Version 2's checksum. It finds damage as well as version 1's SHA-256, and sooner."""
+
+    def __init__(self) -> None:
+        self._value = 0
+
+    def update(self, data: Any) -> None:
+        self._value = zlib.crc32(data, self._value)
+
+    def digest(self) -> bytes:
+        return self._value.to_bytes(4, "little")
+
+
 def write(location: str | os.PathLike[str], content: dict[str, Any]) -> None:
     """`content` is JSON data in which numpy arrays may stand anywhere."""
     blocks: list[Any] = []
@@ -67,7 +85,7 @@ def write(location: str | os.PathLike[str], content: dict[str, Any]) -> None:
 
     header = json.dumps(content, default=describe, allow_nan=False).encode()
     header += b" " * (-(_START.size + len(header)) % _ALIGNMENT)
-    checksum = hashlib.sha256()
+    checksum = _Crc32()
     with replacing(location) as stream:
         for block in (_START.pack(MAGIC, VERSION, len(header), size), header, *blocks):
             checksum.update(block)
@@ -75,32 +93,86 @@ def write(location: str | os.PathLike[str], content: dict[str, Any]) -> None:
         stream.write(checksum.digest())
 
 
-def read(data: bytes, name: str) -> dict[str, Any]:
-    cure = "Copy it again, or make it anew with `waypost prepare`."
-    if len(data) < _START.size or not data.startswith(MAGIC):
-        raise InputError(f"{name} is truncated, or is no saved network. {cure}")
-    _, version, header_size, size = _START.unpack_from(data)
-    if version > VERSION:
-        raise InputError(
-            f"{name} has format version {version}, and this Waypost reads up to {VERSION}. Upgrade Waypost."
-        )
-    start = _START.size + header_size
-    if len(data) < (whole := start + size + _CHECKSUM_BYTES):
-        raise InputError(f"{name} is truncated: it has {len(data):,} of {whole:,} bytes. {cure}")
-    if hashlib.sha256(memoryview(data)[:-_CHECKSUM_BYTES]).digest() != data[-_CHECKSUM_BYTES:]:
-        raise InputError(f"{name} was altered: its checksum does not match. {cure}")
+class _Stream:
+    """Hands out a file's bytes in order, and adds them to its checksum."""
+
+    def __init__(self, chunks: Iterator[bytes], name: str) -> None:
+        self._chunks, self._name = chunks, name
+        self._rest = memoryview(next(chunks, b""))
+        if len(self._rest) < _START.size or self._rest[: len(MAGIC)] != MAGIC:
+            raise InputError(f"{name} is truncated, or is no saved network. {_CURE}")
+        _, version, self.header_size, self.arrays_size = _START.unpack_from(self._rest)
+        if version > VERSION:
+            raise InputError(
+                f"{name} has format version {version}, and this Waypost reads up to {VERSION}. Upgrade Waypost."
+            )
+        self._checksum = hashlib.sha256() if version == 1 else _Crc32()
+        self._end = _START.size + self.header_size + self.arrays_size
+        self.position = 0
+        self.skip(_START.size)
+
+    def parts(self, size: int) -> Iterator[memoryview]:
+        while size > 0:
+            self._rest = self._rest or memoryview(next(self._chunks, b""))
+            if not self._rest:
+                whole = self._end + len(self._checksum.digest())
+                raise InputError(
+                    f"{self._name} is truncated: it has {self.position:,} of {whole:,} bytes. {_CURE}"
+                )
+            part, self._rest = self._rest[:size], self._rest[size:]
+            self._checksum.update(part)
+            self.position, size = self.position + len(part), size - len(part)
+            yield part
+
+    def skip(self, size: int) -> None:
+        for _ in self.parts(size):
+            pass
+
+    def check(self) -> None:
+        """Read to the end, and raise if anything was changed."""
+        self.skip(self._end - self.position)
+        expected = self._checksum.digest()
+        if b"".join(self.parts(len(expected))) != expected or self._rest or any(self._chunks):
+            raise InputError(f"{self._name} was altered: its checksum does not match. {_CURE}")
+
+
+def read(chunks: Iterator[bytes], name: str, progress: Progress) -> dict[str, Any]:
+    """Each array goes straight into the kind of vector that kernels read, so it is held once."""
+    stream = _Stream(chunks, name)
+    header = b"".join(stream.parts(stream.header_size))
+    start = stream.position
 
     def restore(entry: dict[str, Any]) -> Any:
         if "$values" in entry:
             return np.fromiter(entry["$values"], object)
-        if "$array" in entry:
-            if entry["$array"] not in _TYPES:
-                raise ValueError(f"unknown array type {entry['$array']}")
-            count = int(np.prod(entry["shape"]))
-            return np.frombuffer(data, entry["$array"], count, start + entry["offset"]).reshape(
-                entry["shape"]
-            )
-        return entry
+        if "$array" not in entry:
+            return entry
+        count, gap = math.prod(entry["shape"]), start + entry["offset"] - stream.position
+        if entry["$array"] not in _TYPES:
+            raise ValueError(f"unknown array type {entry['$array']}")
+        kind = np.dtype(entry["$array"])
+        if gap < 0 or not 0 <= count * kind.itemsize <= stream.arrays_size - entry["offset"]:
+            raise ValueError("an array is out of place")
+        stream.skip(gap)
+        progress(f"opening {name}", stream.position - start, stream.arrays_size + 1)
+        return _array(stream.parts(count * kind.itemsize), kind, count).reshape(entry["shape"])
 
-    content: dict[str, Any] = json.loads(data[_START.size : start], object_hook=restore)
+    try:
+        content: dict[str, Any] = json.loads(header, object_hook=restore)
+    except (ValueError, TypeError, KeyError, MemoryError) as error:
+        # Damage is the likelier cause, and the checksum tells.
+        if not isinstance(error, InputError):
+            stream.check()
+        raise
+    stream.check()
+    progress(f"opening {name}", stream.arrays_size + 1, stream.arrays_size + 1)
     return content
+
+
+def _array(parts: Iterator[memoryview], kind: np.dtype[Any], count: int) -> NDArray[Any]:
+    if kind.str not in VECTOR_OF:
+        return np.frombuffer(b"".join(parts), kind)
+    vector = VECTOR_OF[kind.str](capacity=count)
+    for part in parts:
+        vector = extend(vector, np.frombuffer(part, np.uint8 if kind.itemsize == 1 else kind))
+    return to_numpy(vector).view(kind)

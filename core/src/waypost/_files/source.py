@@ -17,6 +17,7 @@ from typing import IO, Any
 
 from waypost._base.errors import InputError
 from waypost._base.places import suggest
+from waypost._base.progress import Progress, silent
 from waypost._base.report import LoadReport
 
 _DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {
@@ -36,7 +37,7 @@ _DAMAGE = (EOFError, OSError, ValueError, zlib.error, lzma.LZMAError, zipfile.Ba
 # Real networks shrink about tenfold when packed, and zip bombs a thousandfold.
 _MOST_GROWTH = 100
 _LEAST_MAX_SIZE = 100 << 20
-_CHUNK = 1 << 22
+_CHUNK = 1 << 20
 _PREVIEW = 1 << 14
 
 
@@ -48,12 +49,19 @@ class Source:
     """A file or a folder that the user named. Nothing is ever unpacked to disk."""
 
     def __init__(
-        self, location: Any, *, encoding: str | None = None, max_size: int | None = None
+        self,
+        location: Any,
+        *,
+        encoding: str | None = None,
+        max_size: int | None = None,
+        progress: Progress = silent,
     ) -> None:
         if not isinstance(location, str | os.PathLike):
             raise InputError(f"A source is the path of a file or a folder, not {location!r}.")
         self.path = Path(location)
         self.name = os.fspath(self.path)
+        # A reader of large files calls `progress(task, done, total)`.
+        self.progress = progress
         self._encoding = encoding
         self._max_size = max_size
         self._unpacked: dict[str | None, int] = {}
@@ -70,7 +78,9 @@ class Source:
 
     def sibling(self, location: Any) -> Source:
         """Another source, read with the same encoding and size limit."""
-        return Source(location, encoding=self._encoding, max_size=self._max_size)
+        return Source(
+            location, encoding=self._encoding, max_size=self._max_size, progress=self.progress
+        )
 
     @cached_property
     def members(self) -> list[str]:
@@ -106,14 +116,16 @@ class Source:
 
     def read_bytes(self, member: str | None = None) -> bytes:
         """The unpacked content of the file, or of one member."""
-        chunks = []
+        return b"".join(self.chunks(member))
+
+    def chunks(self, member: str | None = None) -> Iterator[bytes]:
+        """The same a part at a time, for content that is too large to hold."""
         self._unpacked[member] = 0
         with self._explaining_damage(member), self._open(member) as stream:
             while chunk := stream.read(_CHUNK):
-                chunks.append(chunk)
                 self._unpacked[member] += len(chunk)
                 self._check_size(sum(self._unpacked.values()), member)
-        return b"".join(chunks)
+                yield chunk
 
     def read_utf8(self, report: LoadReport, member: str | None = None) -> bytes:
         """The content as UTF-8 with no byte-order mark. Line ends are as they came."""

@@ -6,13 +6,20 @@ from typing import Any
 
 import numpy as np
 from librt.vecs import vec
-from mypy_extensions import i32, i64
+from mypy_extensions import i32, i64, u8
 from numpy.typing import ArrayLike, NDArray
 
 from waypost._base.errors import InputError
 from waypost._kernels.locations import merge_locations
 from waypost.contracts import Graph
 
+VECTOR_OF: dict[str, Any] = {
+    "<i4": vec[i32],
+    "<i8": vec[i64],
+    "<f8": vec[float],
+    "|u1": vec[u8],
+    "|b1": vec[u8],
+}
 _MOST_ITEMS = 2**31 - 2
 
 
@@ -28,6 +35,21 @@ def int64s(values: ArrayLike) -> vec[i64]:
 def to_numpy(vector: Any) -> NDArray[Any]:
     """A read-only view of a vector of numbers, without a copy."""
     return np.asarray(memoryview(vector))
+
+
+def as_vector(array: NDArray[Any]) -> Any:
+    """The vector that an array from `to_numpy` shows, or else a copy of the same type.
+
+    So `to_numpy(as_vector(array))` holds data once, for numpy and for kernels. Do not write to it.
+    """
+    owner: Any = array
+    while isinstance(owner, np.ndarray | memoryview):
+        owner = owner.base if isinstance(owner, np.ndarray) else owner.obj
+    kind = VECTOR_OF[array.dtype.str]
+    if isinstance(owner, kind) and len(owner) == array.size and array.flags.c_contiguous:
+        return owner
+    flat = np.ascontiguousarray(array).ravel()
+    return kind(flat.view(np.uint8) if array.dtype == bool else flat)
 
 
 def ranges(starts: NDArray[Any], counts: NDArray[Any]) -> NDArray[np.int64]:

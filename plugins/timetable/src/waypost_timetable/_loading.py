@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from os import PathLike
 
@@ -29,6 +29,7 @@ def load(
     strict: bool = False,
     encoding: str | None = None,
     max_size: int | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
     engine: Engine | None = None,
 ) -> Timetable:
     """Read one or several GTFS feeds, HAFAS raw data, a table of connections or a saved timetable.

@@ -18,7 +18,7 @@ def _recognise(source: Source) -> int:
 
 def open_saved(engine: PluginSet, source: Source) -> Network:
     try:
-        content = saved.read(source.read_bytes(), source.name)
+        content = saved.read(source.chunks(), source.name, source.progress)
         kind = content["kind"]
         restorers = [
             r.restores[kind] for r, _ in registry_of(engine).offers("reader") if kind in r.restores
