@@ -10,84 +10,85 @@ from numpy.typing import NDArray
 
 from waypost import StrategyError
 from waypost.contracts import NONE, Graph
-from waypost.plugin import Heap, Workshop, int32s, int64s, tails, to_numpy
+from waypost.plugin import Heap, Workshop, as_vector, int32s, int64s, tails, to_numpy
 from waypost_cch._kernels.metric import Metric
-from waypost_cch._kernels.topology import Topology, contract
+from waypost_cch._kernels.thinning import thin_out
+from waypost_cch._kernels.topology import Topology, contract, slots_of_arcs
 
 _MOST_TRIANGLES = 3e10
 # Beyond one changed arc in this many, starting afresh is quicker than mending.
 _ARCS_PER_CHANGE = 2000
+# A metric to mend takes 16 bytes an edge.
+_MOST_EDGES_TO_MEND = 1 << 22
 
 
-def precompute(graph: Graph, workshop: Workshop) -> dict[str, NDArray[Any]]:
-    count = int(graph.node_count)
-    tail, head = tails(graph).astype(np.int64), to_numpy(graph.head).astype(np.int64)
+def precompute(
+    graph: Graph, rank: NDArray[np.int32] | None, workshop: Workshop
+) -> dict[str, NDArray[Any]]:
+    """The topology, in the order of `rank` if there is one already."""
     workshop.progress("hierarchy", 0, 2)
-    rank = _ranks(count, tail[tail != head], head[tail != head])
+    if rank is None:
+        rank = _nested_dissection(graph)
     workshop.progress("hierarchy", 1, 2)
-    tail, head = rank[tail], rank[head]
-    edge_of_arc = np.minimum(tail, head) << 32 | np.maximum(tail, head)
-    given = _distinct(edge_of_arc[tail != head])
+    tail, head = rank[tails(graph)], rank[to_numpy(graph.head)]
     try:
-        first, higher = map(
-            to_numpy, contract(int32s(_firsts(given, count)), int32s(given & 0xFFFFFFFF))
+        first, higher = contract(
+            *map(int32s, _adjacency(len(rank), np.minimum(tail, head), np.maximum(tail, head)))
         )
-        if (np.diff(first).astype(float) ** 2).sum() / 2 > _MOST_TRIANGLES:
+        if (np.diff(to_numpy(first)).astype(float) ** 2).sum() / 2 > _MOST_TRIANGLES:
             raise OverflowError
     except OverflowError:
         raise StrategyError(
             "This graph has no small separators, as roads do, so its hierarchy would be huge. Use another solver."
         ) from None
-    edges = np.sort(np.repeat(np.arange(count), np.diff(first)) << 32 | higher)
-    slots = np.where(tail == head, NONE, 2 * np.searchsorted(edges, edge_of_arc) + (tail > head))
+    slots = slots_of_arcs(first, higher, int32s(tail), int32s(head))
     workshop.progress("hierarchy", 2, 2)
-    arrays = {"rank": rank, "first": first, "head": edges & 0xFFFFFFFF, "slot_of_arc": slots}
-    return {name: array.astype(np.int32) for name, array in arrays.items()}
+    vectors = {"rank": int32s(rank), "first": first, "head": higher, "slot_of_arc": slots}
+    return {name: to_numpy(vector) for name, vector in vectors.items()}
 
 
-def _distinct(keys: NDArray[Any]) -> NDArray[Any]:
-    keys = np.sort(keys)
-    return np.asarray(keys[np.diff(keys, prepend=-1) != 0])
+def order_like(base_rank: NDArray[Any], base_node: NDArray[Any]) -> NDArray[np.int32]:
+    """A slightly changed graph's ranks: its base's order, with the new nodes lowest."""
+    order = np.argsort(np.append(base_rank, NONE)[base_node], kind="stable")
+    rank = np.empty(len(order), np.int32)
+    rank[order] = np.arange(len(order))
+    return rank
 
 
-def _firsts(keys: NDArray[Any], count: int) -> NDArray[Any]:
-    return np.asarray(np.r_[0, np.cumsum(np.bincount(keys >> 32, minlength=count))])
+def _adjacency(count: int, tail: NDArray[Any], head: NDArray[Any]) -> tuple[Any, Any]:
+    """Where each node's neighbours start, and the neighbours, without loops or repeats."""
+    pairs = (tail.astype(np.int64) << 32 | head)[tail != head]
+    pairs.sort()
+    pairs = pairs[np.diff(pairs, prepend=-1) != 0]
+    return np.searchsorted(pairs, np.arange(count + 1) << 32), pairs & 0xFFFFFFFF
 
 
-def _ranks(count: int, tail: NDArray[Any], head: NDArray[Any]) -> NDArray[np.int64]:
+def _nested_dissection(graph: Graph) -> NDArray[np.int32]:
     import pymetis
 
-    if len(tail) == 0:
-        return np.arange(count)
-    pairs = _distinct(np.r_[tail << 32 | head, head << 32 | tail])
-    _, rank = pymetis.nested_dissection(
-        pymetis.CSRAdjacency(_firsts(pairs, count), pairs & 0xFFFFFFFF)
-    )
-    return np.array(rank, np.int64)
+    count, ends = int(graph.node_count), [tails(graph), to_numpy(graph.head)]
+    first, neighbours = _adjacency(count, np.concatenate(ends), np.concatenate(ends[::-1]))
+    if len(neighbours) == 0:
+        return np.arange(count, dtype=np.int32)
+    _, rank = pymetis.nested_dissection(pymetis.CSRAdjacency(first, neighbours))
+    return np.array(rank, np.int32)
 
 
 class Hierarchy:
-    """A topology, which all weightings of one graph share, and the first metric made on it."""
+    """A topology, which all weightings of one graph share, and a metric to mend for new weights."""
 
-    def __init__(self, arrays: Mapping[str, NDArray[Any]]) -> None:
-        first, head = arrays["first"], arrays["head"]
-        count = len(first) - 1
-        below = np.sort(head.astype(np.int64) << 32 | np.arange(len(head)))
-        tail = np.repeat(np.arange(count), np.diff(first))
-        columns = (
-            arrays["rank"],
-            first,
-            head,
-            tail,
-            _firsts(below, count),
-            below & 0xFFFFFFFF,
-            arrays["slot_of_arc"],
-        )
-        self.topology = Topology(*map(int32s, columns))
-        self.base: Metric | None = None
+    def __init__(self, arrays: Mapping[str, NDArray[Any]], first_weights: Any) -> None:
+        names = "rank", "first", "head", "slot_of_arc"
+        self.topology = Topology(*(as_vector(arrays[name]) for name in names))
+        self._first_weights = to_numpy(first_weights)
+        self._base: Metric | None = None
+
+    def was_made_for(self, graph: Graph) -> bool:
+        """Whether these are the first weights that it met, which are worth thinning at once."""
+        return np.array_equal(self._first_weights, to_numpy(graph.weight))
 
     def metric_for(self, graph: Graph) -> Metric:
-        base = self.base
+        base = self._base
         if base is not None:
             changed = np.flatnonzero(to_numpy(base.arc_weights) != to_numpy(graph.weight))
             if len(changed) <= 10 + graph.arc_count // _ARCS_PER_CHANGE:
@@ -96,5 +97,13 @@ class Hierarchy:
                 return metric
         metric = Metric(self.topology, graph.weight, int64s([]))
         metric.customize()
-        self.base = base or metric
+        if base is None and len(self.topology.head) <= _MOST_EDGES_TO_MEND:
+            self._base = metric
         return metric
+
+    def thinned(self, metric: Metric) -> dict[str, NDArray[Any]]:
+        """The arguments of `Thinned`. The metric is used up, unless it is the one to mend."""
+        scratch = metric.weights[:] if metric is self._base else metric.weights
+        thinned = thin_out(self.topology, metric.arc_weights, scratch)
+        names = "first_up", "first_down", "head", "weights", "parts"
+        return {name: to_numpy(getattr(thinned, name)) for name in names}

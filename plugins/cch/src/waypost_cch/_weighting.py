@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 
 from waypost import Route, Stats, StrategyError
 from waypost.contracts import INFINITY, Graph
-from waypost.plugin import Path, Query, Setup, View, key_of, to_numpy
-from waypost_cch._hierarchy import Hierarchy, precompute
+from waypost.plugin import Path, Query, Setup, View, Workshop, as_vector, key_of, to_numpy
+from waypost_cch._hierarchy import Hierarchy, order_like, precompute
 from waypost_cch._kernels.buckets import HubBuckets
-from waypost_cch._kernels.search import HierarchySearch
+from waypost_cch._kernels.search import search_on_metric, search_on_thinned
+from waypost_cch._kernels.thinning import Thinned
 from waypost_cch._kernels.unpacking import nodes_along
 
 Access = list[tuple[int, int]]
@@ -38,14 +39,20 @@ class Weighting:
                 "The solver 'cch' needs fixed costs, and this query's depend on the time. "
                 "Use solver='labeling'."
             )
-        key = key_of(graph, "cch", {}, (), weights=False)
-        self._arrays = setup.prepared(key, partial(precompute, graph), query, keep)
-        fresh = self._arrays.derived is None
-        if fresh:
-            self._arrays.derived = Hierarchy(self._arrays)
-        self._search = HierarchySearch(self._arrays.derived.metric_for(graph))
-        self._searches_left: float = _SEARCHES_BEFORE_THINNING
-        self._count(_SEARCHES_BEFORE_THINNING if fresh else 0)
+        self._arrays = _topology_for(setup, graph, query, keep)
+        self._arrays.derived = self._arrays.derived or Hierarchy(self._arrays, graph.weight)
+        hierarchy: Hierarchy = self._arrays.derived
+        self._searches_left = math.inf
+        if hierarchy.was_made_for(graph):
+            key = key_of(graph, "cch weights", {}, ())
+            thinned = setup.prepared(
+                key, lambda _: hierarchy.thinned(hierarchy.metric_for(graph)), query, keep
+            )
+            self._use_thinned(thinned)
+        else:
+            self._metric = hierarchy.metric_for(graph)
+            self._search = search_on_metric(self._metric)
+            self._searches_left = _SEARCHES_BEFORE_THINNING
         self._last_buckets: tuple[list[Access], HubBuckets] | None = None
         # Routes unpack themselves when first asked, which is outside the router's own lock.
         self._lock = threading.RLock()
@@ -122,7 +129,14 @@ class Weighting:
         self._searches_left -= searches
         if self._searches_left <= 0:
             self._searches_left = math.inf
-            self._search.thin_out()
+            self._use_thinned(self._arrays.derived.thinned(vars(self).pop("_metric")))
+            self._last_buckets = None
+
+    def _use_thinned(self, arrays: Mapping[str, NDArray[Any]]) -> None:
+        # Held, since prepared data is shared and saved only while something holds it.
+        self._thinned = arrays
+        thinned = Thinned(**{name: as_vector(array) for name, array in arrays.items()})
+        self._search = search_on_thinned(self._arrays.derived.topology, thinned)
 
     def _details(self, first: int, last: int) -> dict[str, Any]:
         with self._lock:
@@ -139,6 +153,20 @@ class Weighting:
     @cached_property
     def _ranks(self) -> NDArray[Any]:
         return np.asarray(self._arrays["rank"], np.intp)
+
+
+def _topology_for(setup: Setup, graph: Graph, query: Query, keep: bool) -> Any:
+    def compute(workshop: Workshop) -> dict[str, NDArray[Any]]:
+        if "base" not in graph.columns:
+            return precompute(graph, None, workshop)
+        base, base_node = graph.column("base")
+        base_rank = _topology_for(setup, base, query, True)["rank"]
+        if key_of(base, "cch", {}, (), weights=False) == key:
+            return dict(_topology_for(setup, base, query, True))
+        return precompute(graph, order_like(base_rank, base_node), workshop)
+
+    key = key_of(graph, "cch", {}, (), weights=False)
+    return setup.prepared(key, compute, query, keep)
 
 
 def _rows_of(graph: Graph, arcs: Any) -> Any:

@@ -36,8 +36,6 @@ class Metric:
         self.topology = topology
         self.arc_weights = arc_weights
         self.weights = weights
-        # What each slot unpacks to, or UNKNOWN.
-        self.parts = vec[i64]()
 
     def customize(self) -> None:
         topology = self.topology
@@ -70,6 +68,7 @@ class Metric:
     def update(self, arcs: vec[i32], heap: Queue) -> i64:
         """Mend the weights after some arcs have changed, and say how many edges that took."""
         topology = self.topology
+        topology.index()
         weights = self.weights
         for arc in arcs:
             if topology.slot_of_arc[i64(arc)] != NONE:
@@ -139,56 +138,3 @@ class Metric:
                     best = weights[before] + weights[after]
                     parts = shortcut_parts(before, after)
         return best, parts
-
-    def find_parts(self) -> None:
-        """Work out at once what every slot unpacks to, which is otherwise done on demand."""
-        first = self.topology.first
-        head = self.topology.head
-        slot_of_arc = self.topology.slot_of_arc
-        weights = self.weights
-        parts = vec[i64]([UNKNOWN] * len(weights))
-        for arc in range(len(slot_of_arc)):
-            slot = i64(slot_of_arc[arc])
-            if slot != NONE and parts[slot] == UNKNOWN and self.arc_weights[arc] == weights[slot]:
-                parts[slot] = arc_parts(arc)
-        for node in range(len(first) - 1):
-            end = i64(first[node + 1])
-            for edge in range(i64(first[node]), end - 1):
-                top = i64(first[i64(head[edge])])
-                for other in range(edge + 1, end):
-                    while head[top] != head[other]:
-                        top += 1
-                    if (
-                        weights[downward(edge)] + weights[upward(other)] == weights[upward(top)]
-                        and parts[upward(top)] == UNKNOWN
-                    ):
-                        parts[upward(top)] = shortcut_parts(downward(edge), upward(other))
-                    if (
-                        weights[downward(other)] + weights[upward(edge)] == weights[downward(top)]
-                        and parts[downward(top)] == UNKNOWN
-                    ):
-                        parts[downward(top)] = shortcut_parts(downward(other), upward(edge))
-        self.parts = parts
-
-    def true_costs(self) -> vec[i64]:
-        """The cheapest way between each slot's ends over any nodes: perfect customization."""
-        first = self.topology.first
-        head = self.topology.head
-        costs = self.weights[:]
-        for node in range(len(first) - 2, -1, -1):
-            end = i64(first[node + 1])
-            for edge in range(i64(first[node]), end - 1):
-                top = i64(first[i64(head[edge])])
-                for other in range(edge + 1, end):
-                    while head[top] != head[other]:
-                        top += 1
-                    _lower(costs, upward(other), costs[upward(edge)] + costs[upward(top)])
-                    _lower(costs, downward(other), costs[downward(edge)] + costs[downward(top)])
-                    _lower(costs, upward(edge), costs[upward(other)] + costs[downward(top)])
-                    _lower(costs, downward(edge), costs[downward(other)] + costs[upward(top)])
-        return costs
-
-
-def _lower(costs: vec[i64], slot: i64, offer: i64) -> None:
-    gain = offer - costs[slot]
-    costs[slot] += gain & mask_if_negative(gain)

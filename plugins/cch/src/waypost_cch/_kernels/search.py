@@ -9,8 +9,10 @@ from mypy_extensions import i32, i64
 
 from waypost.contracts import NONE
 from waypost_cch._kernels.metric import FAR, Metric
-from waypost_cch._kernels.records import DOWN, UP, edge_of, slot_of
-from waypost_cch._kernels.side import Side
+from waypost_cch._kernels.records import DOWN, UP
+from waypost_cch._kernels.side import Side, packed_entries
+from waypost_cch._kernels.thinning import Thinned
+from waypost_cch._kernels.topology import Topology
 from waypost_cch._kernels.unpacking import Unpacker
 
 
@@ -18,23 +20,17 @@ from waypost_cch._kernels.unpacking import Unpacker
 class HierarchySearch:
     """Nodes come in as the graph numbers them, in (node, cost) pairs."""
 
-    def __init__(self, metric: Metric) -> None:
-        self.metric = metric
-        self.unpacker = Unpacker(metric)
-        self.topology = metric.topology
-        self.rank = metric.topology.rank
-        self.parent = metric.topology.parent
-        self.forward = Side(metric.topology, metric.weights, UP)
-        self.backward = Side(metric.topology, metric.weights, DOWN)
+    def __init__(
+        self, topology: Topology, forward: Side, backward: Side, unpacker: Unpacker
+    ) -> None:
+        self.rank = topology.rank
+        self.parent = topology.parent
+        self.forward = forward
+        self.backward = backward
+        self.unpacker = unpacker
         self.settled: i64 = 0
         # The highest node on the last path.
         self.top: i64 = NONE
-
-    def thin_out(self) -> None:
-        self.metric.find_parts()
-        true_costs = self.metric.true_costs()
-        self.forward.keep_only(true_costs)
-        self.backward.keep_only(true_costs)
 
     def cost(self, source: i64, target: i64, remember: bool = False) -> i64:
         """With `remember`, `arcs` can then give the path."""
@@ -75,17 +71,23 @@ class HierarchySearch:
         """The cost, the rank of the first node, and the input arcs."""
         forward = self.forward
         backward = self.backward
-        ahead = self._search(forward, sources, True)
-        behind = self._search(backward, targets, True)
-        self.settled = len(ahead) + len(behind)
+        nodes = self._start(backward, targets, self._start(forward, sources, vec[i32]()))
+        ahead, behind = forward.labels, backward.labels
         best: i64 = FAR
         top: i64 = NONE
-        for entry in ahead:
-            if forward.labels[i64(entry)] + backward.labels[i64(entry)] < best:
-                top = i64(entry)
-                best = forward.labels[top] + backward.labels[top]
-        _forget(forward, ahead)
-        _forget(backward, behind)
+        settled: i64 = 0
+        for entry in nodes:
+            node = i64(entry)
+            if ahead[node] + behind[node] < best:
+                top, best = node, ahead[node] + behind[node]
+            if ahead[node] < best:
+                forward.climb_and_remember(node, ahead[node])
+                settled += 1
+            if behind[node] < best:
+                backward.climb_and_remember(node, behind[node])
+                settled += 1
+            ahead[node] = behind[node] = FAR
+        self.settled = settled
         if top == NONE:
             return best, NONE, vec[i32]()
         self.top = top
@@ -94,36 +96,26 @@ class HierarchySearch:
 
     def arcs(self) -> tuple[i64, vec[i32]]:
         """The rank of the last path's first node, and its input arcs."""
-        ascent = self._slots(self.forward, self.top)
+        start, ascent = _slots_below(self.forward, self.top)
         slots = vec[i64]([ascent[index] for index in range(len(ascent) - 1, -1, -1)])
-        start = self.top
-        if len(slots) > 0:
-            start = i64(self.topology.tail[edge_of(slots[0])])
-        return start, self.unpacker.unpack(extend(slots, self._slots(self.backward, self.top)))
+        return start, self.unpacker.unpack(extend(slots, _slots_below(self.backward, self.top)[1]))
 
-    def _slots(self, side: Side, node: i64) -> vec[i64]:
-        slots = vec[i64]()
-        while side.came_from[node] != NONE:
-            below = i64(side.came_from[node])
-            slots = append(slots, slot_of(self.topology.edge(below, node), side.direction))
-            node = below
-        return slots
-
-    def _search(self, side: Side, starts: list[tuple[int, int]], remember: bool) -> vec[i32]:
-        """Label all ancestors of the starts, and return them in rising order."""
-        parent = self.parent
-        labels = side.labels
-        nodes = vec[i32](capacity=256)
+    def _start(self, side: Side, starts: list[tuple[int, int]], nodes: vec[i32]) -> vec[i32]:
+        """Label the starts, and add their ancestors to some nodes in rising order."""
         for start, cost in starts:
             node = i64(self.rank[start])
-            if cost < labels[node]:
-                labels[node] = cost
+            if cost < side.labels[node]:
+                side.labels[node] = cost
                 side.came_from[node] = NONE
-            nodes = _merge_ancestors(nodes, node, parent)
+            nodes = _merge_ancestors(nodes, node, self.parent)
+        return nodes
+
+    def _search(self, side: Side, starts: list[tuple[int, int]]) -> vec[i32]:
+        """Label all ancestors of the starts, and return them in rising order."""
+        nodes, labels = self._start(side, starts, vec[i32]()), side.labels
         for entry in nodes:
-            node = i64(entry)
-            if labels[node] < FAR:
-                side.relax(node, labels[node], remember)
+            if labels[i64(entry)] < FAR:
+                side.climb(i64(entry), labels[i64(entry)])
         return nodes
 
     def sweep(self, sources: list[tuple[int, int]], inbound: bool) -> vec[i64]:
@@ -140,7 +132,7 @@ class HierarchySearch:
                     rising.climb(node, labels[node])
             rising.labels = clean
         else:
-            nodes = self._search(rising, sources, False)
+            nodes = self._search(rising, sources)
             for entry in nodes:
                 labels[i64(entry)] = rising.labels[i64(entry)]
             _forget(rising, nodes)
@@ -151,7 +143,7 @@ class HierarchySearch:
         """The ancestors at which a cheapest path may turn, each as HUB_RANK and HUB_COST."""
         side = self.backward if backward else self.forward
         opposite = self.forward if backward else self.backward
-        nodes = self._search(side, starts, False)
+        nodes = self._search(side, starts)
         labels = side.labels
         hubs = vec[i64](capacity=256)
         for entry in nodes:
@@ -160,6 +152,31 @@ class HierarchySearch:
                 hubs = append(append(hubs, node), labels[node])
         _forget(side, nodes)
         return hubs
+
+
+def search_on_metric(metric: Metric) -> HierarchySearch:
+    topology, weights = metric.topology, metric.weights
+    forward = Side(topology.first, topology.head, weights, 2, UP)
+    backward = Side(topology.first, topology.head, weights, 2, DOWN)
+    return HierarchySearch(topology, forward, backward, Unpacker(vec[i64](), metric))
+
+
+def search_on_thinned(topology: Topology, thinned: Thinned) -> HierarchySearch:
+    forward = Side(thinned.first_up, thinned.head, thinned.weights, 1, 0)
+    backward = Side(thinned.first_down, thinned.head, thinned.weights, 1, 0)
+    packed = packed_entries(thinned.head, thinned.weights, len(topology.rank))
+    forward.packed = backward.packed = packed
+    return HierarchySearch(topology, forward, backward, Unpacker(thinned.parts, None))
+
+
+def _slots_below(side: Side, node: i64) -> tuple[i64, vec[i64]]:
+    """The start from which a side came to a node, and the slots back down to it."""
+    slots = vec[i64]()
+    while side.came_from[node] != NONE:
+        below = i64(side.came_from[node])
+        slots = append(slots, side.slot_between(below, node))
+        node = below
+    return node, slots
 
 
 def _forget(side: Side, nodes: vec[i32]) -> None:

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from librt.vecs import append, vec
+from librt.vecs import vec
 from mypy_extensions import i32, i64
 
 from waypost_cch._kernels.metric import FAR
-from waypost_cch._kernels.records import mask_if_negative, slot_of
-from waypost_cch._kernels.topology import Topology
+from waypost_cch._kernels.records import mask_if_negative
+from waypost_cch._kernels.topology import entry_to, tails_of
 
 _HEAD_BITS: Final = 24
 _HEADS: Final = 1 << _HEAD_BITS
+_MOST_PACKED: Final = 1 << 22
 _WEIGHT_MASK: Final = (1 << (64 - _HEAD_BITS)) - 1
 
 
@@ -28,6 +29,13 @@ def _head_in(packed: i64) -> i64:
     return packed & (_HEADS - 1)
 
 
+def packed_entries(head: vec[i32], weights: vec[i64], nodes: i64) -> vec[i64]:
+    """Nothing if they do not fit, or if the copy would be large."""
+    if nodes >= _HEADS or len(head) > _MOST_PACKED or any(w >= FAR >> _HEAD_BITS for w in weights):
+        return vec[i64]()
+    return vec[i64]([_pack(weights[at], i64(head[at])) for at in range(len(head))])
+
+
 @final
 class Side:
     """The edges that one direction of search climbs, and its labels, which are FAR between queries.
@@ -35,38 +43,23 @@ class Side:
     Entry `i` has the weight `weights[stride * i + offset]`, so a side can read a metric as it is.
     """
 
-    def __init__(self, topology: Topology, weights: vec[i64], direction: i64) -> None:
-        self.first = topology.first
-        self.tail = topology.tail
-        self.head = topology.head
+    def __init__(
+        self, first: vec[i32], head: vec[i32], weights: vec[i64], stride: i64, offset: i64
+    ) -> None:
+        self.first = first
+        self.head = head
         self.weights = weights
-        self.stride: i64 = 2
-        self.offset = direction
-        self.direction = direction
-        # Each entry's weight and head in one word, if they fit and the side is thinned out.
+        self.stride = stride
+        self.offset = offset
+        # The node of each entry from `first[0]` on, once a sweep has needed it.
+        self.tail = vec[i32]()
+        # Each entry's weight and head in one word, or nothing.
         self.packed = vec[i64]()
-        self.labels = vec[i64]([FAR] * len(topology.rank))
-        self.came_from = vec[i32]([0] * len(topology.rank))
+        self.labels = vec[i64]([FAR] * (len(first) - 1))
+        self.came_from = vec[i32]([0] * (len(first) - 1))
 
-    def keep_only(self, true_costs: vec[i64]) -> None:
-        """Drop the edges that no cheapest path uses, which are about half."""
-        first = vec[i32]([0] * len(self.first))
-        tail = vec[i32]()
-        head = vec[i32]()
-        weights = vec[i64]()
-        for node in range(len(first) - 1):
-            for edge in range(i64(self.first[node]), i64(self.first[node + 1])):
-                weight = self.weights[slot_of(edge, self.direction)]
-                if weight < FAR and weight == true_costs[slot_of(edge, self.direction)]:
-                    tail = append(tail, i32(node))
-                    head = append(head, self.head[edge])
-                    weights = append(weights, weight)
-            first[node + 1] = i32(len(head))
-        self.first, self.tail, self.head, self.weights = first, tail, head, weights
-        self.stride = 1
-        self.offset = 0
-        if len(first) <= _HEADS and all(weight < FAR >> _HEAD_BITS for weight in weights):
-            self.packed = vec[i64]([_pack(weights[at], i64(head[at])) for at in range(len(head))])
+    def slot_between(self, low: i64, high: i64) -> i64:
+        return self.stride * entry_to(self.first, self.head, low, high) + self.offset
 
     def climb(self, node: i64, cost: i64) -> None:
         packed = self.packed
@@ -124,12 +117,15 @@ class Side:
         return False
 
     def descend(self, labels: vec[i64]) -> None:
+        if len(self.tail) == 0:
+            self.tail = tails_of(self.first)
         tail = self.tail
+        start = i64(self.first[0])
         head = self.head
         weights = self.weights
         stride = self.stride
         offset = self.offset
-        for entry in range(len(head) - 1, -1, -1):
-            node = i64(tail[entry])
+        for entry in range(start + len(tail) - 1, start - 1, -1):
+            node = i64(tail[entry - start])
             gain = labels[i64(head[entry])] + weights[stride * entry + offset] - labels[node]
             labels[node] += gain & mask_if_negative(gain)

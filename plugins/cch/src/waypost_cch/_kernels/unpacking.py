@@ -14,7 +14,10 @@ from waypost_cch._kernels.records import UNKNOWN, arc_in, one_if_shortcut, slot_
 
 @final
 class Unpacker:
-    def __init__(self, metric: Metric) -> None:
+    """`parts` says what each slot unpacks to. With a `metric`, that is worked out on demand."""
+
+    def __init__(self, parts: vec[i64], metric: Metric | None) -> None:
+        self.parts = parts
         self.metric = metric
         self.value = vec[i64]()
         self.after = vec[i64]()
@@ -27,9 +30,10 @@ class Unpacker:
         path is a linked list of items meanwhile: `after` gives the next, and `value` its parts.
         """
         metric = self.metric
-        if len(metric.parts) == 0:
-            metric.parts = vec[i64]([UNKNOWN] * len(metric.weights))
-        known = metric.parts
+        if metric is not None and len(self.parts) == 0:
+            metric.topology.index()
+            self.parts = vec[i64]([UNKNOWN] * len(metric.weights))
+        known = self.parts
         count = waiting = len(slots)
         value, after, pending = self._room(count)
         for item in range(count):
@@ -42,7 +46,7 @@ class Unpacker:
             for index in range(waiting):
                 item = pending[index]
                 parts = known[value[item]]
-                if parts == UNKNOWN:
+                if parts == UNKNOWN and metric is not None:
                     parts = known[value[item]] = metric.cheapest(value[item])[1]
                 value[item] = parts
                 pending[shortcuts] = item
