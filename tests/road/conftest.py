@@ -2,12 +2,20 @@ from xml.sax.saxutils import quoteattr
 
 import pytest
 
+from waypost_road import PROFILES
+
+# A car that drives at the limit and never waits, so that times are plain arithmetic.
+STEADY = PROFILES["car"].changed(
+    share_of_limit=1, class_caps={}, waits={}, junction_wait=0, turn_waits=(0, 0)
+)
+
 
 @pytest.fixture
 def town(engine, tmp_path):
     """Loads ways like ("a1 b1 b2", {tags}) on a chessboard of 0.001 degrees, 111 m, at the equator.
 
     A node's id is its square as a number: b3 is 23. Ways are numbered from 1, and are residential.
+    The profile is STEADY, unless another is given.
     """
 
     def number(square):
@@ -48,6 +56,6 @@ def town(engine, tmp_path):
                 f'<relation id="{id_}">{listed}{xml({"type": "restriction", **tags})}</relation>'
             )
         (tmp_path / "town.osm").write_text("\n".join([*lines, "</osm>"]), encoding="utf-8")
-        return engine.load(tmp_path / "town.osm", **options)
+        return engine.load(tmp_path / "town.osm", **{"profile": STEADY, **options})
 
     return load

@@ -122,7 +122,7 @@ def test_a_legal_route_may_pass_a_junction_twice(town, restriction, profile, exp
     ways = [*CROSSING[:3], *((way, {"oneway": "yes"}) for way in CROSSING[3:])]
     network = town(*ways, restrictions=[restriction], profile=profile, weight="distance")
     assert squares(network, 12, 23) == expected
-    assert network.router(model="road").route(12, 23).exact == (expected == "a2 b2 b3")
+    assert network.router(model="road").route(12, 23).exact == (profile == "foot")
 
 
 def test_overlapping_chains_of_via_ways(town):
@@ -141,7 +141,7 @@ def test_overlapping_chains_of_via_ways(town):
 
 
 def test_the_rest_is_reported(town):
-    ways = ("a1 b1", {"maxspeed": "fast"}), ("b1 c1 d1", {"access:conditional": "no @ (Su)"})
+    ways = ("a1 b1", {"maxspeed": "fast"}), ("b1 c1 d1", {"access:conditional": "no @ wet"})
     with pytest.warns(waypost.WaypostWarning):
         network = town(*ways, missing="d1", restrictions=[(1, "b1", 9, "no_left_turn")])
     assert sorted(network.report.examples.values()) == [
@@ -224,7 +224,9 @@ def test_an_extract_without_roads(town):
 def test_table_with_decimal_commas(engine, tmp_path):
     (tmp_path / "roads.csv").write_text("from;to;class;speed;length\na;b;primary;4,5;12,5\n")
     (tmp_path / "nodes.csv").write_text("id;lat;lon\na;0;0\nb;0;0,0001\n")
-    assert engine.load(tmp_path / "roads.csv").router().route("a", "b").cost == 10
+    assert engine.load(tmp_path / "roads.csv").router().route("a", "b").cost == pytest.approx(
+        10 / 0.85, abs=0.001
+    )
     (tmp_path / "nodes.csv").write_text("id;lat;lon\na;NaN;0\nb;0;0,0001\n")
     with pytest.raises(waypost.InputError, match="nodes.csv line 2.*not on the globe"):
         engine.load(tmp_path / "roads.csv")

@@ -63,9 +63,9 @@ def test_no_route_in_milan_takes_a_banned_turn(engine, shared):
     network = engine.load(file)
     router, naive = network.router(), network.router(model="road")
     neighbours = defaultdict(list)
+    roads = network.state()[1]["roads"]
     for tail, head in zip(
-        *(network._roads.ids[ends].tolist() for ends in (network._roads.tail, network._roads.head)),
-        strict=True,
+        *(roads["ids"][roads[end]].tolist() for end in ("tail", "head")), strict=True
     ):
         neighbours[tail].append(head)
     checked = tempting = 0

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from os import PathLike
 from typing import Literal
 
@@ -28,6 +28,7 @@ def load(
     strict: bool = False,
     encoding: str | None = None,
     max_size: int | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
     engine: Engine | None = None,
 ) -> RoadNetwork:
     """Read an OpenStreetMap extract, a table of roads or saved roads.

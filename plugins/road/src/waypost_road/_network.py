@@ -8,21 +8,19 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from attrs import asdict
 
 from waypost import InputError, Network, Point, Router
 from waypost.plugin import Option, checking_keywords
 from waypost_road._analysis.coverage import Coverage
 from waypost_road._data.derived import Derived
-from waypost_road._data.layouts import Layout
+from waypost_road._data.migration import from_format_1
 from waypost_road._data.roads import Array, Roads
 from waypost_road._data.scenario import Scenario
 from waypost_road._data.selection import select
-from waypost_road._search.anchors import Delayed
+from waypost_road._search.ends import Delayed
 from waypost_road._search.model import RoadModel
 from waypost_road._search.router import RoadRouter
 from waypost_road._search.tree import reach_of
-from waypost_road._search.weighted import WeightedRoads
 
 _AMOUNT = Option(float, "", maximum=1e9)
 _SOME = Option(list, "")
@@ -40,15 +38,17 @@ class RoadNetwork(Network[RoadRouter]):
         self, roads: Roads, scenario: Scenario | None = None, derived: Derived | None = None
     ) -> None:
         self._roads = roads
-        self._scenario = scenario or Scenario.unchanged(roads)
-        if derived is not None:
-            self._derived = derived
-        self.ids = self._derived.ids
+        self._scenario = scenario or Scenario()
+        self._derived = derived or Derived(roads)
         fixed = [] if self._scenario.depends_on_time else ["fixed-costs", "reversible"]
         self.features = frozenset(
             ["roads", "coordinates", *fixed, *(["on-foot"] if roads.on_foot else [])]
         )
         self._scenario.check(roads)
+
+    @cached_property
+    def ids(self) -> Array:  # type: ignore[override]
+        return self._derived.ids
 
     @property
     def coordinates(self) -> Array:
@@ -57,12 +57,12 @@ class RoadNetwork(Network[RoadRouter]):
 
     @property
     def closed_arcs(self) -> Array:
-        return np.flatnonzero(self._scenario.closed)
+        return self._scenario.closed_arcs
 
     def snap(self, point: Point) -> tuple[Point, float]:
         """The spot on a road that a point stands for, and the metres between the two."""
         spot = self._derived.snapper.spot(point)
-        return Point(lat=spot.lat, lon=spot.lon), spot.snap_distance
+        return Point(lat=spot.lat, lon=spot.lon), spot.metres
 
     @checking_keywords
     def close(
@@ -73,7 +73,7 @@ class RoadNetwork(Network[RoadRouter]):
         Those two are lists of `Point`, shapely geometries or GeoJSON.
         """
         chosen = select(self._roads, arcs=arcs, ways=ways, line=line, polygon=polygon)
-        return self._under(self._scenario.slowed(chosen, math.inf))
+        return self._under(self._scenario.slowed(self._roads, chosen, math.inf))
 
     @checking_keywords
     def slow(
@@ -88,7 +88,7 @@ class RoadNetwork(Network[RoadRouter]):
         """A scenario in which roads, chosen as for `close`, have `speed_factor` of their speed."""
         factor = Option(float, "", minimum=0.001, maximum=1).check("speed_factor", speed_factor)
         chosen = select(self._roads, arcs=arcs, ways=ways, line=line, polygon=polygon)
-        return self._under(self._scenario.slowed(chosen, 1 / factor))
+        return self._under(self._scenario.slowed(self._roads, chosen, 1 / factor))
 
     @checking_keywords
     def with_speeds(
@@ -134,9 +134,8 @@ class RoadNetwork(Network[RoadRouter]):
             )
         limit = math.inf if limit is None else _AMOUNT.check("limit", limit)
         # Penalties count in the search but not in the result, so with them it cannot stop early.
-        within = (
-            math.inf if self._roads.penalty and self._roads.way_destination_only.any() else limit
-        )
+        has_penalties = len(self._roads.destination_arcs) or self._roads.timed
+        within = math.inf if self._roads.penalty and has_penalties else limit
         delayed = [Delayed(place, wait) for place, wait in zip(places, waits, strict=True)]
         tree: Any = (router or self._router).tree(delayed, inbound=inbound, limit=within, **options)
         return Coverage(self, reach_of(tree), places, limit)
@@ -175,7 +174,8 @@ class RoadNetwork(Network[RoadRouter]):
         return origin, destination, {"depart": f"{rng.integers(24):02}:00"} if timed else {}
 
     def state(self) -> tuple[str, dict[str, Any]]:
-        return "roads", {"roads": asdict(self._roads, recurse=False), **self._scenario.state()}
+        parts = {"roads": self._roads.state(), "derived": self._derived.state()}
+        return "roads", {**parts, **self._scenario.state()}
 
     def __repr__(self) -> str:
         return f"<RoadNetwork of {len(self.ids):,} nodes and {len(self._roads.tail):,} arcs, by {self._roads.weight}>"
@@ -187,26 +187,18 @@ class RoadNetwork(Network[RoadRouter]):
         return np.stack([self._roads.lat[nodes], self._roads.lon[nodes]], axis=-1)
 
     @cached_property
-    def _derived(self) -> Derived:
-        return Derived(self._roads)
-
-    @cached_property
     def _router(self) -> RoadRouter:
         return self.router(solver="labeling")
 
 
 def restore(state: dict[str, Any]) -> RoadNetwork:
-    return RoadNetwork(Roads(**state["roads"]), Scenario.from_state(state))
+    roads = Roads(**(state["roads"] if "derived" in state else from_format_1(state["roads"])))
+    return RoadNetwork(roads, Scenario.from_state(state), Derived(roads, state.get("derived")))
 
 
 def model_without_turns(network: RoadNetwork) -> RoadModel:
-    return _model(network, network._derived.node_layout)
+    return RoadModel(network, network._roads, network._derived, network._scenario, has_turns=False)
 
 
 def model_with_turns(network: RoadNetwork) -> RoadModel:
-    return _model(network, network._derived.turn_layout)
-
-
-def _model(network: RoadNetwork, layout: Layout) -> RoadModel:
-    weighted = WeightedRoads(network._roads, network._derived, network._scenario, layout)
-    return RoadModel(network, weighted)
+    return RoadModel(network, network._roads, network._derived, network._scenario, has_turns=True)

@@ -9,9 +9,14 @@ from waypost_road._rules.options import LOAD, QUERY
 
 
 def _is_osm(source: Source) -> int:
-    named = re.search(r"\.(pbf|osm(\.\w+)?)$", source.path.name)
+    """Also the formats that the reader only names, so that none is taken for a table."""
+    names = [source.path.name, *source.members[:1] * (len(source.members) == 1)]
+    named = any(re.search(r"\.(pbf|o5m|opl|os[mch](\.\w+)?)$", name.lower()) for name in names)
+    start = source.preview[:2000]
+    marks = "OSMHeader", "\x04o5m2", "\x04o5c2"
+    is_json = start.lstrip().startswith("{") and re.search('"elements"|Overpass API', start)
     return (
-        2 if named or "OSMHeader" in source.preview[:40] or "<osm" in source.preview[:1000] else 0
+        2 if named or is_json or "<osm" in start or any(mark in start[:40] for mark in marks) else 0
     )
 
 
@@ -28,7 +33,7 @@ def waypost_readers() -> list[Reader]:
     return [
         Reader(
             name="osm",
-            summary="An OpenStreetMap extract: .pbf, .osm, .osm.gz or .osm.bz2",
+            summary="An OpenStreetMap extract: .pbf or .osm, also compressed",
             read="waypost_road._readers.osm:read",
             recognise=_is_osm,
             options=LOAD,
@@ -52,7 +57,7 @@ def waypost_strategies() -> list[Strategy]:
         Strategy(
             role="model",
             name="road",
-            summary="A node per point; ignores turn costs and restrictions",
+            summary="A node per junction; ignores turn costs and restrictions",
             make="waypost_road._network:model_without_turns",
             needs=("roads", "fixed-costs"),
             prefer=lambda network: (
@@ -62,7 +67,7 @@ def waypost_strategies() -> list[Strategy]:
         Strategy(
             role="model",
             name="road-turns",
-            summary="A node per arc, with exact turn costs and restrictions",
+            summary="A node per road between two junctions, with exact turn costs and restrictions",
             make="waypost_road._network:model_with_turns",
             needs=("roads",),
             prefer=lambda network: (5, "it keeps to turn restrictions"),

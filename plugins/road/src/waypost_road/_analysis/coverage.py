@@ -11,15 +11,15 @@ import numpy as np
 from attrs import frozen
 
 from waypost import InputError, NoRoute, Point
-from waypost.plugin import Option
-from waypost_road._analysis.stretches import stretches_of
+from waypost.plugin import Option, to_numpy
 from waypost_road._data.roads import SCALE, Array
-from waypost_road._search.reach import Reach
+from waypost_road._search.reach import Measure, Reach
 from waypost_road._search.routes import RoadRoute
 
 if TYPE_CHECKING:
     from waypost_road._analysis.areas import Surface
 
+_PENALTIES = Measure(per_unit_of_penalty=1)
 _LEVEL = Option(float, "", maximum=1e9)
 _MARGIN = Option(float, "", minimum=1, maximum=1e4)
 
@@ -54,18 +54,23 @@ class Coverage:
         self._network, self._reach, self._weighted = network, reach, weighted
         self.sources, self.limit = sources, limit
         self.ids, self.inbound = weighted.derived.ids, reach.inbound
-        self._no_arcs = np.zeros(len(weighted.weights))
-        self._no_moves = np.zeros(len(weighted.extras))
-        self._no_sources = [0.0] * len(sources)
-        self._penalties = weighted.layout.penalised * float(weighted.roads.penalty)
-        costs = reach.costs.copy()
-        if self._penalties.any():
-            costs -= np.nan_to_num(
-                reach.node_sums(self._no_arcs, self._penalties, self._no_sources), posinf=0
-            )
-        self._nodes_reached = np.isfinite(costs) & (costs <= limit)
-        self._reached = self._by_id(self._nodes_reached)
-        self._costs = self._by_id(np.where(self._nodes_reached, costs, math.inf))
+        self._has_penalties = bool(weighted.roads.penalty and weighted.layout.penalised.any())
+
+    @cached_property
+    def _node_costs(self) -> Array:
+        """Without penalties, and inf beyond the limit."""
+        costs = self._reach.costs
+        if self._has_penalties:
+            costs = np.round(costs - self._reach.node_sums(_PENALTIES), 3)
+        return np.where(costs <= self.limit, costs, math.inf)
+
+    @cached_property
+    def _nodes_reached(self) -> Array:
+        return np.asarray(np.isfinite(self._node_costs))
+
+    @cached_property
+    def _reached(self) -> Array:
+        return self._by_id(self._nodes_reached)
 
     @property
     def network(self) -> Any:
@@ -81,18 +86,16 @@ class Coverage:
     def times(self) -> Array:
         """Seconds from the nearest source, with its delay and without penalties."""
         if self._weighted.by_time:
-            return self._costs
+            return self._by_id(self._node_costs)
         weighted = self._weighted
-        return self._by_id(
-            self._sums(weighted.seconds, weighted.layout.turn_seconds, self._no_sources)
-        )
+        seconds = weighted.arc_seconds, weighted.link_seconds
+        return self._by_id(self._sums(Measure(per_arc=seconds, per_turning_second=1)))
 
     @cached_property
     def distances(self) -> Array:
         """Metres along the same paths."""
-        return self._by_id(
-            self._sums(self._weighted.roads.metres, self._no_moves, self._no_sources)
-        )
+        metres = self._weighted.track.metres, self._weighted.link_metres
+        return self._by_id(self._sums(Measure(per_arc=metres)))
 
     @cached_property
     def nearest(self) -> Array:
@@ -101,7 +104,7 @@ class Coverage:
 
     @cached_property
     def _source_of_node(self) -> Array:
-        numbers = self._sums(self._no_arcs, self._no_moves, range(len(self.sources)))
+        numbers = self._sums(Measure(per_source=range(len(self.sources))))
         return np.nan_to_num(numbers, posinf=-1).astype(int)
 
     @property
@@ -141,7 +144,7 @@ class Coverage:
         route, delay = self._reach.route_and_delay(place)
         # With penalties the search went on past the limit. Each arc's weight is rounded.
         spent = delay + (route.duration if self._weighted.by_time else route.distance)
-        if self._penalties.any() and spent > self.limit + (len(route.arcs) + 1) / SCALE:
+        if self._has_penalties and spent > self.limit + (len(route.arcs) + 1) / SCALE:
             raise NoRoute(f"No source reaches {place} within {self.limit:g} {self.unit}.")
         return route
 
@@ -168,7 +171,9 @@ class Coverage:
         )
 
     def isochrones(self, levels: Sequence[float] | float, *, margin: float = 50) -> dict[str, Any]:
-        """GeoJSON areas within each level: the roads reached, and `margin` metres beside them."""
+        """GeoJSON areas within each level: the roads reached, `margin` metres beside them, and
+        the blocks between them that are up to six margins wide.
+        """
         return self._surface(levels, margin).areas()
 
     def contours(self, levels: Sequence[float] | float, *, margin: float = 250) -> dict[str, Any]:
@@ -190,9 +195,8 @@ class Coverage:
             ],
         }
 
-    def _sums(self, per_arc: Array, per_move: Array, per_source: Sequence[float]) -> Array:
-        sums = self._reach.node_sums(per_arc, per_move, per_source)
-        return np.where(self._nodes_reached, sums, math.inf)
+    def _sums(self, measure: Measure) -> Array:
+        return np.where(self._nodes_reached, self._reach.node_sums(measure), math.inf)
 
     def _by_id(self, per_node: Array) -> Array:
         values: Array = per_node[self._reach.shown]
@@ -205,7 +209,7 @@ class Coverage:
         return self.route(self.ids[np.where(self._reached, values, -1).argmax()])
 
     def _surface(self, levels: Sequence[float] | float, margin: float) -> Surface:
-        # Only areas need contourpy and scipy.ndimage, which are slow to import.
+        # Only areas need contourpy and shapely, which are slow to import.
         from waypost_road._analysis.areas import Surface
 
         rising = sorted(
@@ -216,7 +220,7 @@ class Coverage:
                 f"Give at least one level, and none above the coverage's limit of {self.limit:g}."
             )
         margin = _MARGIN.check("margin", margin)
-        reach = self._reach
-        penalties = reach.state_sums(self._no_arcs, self._penalties, self._no_sources)
-        stretches = stretches_of(reach, reach.labels.costs - penalties)
-        return Surface(self._weighted.roads, stretches, rising, margin, self.unit)
+        at_run = to_numpy(self._reach.spread.cost) / SCALE
+        if self._has_penalties:
+            at_run -= self._reach.run_sums(_PENALTIES)
+        return Surface(self._reach, at_run, rising, margin, self.unit)

@@ -2,26 +2,89 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from attrs import asdict
 
+from waypost_road._data.grid import Cells, cells_of
 from waypost_road._data.layouts import Layout, node_layout, turn_layout
+from waypost_road._data.links import Links, links_between, split_at_closures
 from waypost_road._data.roads import Array, Roads
 from waypost_road._data.snapping import Snapper
+from waypost_road._data.tag_sets import TagSets
+from waypost_road._data.timed import Setting, TimedRules
 
 
 class Derived:
-    """Only a cache: all of it can be made again from the roads."""
+    """All of it can be made again from the roads. `saved` is the part that a file holds."""
 
-    def __init__(self, roads: Roads) -> None:
+    def __init__(self, roads: Roads, saved: Mapping[str, Any] | None = None) -> None:
         self._roads = roads
-        self.snapper = Snapper(roads)
-        # The first node of each id, and the further ones that a barrier has.
-        is_first = np.r_[True, roads.ids[1:] != roads.ids[:-1]]
-        self.firsts, self._copies = np.flatnonzero(is_first), np.flatnonzero(~is_first)
-        self.ids = roads.ids[self.firsts]
-        self.ids.flags.writeable = False
+        self.snapper = Snapper(roads, lambda: self._cells.grid(roads))
+        self.tag_sets, self.timed = TagSets(roads.tag_text), TimedRules(roads)
+        self._layouts: dict[bool, Layout] = {}
+        if saved is not None:
+            self._links, self._cells = Links(**saved["links"]), Cells(**saved["cells"])
+            self._layouts[saved["layout"]["has_turns"]] = Layout(
+                links=self._links, **saved["layout"]
+            )
+
+    def state(self) -> dict[str, Any]:
+        layout = asdict(self.base_layout(not self._roads.on_foot), recurse=False)
+        links, cells = (asdict(part, recurse=False) for part in (layout.pop("links"), self._cells))
+        return {"links": links, "layout": layout, "cells": cells}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Derived, (self._roads, self.state() if "_cells" in vars(self) else None)
+
+    @cached_property
+    def base_setting(self) -> Setting:
+        return self.timed.setting(None, self.timed.untimed)
+
+    def base_layout(self, has_turns: bool) -> Layout:
+        if has_turns not in self._layouts:
+            self._layouts[has_turns] = self._lay_out(has_turns, self.base_setting)
+        return self._layouts[has_turns]
+
+    def layout(self, has_turns: bool, setting: Setting) -> Layout:
+        if setting.has_the_turns_of(self.base_setting):
+            return self.base_layout(has_turns)
+        return self._lay_out(has_turns, setting)
+
+    def _lay_out(self, has_turns: bool, setting: Setting) -> Layout:
+        if not has_turns:
+            return node_layout(self._roads, self._links, setting)
+        closed = setting.closed_arcs()
+        links = split_at_closures(self._roads, self._links, closed) if len(closed) else self._links
+        return turn_layout(self._roads, links, setting)
+
+    @cached_property
+    def _links(self) -> Links:
+        return links_between(self._roads, self._roads.is_junction)
+
+    @cached_property
+    def _cells(self) -> Cells:
+        layout = self.base_layout(not self._roads.on_foot)
+        return cells_of(self._roads, layout, self.base_setting.closed_arcs())
+
+    @cached_property
+    def firsts(self) -> Array:
+        """The first node of each id. A barrier has further ones."""
+        ids = self._roads.ids
+        return np.flatnonzero(np.r_[True, ids[1:] != ids[:-1]])
+
+    @cached_property
+    def ids(self) -> Array:
+        ids: Array = self._roads.ids[self.firsts]
+        ids.flags.writeable = False
+        return ids
+
+    @cached_property
+    def _copies(self) -> Array:
+        return np.flatnonzero(self._roads.ids[1:] == self._roads.ids[:-1]) + 1
 
     def cheapest(self, costs: Array) -> Array:
         """For each of `ids`, its node of the lowest cost."""
@@ -31,16 +94,3 @@ class Derived:
         better = costs[copies] < costs[nodes[owners]]
         nodes[owners[better]] = copies[better]
         return nodes
-
-    @cached_property
-    def node_layout(self) -> Layout:
-        return node_layout(self._roads)
-
-    @cached_property
-    def turn_layout(self) -> Layout:
-        return turn_layout(self._roads)
-
-    @cached_property
-    def arcs_by_head(self) -> tuple[Array, Array]:
-        order = np.argsort(self._roads.head, kind="stable")
-        return order, np.searchsorted(self._roads.head[order], np.arange(len(self._roads.ids) + 1))

@@ -1,120 +1,144 @@
-"""The two shapes of graph that roads are searched on. Neither depends on closures or speeds.
+"""The two shapes of graph that roads are searched on. Neither depends on speeds.
 
-To keep the two levels apart, a graph has *states* and *moves* here, and roads have nodes and
-arcs. Every move drives one arc.
+To keep the levels apart, a graph has *states* and *moves* here, and roads have nodes, arcs and
+links. Every move drives one link.
 """
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from attrs import frozen
 
-from waypost.plugin import int32s, ranges
-from waypost_road._data.roads import Array, Roads
+from waypost.plugin import as_vector, ranges
+from waypost_road._data.links import Links
+from waypost_road._data.roads import SCALE, Array, Roads, column
+from waypost_road._data.timed import Setting
+from waypost_road._data.turns import turn_seconds
+from waypost_road._kernels.moves import Moves
 
-# A change of direction below this is no turn.
-_STRAIGHT_DEGREES = 40
 
-
-@frozen(eq=False, slots=False)
+@frozen(eq=False, kw_only=True)
 class Layout:
-    # Where each state is. With turns a state is also about to drive `state_arc`, and the first
-    # states are the arcs themselves.
-    state_node: Array
-    state_arc: Array | None
-    first_move: Array
-    to_state: Array
-    arc: Array
-    turn_seconds: Array
-    penalised: Array
+    """The fields are those of the kernel `Moves`. Without turns, the states are the `junctions`."""
 
-    @cached_property
-    def vectors(self) -> tuple[Any, Any]:
-        return int32s(self.first_move), int32s(self.to_state)
+    links: Links
+    has_turns: bool
+    first_move: Array = column(np.int32)
+    to_state: Array = column(np.int32)
+    junctions: Array = column(np.int32)
+    further_link: Array = column(np.int32)
+    turn: Array = column(np.int32)
+    penalised: Array = column(bool)
 
-    @cached_property
-    def _further_states(self) -> dict[int, list[int]]:
-        assert self.state_arc is not None
-        states: dict[int, list[int]] = {}
-        for state in np.flatnonzero(self.state_arc != np.arange(len(self.state_arc))).tolist():
-            states.setdefault(int(self.state_arc[state]), []).append(state)
-        return states
+    def moves(self, roads: Roads) -> Moves:
+        names = "first_move", "to_state", "further_link", "turn", "penalised"
+        first, to_state, *rest = (as_vector(getattr(self, name)) for name in names)
+        penalty: Any = round(SCALE * roads.penalty), roads.weight == "time"
+        return Moves(first, to_state, self.has_turns, *rest, *penalty)
 
-    def before(self, roads: Roads, arc: int) -> list[int]:
-        """The states from which an arc is driven."""
-        if self.state_arc is None:
-            return [int(roads.tail[arc])]
-        return [arc, *self._further_states.get(arc, ())]
+    def link_of_state(self) -> Array:
+        return np.append(np.arange(len(self.links), dtype=np.int32), self.further_link)
 
-    def moves_along(self, arc: int) -> range:
-        """The moves that drive an arc to its end, for a route that starts on it."""
-        return (
-            range(arc, arc + 1)
-            if self.state_arc is None
-            else range(*self.first_move[arc : arc + 2])
-        )
+    def link_of_move(self) -> Array:
+        if not self.has_turns:
+            return np.arange(len(self.links))
+        return np.repeat(self.link_of_state(), np.diff(self.first_move))
+
+    def node_of_state(self, roads: Roads) -> Array:
+        if not self.has_turns:
+            return self.junctions
+        return np.asarray(roads.tail[self.links.first_arcs()][self.link_of_state()])
+
+    def states_in(self, base: Layout) -> Array:
+        """For each state, the one like it in the layout that this was split from, or -1."""
+        starts = self.links.first_arcs()
+        link = base.links.link_of[starts]
+        return np.where(base.links.first_arcs()[link] == starts, link, -1)[self.link_of_state()]
 
 
-def node_layout(roads: Roads) -> Layout:
-    restricted = roads.way_destination_only[roads.way]
+def node_layout(roads: Roads, links: Links, setting: Setting) -> Layout:
+    junctions = np.flatnonzero(links.is_junction)
+    tails, heads = roads.tail[links.first_arcs()], roads.head[links.last_arcs()]
+    restricted = links.mask(setting.destination_arcs)
     on_open_road = np.zeros(len(roads.ids), bool)
-    on_open_road[roads.head[~restricted]] = True
-    nodes, arcs = np.arange(len(roads.ids) + 1), np.arange(len(roads.tail))
-    first = np.searchsorted(roads.tail, nodes)
+    on_open_road[heads[~restricted]] = True
     return Layout(
-        nodes[:-1],
-        None,
-        first,
-        roads.head,
-        arcs,
-        np.zeros(len(arcs)),
-        restricted & on_open_road[roads.tail],
+        links=links,
+        has_turns=False,
+        first_move=np.append(np.searchsorted(tails, junctions), len(links)),
+        to_state=(np.cumsum(links.is_junction) - 1)[heads],
+        junctions=junctions,
+        further_link=np.empty(0),
+        turn=np.empty(0),
+        penalised=restricted & on_open_road[tails],
     )
 
 
-def turn_layout(roads: Roads) -> Layout:
-    count = len(roads.tail)
-    first_out = np.searchsorted(roads.tail, np.arange(len(roads.ids) + 1))
-    choices = np.diff(first_out)[roads.head]
-    arc, onto = np.repeat(np.arange(count), choices), ranges(first_out[roads.head], choices)
-    key = arc << 32 | onto
-    pairs = np.isin(key, [a << 32 | b for a, b, *more in roads.banned if not more])
+def turn_layout(roads: Roads, links: Links, setting: Setting) -> Layout:
+    banned = {links.sequence(arcs) for arcs in setting.banned}
+    link, onto = _allowed_turns(roads, links, banned, links.mask(setting.closed_arcs()))
+    state, to_state, further = _remember_chains(len(links), banned, link, onto)
+    link_of_state = np.append(np.arange(len(links), dtype=np.int32), further)
+    link, onto = link_of_state[state], link_of_state[to_state]
+    restricted = links.mask(setting.destination_arcs)
+    return Layout(
+        links=links,
+        has_turns=True,
+        first_move=np.searchsorted(state, np.arange(len(link_of_state) + 1)),
+        to_state=to_state,
+        junctions=np.empty(0),
+        further_link=further,
+        turn=np.minimum(np.rint(SCALE * turn_seconds(roads, links, link, onto)), 2**31 - 1),
+        penalised=restricted[onto] & ~restricted[link],
+    )
+
+
+def _allowed_turns(
+    roads: Roads, links: Links, banned: set[tuple[int, ...]], closed: Array
+) -> tuple[Array, Array]:
+    before, after = links.last_arcs(), links.first_arcs()
+    first, end = (
+        np.searchsorted(roads.tail[after], roads.head[before], side) for side in ("left", "right")
+    )
+    link, onto = np.repeat(np.arange(len(links)), end - first), ranges(first, end - first)
+    key = link << 32 | onto
+    is_banned = _among(key, [pair for pair in banned if len(pair) == 2])
     # Turning round is for dead ends. Allowed anywhere, it would undo every restriction.
-    back = onto == roads.twin[arc]
-    dead_end = np.bincount(arc, ~back & ~pairs, count) == 0
-    allowed = ~pairs & (
-        ~back | dead_end[arc] | np.isin(key, [a << 32 | b for a, b in roads.u_turns])
-    )
-    state, to_state, state_arc = _remember_chains(roads, arc[allowed], onto[allowed])
-    arc, onto = state_arc[state], state_arc[to_state]
-    restricted = roads.way_destination_only[roads.way]
-    return Layout(
-        state_node=roads.tail[state_arc],
-        state_arc=state_arc,
-        first_move=np.searchsorted(state, np.arange(len(state_arc) + 1)),
-        to_state=to_state.astype(np.int32),
-        arc=arc,
-        turn_seconds=_turn_seconds(roads, arc, onto),
-        penalised=restricted[onto] & ~restricted[arc],
-    )
+    back = after[onto] == roads.twin[before][link]
+    way_on = ~back & ~is_banned & (closed[link] | ~closed[onto])
+    dead_end = np.bincount(link[way_on], minlength=len(links)) == 0
+    demanded = _among(key, [links.sequence(arcs) for arcs in roads.u_turns])
+    allowed = ~is_banned & (~back | dead_end[link] | demanded)
+    return link[allowed].astype(np.int32), onto[allowed].astype(np.int32)
 
 
-def _remember_chains(roads: Roads, arc: Array, onto: Array) -> tuple[Array, Array, Array]:
+def _among(keys: Array, pairs: list[tuple[int, ...]]) -> Array:
+    """A mask of sorted keys."""
+    wanted, mask = (
+        np.array([a << 32 | b for a, b in pairs], np.int64),
+        np.zeros(len(keys) + 1, bool),
+    )
+    at = np.searchsorted(keys, wanted)
+    mask[at[np.append(keys, -1)[at] == wanted]] = True
+    return mask[:-1]
+
+
+def _remember_chains(
+    count: int, sequences: set[tuple[int, ...]], link: Array, onto: Array
+) -> tuple[Array, Array, Array]:
     """Add a state for each start of a longer banned sequence.
 
     As in Aho and Corasick's matching, a state is the longest such start that the route so far
-    ends with, so chains may overlap. Returns each move's two states, and each state's arc.
+    ends with, so chains may overlap. Returns each move's two states, and each new state's link.
     """
-    count = len(roads.tail)
-    banned = {tuple(sequence) for sequence in roads.banned if len(sequence) > 2}
+    banned = {sequence for sequence in sequences if len(sequence) > 2}
     starts = sorted(
         {sequence[:length] for sequence in banned for length in range(2, len(sequence))}
     )
     states = {start: count + number for number, start in enumerate(starts)}
-    first = np.searchsorted(arc, np.arange(count + 1))
+    first = np.searchsorted(link, np.arange(count + 1))
     to_state = onto.copy()
     moves = []
     for start, state in states.items():
@@ -127,22 +151,6 @@ def _remember_chains(roads: Roads, arc: Array, onto: Array) -> tuple[Array, Arra
                 moves.append(
                     (state, next((states[end] for end in endings if end in states), following))
                 )
-    more = np.array(moves, np.int64).reshape(-1, 2)
-    state_arc = np.r_[np.arange(count), [start[-1] for start in starts]].astype(np.int32)
-    return np.r_[arc, more[:, 0]], np.r_[to_state, more[:, 1]], state_arc
-
-
-def _turn_seconds(roads: Roads, arc: Array, onto: Array) -> Array:
-    seconds = np.zeros(len(arc))
-    if roads.turn_seconds.any():
-        east = (roads.lon[roads.head] - roads.lon[roads.tail]) * np.cos(
-            np.radians(roads.lat[roads.tail])
-        )
-        bearing = np.degrees(np.arctan2(east, roads.lat[roads.head] - roads.lat[roads.tail]))
-        clockwise = (bearing[onto] - bearing[arc] + 180) % 360 - 180
-        once = roads.twin < np.arange(len(roads.twin))
-        arms = np.bincount(np.r_[roads.tail[once], roads.head[once]])
-        turns = (np.abs(clockwise) >= _STRAIGHT_DEGREES) & (arms[roads.head[arc]] > 2)
-        lanes = np.minimum(roads.way_lanes[roads.way], len(roads.turn_seconds) - 1)
-        seconds = turns * roads.turn_seconds[lanes[arc], lanes[onto], (clockwise > 0).astype(int)]
-    return np.where(onto == roads.twin[arc], roads.u_turn_seconds, seconds)
+    more = np.array(moves, np.int32).reshape(-1, 2)
+    further = np.array([start[-1] for start in starts], np.int32)
+    return np.append(link, more[:, 0]), np.append(to_state, more[:, 1]), further

@@ -2,19 +2,37 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
-from attrs import frozen
+import numpy as np
+from attrs import asdict, field, frozen
 from numpy.typing import NDArray
+
+from waypost.plugin import as_vector, to_numpy
+from waypost_road._kernels.snapping import Shape
 
 Array = NDArray[Any]
 
-
 # Graph weights are milliseconds or millimetres.
 SCALE = 1000
+_RANKS = {
+    "unclassified": 1,
+    "tertiary": 1,
+    "secondary": 2,
+    "primary": 3,
+    "trunk": 3,
+    "motorway": 3,
+    "ferry": 3,
+}
 
 
-@frozen(eq=False, kw_only=True)
+def column(kind: type) -> Any:
+    """A field that is held once, for numpy and for kernels."""
+    return field(converter=lambda values: to_numpy(as_vector(np.asarray(values, kind))).view(kind))
+
+
+@frozen(eq=False, kw_only=True, slots=False)
 class Roads:
     """Every point of a way is a node, so an arc is one straight piece of road in one direction.
 
@@ -23,25 +41,40 @@ class Roads:
     """
 
     ids: Array
-    lat: Array
-    lon: Array
+    lat: Array = column(np.float64)
+    lon: Array = column(np.float64)
+    # False where a node only bends one way.
+    is_junction: Array = column(bool)
     # Arcs, sorted by tail. `twin` is the same piece the other way, or -1.
-    tail: Array
-    head: Array
-    twin: Array
-    way: Array
-    metres: Array
-    seconds: Array
-    way_id: Array
-    way_name: Array
-    way_class: Array
-    way_lanes: Array
-    way_destination_only: Array
+    tail: Array = column(np.int32)
+    head: Array = column(np.int32)
+    twin: Array = column(np.int32)
+    way: Array = column(np.int32)
+    metres: Array = column(np.float64)
+    seconds: Array = column(np.float64)
+    # The arcs for destination traffic only, and those with a wait at their head.
+    destination_arcs: Array = column(np.int32)
+    wait_arcs: Array = column(np.int32)
+    wait_seconds: Array = column(np.float64)
+    way_id: Array = column(np.int64)
+    # Each way's position among the distinct tag sets, which `TagSets` reads from this text.
+    way_tags: Array = column(np.int32)
+    tag_text: Array = column(np.uint8)
+    # Each way's position in `classes`.
+    way_class: Array = column(np.int32)
+    classes: list[str]
+    way_lanes: Array = column(np.uint8)
+    way_in_tunnel: Array = column(bool)
     # Sequences of arcs that no route may take, and pairs that are U-turns which a sign demands.
     banned: list[list[int]]
     u_turns: list[list[int]]
+    # What depends on the time of departure, as the fields of `TimedRule`s.
+    timed: list[dict[str, Any]]
     # Seconds by lanes left, lanes entered, and (left, right).
     turn_seconds: Array
+    # Seconds for a right angle to the (left, right), and for a junction without priority.
+    right_angle_seconds: list[float]
+    junction_seconds: float
     u_turn_seconds: float
     # In km/h.
     top_speed: float
@@ -50,3 +83,35 @@ class Roads:
     weight: str
     on_foot: bool
     snap_radius: float
+
+    @cached_property
+    def shape(self) -> Shape:
+        return Shape(*map(as_vector, (self.lat, self.lon, self.tail, self.head, self.twin)))
+
+    @cached_property
+    def has_turn_rules(self) -> bool:
+        costs = self.turn_seconds.any() or any(self.right_angle_seconds) or self.junction_seconds
+        return bool(
+            costs or self.banned or len(self.wait_arcs) or any(any(r["banned"]) for r in self.timed)
+        )
+
+    def ways_of(self, *classes: str) -> Array:
+        """A mask of the ways."""
+        return np.asarray(
+            np.array([name in classes for name in self.classes], bool)[self.way_class]
+        )
+
+    def way_ranks(self) -> Array:
+        """From 0 for a minor road to 3 for a main one."""
+        ranks = [_RANKS.get(name.removesuffix("_link"), 0) for name in self.classes]
+        return np.asarray(np.array(ranks, np.uint8)[self.way_class])
+
+    def state(self) -> dict[str, Any]:
+        return asdict(self, recurse=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _remake, (self.state(),)
+
+
+def _remake(state: dict[str, Any]) -> Roads:
+    return Roads(**state)

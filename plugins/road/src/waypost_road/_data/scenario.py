@@ -18,15 +18,11 @@ from waypost_road._data.speeds import check_order_is_kept, curve_of
 
 @frozen(eq=False)
 class Scenario:
-    # What each arc's time is multiplied by; inf where it is closed.
-    slowdown: Array
+    # What each arc's time is multiplied by; inf where it is closed. None if that is 1 for all.
+    slowdown: Array | None = None
     curves: list[Array] = field(factory=list)
     # Each arc's position in `curves`, or -1. None if no speed depends on the time of day.
     curve_of_arc: Array | None = None
-
-    @classmethod
-    def unchanged(cls, roads: Roads) -> Scenario:
-        return cls(np.ones(len(roads.tail)))
 
     @classmethod
     def from_state(cls, state: Mapping[str, Any]) -> Scenario:
@@ -37,9 +33,8 @@ class Scenario:
         return {"delay": self.slowdown, "curves": self.curves, "curve": self.curve_of_arc}
 
     @property
-    def closed(self) -> Array:
-        """A mask of the arcs."""
-        return np.asarray(self.slowdown == math.inf)
+    def closed_arcs(self) -> Array:
+        return np.flatnonzero([] if self.slowdown is None else self.slowdown == math.inf)
 
     @property
     def depends_on_time(self) -> bool:
@@ -48,10 +43,13 @@ class Scenario:
     def check(self, roads: Roads) -> None:
         """Refuse speeds at which leaving later would arrive earlier."""
         if self.curve_of_arc is not None:
-            check_order_is_kept(self.curves, self.curve_of_arc, roads.metres * self.slowdown)
+            check_order_is_kept(self.curves, self.curve_of_arc, roads.metres * self._factors(roads))
 
-    def slowed(self, arcs: Array, factor: float) -> Scenario:
-        slowdown = self.slowdown.copy()
+    def _factors(self, roads: Roads) -> Array:
+        return np.ones(len(roads.tail)) if self.slowdown is None else self.slowdown.copy()
+
+    def slowed(self, roads: Roads, arcs: Array, factor: float) -> Scenario:
+        slowdown = self._factors(roads)
         slowdown[arcs] *= factor
         return evolve(self, slowdown=slowdown)
 
@@ -61,9 +59,11 @@ class Scenario:
         curves, given = list(self.curves), self.curve_of_arc
         curve_of_arc = np.full(len(roads.tail), -1, np.int32) if given is None else given.copy()
         for name, points in classes.items():
-            if name not in (present := set(roads.way_class) - {""}):
+            if name not in (
+                present := {roads.classes[n] for n in np.unique(roads.way_class[roads.way])}
+            ):
                 raise InputError(f"No road has the class {name!r}.{suggest(name, present)}")
-            curve_of_arc[(roads.way_class == name)[roads.way]] = len(curves)
+            curve_of_arc[roads.ways_of(name)[roads.way]] = len(curves)
             curves.append(curve_of(name, points, roads.top_speed))
         for arc, points in arcs.items():
             curve_of_arc[checked_arcs(roads, arc)] = len(curves)

@@ -21,10 +21,8 @@ def select(
     if ways is not None:
         wanted = _whole_numbers(ways, "ways")
         found.append(np.flatnonzero(np.isin(roads.way_id, wanted)[roads.way]))
-        for missing in np.setdiff1d(wanted, roads.way_id[roads.way[found[-1]]])[:1]:
-            raise InputError(
-                f"Way {missing} is not among the roads that this profile may use. Check its id."
-            )
+        for missing in wanted[~np.isin(wanted, roads.way_id)][:1]:
+            raise InputError(f"Way {missing} is not a road of this extract. Check its id.")
     for name, given in ("line", line), ("polygon", polygon):
         if given is not None:
             if (geometry := geometry_of(name, given)).is_empty:

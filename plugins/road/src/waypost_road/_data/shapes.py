@@ -78,5 +78,10 @@ def _test_exactly(roads: Roads, arcs: Array, geometry: Any) -> Array:
 
     ends = np.column_stack([roads.tail[arcs], roads.head[arcs]])
     shapely.prepare(geometry)
-    lines = shapely.linestrings(roads.lon[ends], roads.lat[ends])
-    return np.asarray(shapely.intersects(geometry, lines))
+    lon, lat = roads.lon[ends], roads.lat[ends]
+    # An arc across the antimeridian is tried from each side, so that it does not span the globe.
+    turn = 360 * np.rint((lon[:, 1:] - lon[:, :1]) / 360)
+    touches: Array = shapely.intersects(geometry, shapely.linestrings(lon - turn * (0, 1), lat))
+    if turn.any():
+        touches |= shapely.intersects(geometry, shapely.linestrings(lon + turn * (1, 0), lat))
+    return touches

@@ -15,15 +15,21 @@ from waypost_road._data.roads import Array
 DAY = 86_400
 
 
-def seconds_of_day(value: Any, name: str) -> float:
-    """Roads know no zone, so of a date and time only the clock counts."""
+def moment_of(value: Any, name: str) -> datetime | time:
+    """Roads know no zone, so only the date and the clock count."""
     try:
         if isinstance(value, str):
-            text = re.sub(r"^\d:", r"0\g<0>", value.strip())
+            text = re.sub(r"(^|(?<=\d[T ]))\d:", r"0\g<0>", value.strip())
             value = time.fromisoformat(text) if text[2:3] == ":" else datetime.fromisoformat(text)
-        return float(3600 * value.hour + 60 * value.minute + value.second)
-    except (ValueError, AttributeError):
+        clock = time(value.hour, value.minute, value.second)
+    except (ValueError, AttributeError, TypeError):
         raise InputError(f"{name} must be a time of day like 08:00, not {value!r}.") from None
+    return datetime.combine(value.date(), clock) if isinstance(value, datetime) else clock
+
+
+def seconds_of_day(value: Any, name: str) -> float:
+    moment = moment_of(value, name)
+    return float(3600 * moment.hour + 60 * moment.minute + moment.second)
 
 
 def curve_of(name: str, points: Any, top_speed: float) -> Array:

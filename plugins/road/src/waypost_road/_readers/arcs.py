@@ -8,16 +8,17 @@ from __future__ import annotations
 import numpy as np
 from attrs import frozen
 
+from waypost.plugin import ranges
 from waypost_road._data.roads import Array
-from waypost_road._readers.extract import Extract
 from waypost_road._readers.pieces import Pieces
+from waypost_road._readers.uses import WayUses
 from waypost_road._rules.profiles import Profile
-from waypost_road._rules.tags import Use, blocks
+from waypost_road._rules.tags import DIRECTIONS
 
 
 @frozen(eq=False, kw_only=True)
 class Arcs:
-    """The columns of `Roads` that have these names."""
+    """The columns of `Roads` that have these names, and whether each runs against its way."""
 
     tail: Array
     head: Array
@@ -25,40 +26,64 @@ class Arcs:
     way: Array
     metres: Array
     seconds: Array
+    backward: Array
 
 
-def number_nodes(extract: Extract, profile: Profile, pieces: Pieces) -> tuple[Array, Array]:
-    """The extract's node for each of ours, and ours at the tail of each direction."""
+def number_nodes(blocked: Array, pieces: Pieces) -> tuple[Array, Array]:
+    """The extract's node for each of ours, and ours at the tail of each direction.
+
+    A barrier becomes a node of its own for each piece that touches it.
+    """
     tails = np.r_[pieces.start, pieces.end]
-    blocked = np.zeros(len(extract.node_ids), bool)
-    blocked[[node for node, tags in extract.node_tags.items() if blocks(tags, profile)]] = True
-    # A barrier becomes a node of its own for each piece that touches it.
-    copy = np.where(blocked[tails], np.arange(len(tails)), 0)
-    keys, numbers = np.unique(tails << 32 | copy, return_inverse=True)
-    return keys >> 32, numbers.astype(np.int32)
+    touching = np.bincount(tails, minlength=len(blocked))
+    copies = np.where(blocked, touching, touching > 0)
+    numbers = (np.cumsum(copies) - copies).astype(np.int32)[tails]
+    at_barrier = np.flatnonzero(blocked[tails])
+    at_barrier = at_barrier[np.argsort(tails[at_barrier], kind="stable")]
+    numbers[at_barrier] += ranges(0 * copies[blocked], copies[blocked]).astype(np.int32)
+    return np.repeat(np.arange(len(blocked), dtype=np.int32), copies), numbers
 
 
-def arcs_of(pieces: Pieces, tails: Array, rises: Array, uses: list[Use], profile: Profile) -> Arcs:
-    """`tails` are by direction, `rises` by piece and `uses` by way."""
+def junctions_of(pieces: Pieces, tails: Array) -> Array:
+    """A mask of our nodes: all but those that only join a piece to the next of its way."""
+    start, end = np.split(tails, 2)
+    passed = end[:-1][(end[:-1] == start[1:]) & (pieces.way[:-1] == pieces.way[1:])]
+    touching = np.bincount(tails)
+    is_junction = np.ones(len(touching), bool)
+    is_junction[passed[touching[passed] == 2]] = False
+    return is_junction
+
+
+def arcs_of(pieces: Pieces, tails: Array, rises: Array, uses: WayUses, profile: Profile) -> Arcs:
+    """`tails` are by direction, and `rises` by piece."""
     count = len(pieces.way)
-    speeds = np.array([(use.forward, use.backward) for use in uses])[pieces.way].T.ravel()
-    directions = np.flatnonzero(speeds > 0)
+    speeds = np.array([uses.per_way(lambda kind: kind.speed(way)) for way in DIRECTIONS])  # noqa: B023
+    directions = np.flatnonzero((speeds > 0)[:, pieces.way]).astype(np.int32)
     directions = directions[np.argsort(tails[directions], kind="stable")]
-    piece, opposite = directions % count, (directions + count) % (2 * count)
+    backward, piece, opposite = (
+        directions >= count,
+        directions % count,
+        (directions + count) % (2 * count),
+    )
     arc_of = np.full(2 * count, -1, np.int32)
     arc_of[directions] = np.arange(len(directions))
-
-    rise, flat = np.r_[rises, -rises][directions], pieces.flat_metres[piece]
-    metres = np.hypot(flat, rise)
-    driving = 3.6 * metres / speeds[directions] + metres / 100 * _climb_seconds(profile, rise, flat)
-    sailing = _ferry_seconds(pieces, uses)[piece]
+    way, metres = pieces.way[piece], np.hypot(pieces.flat_metres, rises)[piece]
+    seconds = 3.6 * metres / speeds[backward.view(np.uint8), way]
+    if profile.gradient_costs and rises.any():
+        rise = np.where(backward, -rises[piece], rises[piece])
+        seconds += metres / 100 * _climb_seconds(profile, rise, pieces.flat_metres[piece])
+    # A ferry's stated duration is spread over its pieces.
+    whole = uses.per_way(lambda kind: kind.uses[0].seconds or 0)
+    sailing = np.flatnonzero((whole > 0)[way])
+    seconds[sailing] = whole[way[sailing]] * pieces.share_of_way[piece[sailing]]
     return Arcs(
         tail=tails[directions],
         head=tails[opposite],
         twin=arc_of[opposite],
-        way=pieces.way[piece].astype(np.int32),
+        way=way,
         metres=metres,
-        seconds=np.where(np.isnan(sailing), driving, sailing),
+        seconds=seconds,
+        backward=backward,
     )
 
 
@@ -68,9 +93,3 @@ def _climb_seconds(profile: Profile, rise: Array, flat: Array) -> Array:
     for percent, cost in profile.gradient_costs:
         seconds[100 * rise > percent * flat] = cost
     return seconds
-
-
-def _ferry_seconds(pieces: Pieces, uses: list[Use]) -> Array:
-    """Each piece's share of its way's stated duration, or NaN."""
-    whole = np.array([use.seconds or np.nan for use in uses])
-    return np.asarray(whole[pieces.way] * pieces.share_of_way)

@@ -5,21 +5,20 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from attrs import asdict
+from attrs import asdict, evolve
 
 from waypost.plugin import LoadReport, Source
 from waypost_road._data.roads import Array, Roads
+from waypost_road._data.tag_sets import joined
 from waypost_road._network import RoadNetwork
-from waypost_road._readers.arcs import arcs_of, number_nodes
+from waypost_road._readers.arc_rules import destination_arcs, timed_barriers, timed_ways, waits_of
+from waypost_road._readers.arcs import Arcs, arcs_of, junctions_of, number_nodes
 from waypost_road._readers.extract import Extract
 from waypost_road._readers.heights import heights_at
-from waypost_road._readers.pieces import pieces_of, rises_of, uses_of
+from waypost_road._readers.pieces import pieces_of, rises_of
 from waypost_road._readers.restrictions import Restrictions
+from waypost_road._readers.uses import NodeUses, WayUses, node_uses, way_uses
 from waypost_road._rules.profiles import Profile, profile_of
-from waypost_road._rules.tags import Use
-
-# Fills the columns of a way that the profile may not use.
-_UNUSED = Use("", 0, 0, 1, False, None, False)
 
 
 def build(
@@ -34,38 +33,85 @@ def build(
     snap_radius: float = 500.0,
 ) -> RoadNetwork:
     rules = profile_of(profile)
-    uses = uses_of(extract, rules, report)
-    pieces = pieces_of(extract, uses, report)
-    ground = None if heights is None else heights_at(extract.lat, extract.lon, heights, source)
-    rises = rises_of(extract, pieces, ground, report)
-    known = [use or _UNUSED for use in uses]
-    nodes, tails = number_nodes(extract, rules, pieces)
-    arcs = arcs_of(pieces, tails, rises, known, rules)
+    uses = way_uses(extract, rules, report)
+    ground = (
+        extract.height if heights is None else heights_at(extract.lat, extract.lon, heights, source)
+    )
+    nodes, is_junction, at_nodes, arcs = _shape(extract, uses, rules, ground, report)
     ids = extract.node_ids[nodes]
     restrictions = Restrictions(extract, rules, report, ids, arcs)
+    gates = list(timed_barriers(extract, at_nodes, arcs, nodes))
+    wait_arcs, wait_seconds = waits_of(at_nodes, arcs, nodes)
+    # Waits and bans are on the turns between links, and a gate closes a link of its own.
+    timed_bans = [turn for rule in restrictions.timed for banned in rule.banned for turn in banned]
+    for sequence in (*restrictions.banned, *timed_bans, *restrictions.u_turns):
+        is_junction[[arcs.head[sequence[0]], arcs.tail[sequence[-1]]]] = True
+    is_junction[arcs.head[wait_arcs]] = True
+    for gate in gates:
+        is_junction[np.r_[arcs.tail[gate.arcs], arcs.head[gate.arcs]]] = True
     roads = Roads(
         ids=ids,
         lat=extract.lat[nodes],
         lon=extract.lon[nodes],
-        **asdict(arcs, recurse=False),
-        way_id=np.array(extract.way_ids, np.int64),
-        way_name=np.array(
-            [tags.get("name") or tags.get("ref", "") for tags in extract.way_tags], object
-        ),
-        way_class=np.array([use.kind for use in known], object),
-        way_lanes=np.array([use.lanes for use in known], np.int32),
-        way_destination_only=np.array([use.destination_only for use in known]),
+        is_junction=is_junction,
+        **asdict(arcs, recurse=False, filter=lambda column, _: column.name != "backward"),
+        destination_arcs=destination_arcs(uses, arcs),
+        wait_arcs=wait_arcs,
+        wait_seconds=wait_seconds,
+        **_way_columns(extract, uses),
         banned=restrictions.banned,
         u_turns=restrictions.u_turns,
-        turn_seconds=_turn_table(rules, driving_side),
-        u_turn_seconds=rules.u_turn,
+        timed=[
+            asdict(rule) for rule in (*timed_ways(extract, uses, arcs), *gates, *restrictions.timed)
+        ],
+        **_turn_costs(rules, driving_side),
         top_speed=rules.top_speed,
         penalty=rules.destination_penalty[weight == "distance"],
         weight=weight,
-        on_foot=not rules.follows_oneway and not restrictions.banned and not rules.turn_costs,
-        snap_radius=snap_radius,
+        on_foot=False,
+        snap_radius=float(snap_radius),
     )
-    return RoadNetwork(roads)
+    return RoadNetwork(evolve(roads, on_foot=not (rules.follows_oneway or roads.has_turn_rules)))
+
+
+def _shape(
+    extract: Extract, uses: WayUses, profile: Profile, ground: Array | None, report: LoadReport
+) -> tuple[Array, Array, NodeUses, Arcs]:
+    """The extract's node for each of ours, which are junctions, what their tags say, and the arcs."""
+    pieces = pieces_of(extract, uses, report)
+    rises = rises_of(extract, uses, pieces, ground, report)
+    on_roads = np.zeros(len(extract.node_ids), bool)
+    on_roads[pieces.start] = on_roads[pieces.end] = True
+    at_nodes = node_uses(extract, profile, on_roads, report)
+    nodes, tails = number_nodes(at_nodes.blocked, pieces)
+    return (
+        nodes,
+        junctions_of(pieces, tails),
+        at_nodes,
+        arcs_of(pieces, tails, rises, uses, profile),
+    )
+
+
+def _way_columns(extract: Extract, uses: WayUses) -> dict[str, Any]:
+    classes = sorted({kind.uses[0].kind for kind in uses.kinds})
+    return {
+        "way_id": extract.way_ids,
+        "way_tags": extract.way_tags,
+        "tag_text": joined(extract.tag_lines),
+        "way_class": uses.per_way(lambda kind: classes.index(kind.uses[0].kind), np.int32),
+        "classes": classes,
+        "way_lanes": uses.per_way(lambda kind: kind.uses[0].lanes, np.uint8),
+        "way_in_tunnel": uses.per_way(lambda kind: kind.in_tunnel, bool),
+    }
+
+
+def _turn_costs(profile: Profile, driving_side: str) -> dict[str, Any]:
+    return {
+        "turn_seconds": _turn_table(profile, driving_side),
+        "right_angle_seconds": list(profile.turn_waits)[:: 1 if driving_side == "left" else -1],
+        "junction_seconds": profile.junction_wait,
+        "u_turn_seconds": profile.u_turn,
+    }
 
 
 def _turn_table(profile: Profile, driving_side: str) -> Array:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from attrs import field, frozen
 
 from waypost_road._data.roads import Array
-from waypost_road._rules.tags import Tags
+from waypost_road._rules.access import Tags
 
 
 @frozen
@@ -20,14 +20,17 @@ class Relation:
 class Extract:
     name: str
     node_ids: Array
-    # NaN for a node that lies outside the extract, or has no height.
+    # NaN for a node that lies outside the extract.
     lat: Array
     lon: Array
-    height: Array
-    # The tags of the nodes that may be barriers, by position.
-    node_tags: dict[int, Tags] = field(factory=dict)
-    way_ids: list[int]
-    way_tags: list[Tags]
+    # Metres, if the source has any; NaN for a node without.
+    height: Array | None = None
+    # For each distinct line of node tags, the positions of the nodes that have it.
+    tagged_nodes: dict[bytes, Array] = field(factory=dict)
+    way_ids: Array
+    # The distinct lines of way tags, and each way's position among them.
+    tag_lines: list[bytes]
+    way_tags: Array
     # The positions of all ways' nodes, one way after another, and how many each has.
     way_nodes: Array
     way_sizes: Array

@@ -1,137 +1,144 @@
-"""Reads OpenStreetMap extracts.
-
-osmium filters the file and writes what is left as OPL, its format of one object per line.
-Parsing that text is several times faster than asking osmium for each tag and node from Python.
-"""
+"""Reads OpenStreetMap extracts."""
 
 from __future__ import annotations
 
-import re
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import osmium
-from osmium.filter import KeyFilter, TagFilter
-from osmium.osm import NODE, RELATION, WAY
 
 from waypost import InputError
-from waypost.plugin import LoadReport, Source
+from waypost.plugin import LoadReport, Source, ranges, to_numpy
 from waypost_road._data.roads import Array
+from waypost_road._kernels.opl import NOWHERE, PER_DEGREE, NodeLists
 from waypost_road._network import RoadNetwork
 from waypost_road._readers.build import build
-from waypost_road._readers.extract import Extract, Relation
+from waypost_road._readers.extract import Extract
+from waypost_road._readers.osm_files import OsmFile, open_osm
+from waypost_road._readers.osm_objects import Objects
+from waypost_road._rules.profiles import Profile, profile_of
 
-_ESCAPE = re.compile("%([0-9a-f]+)%")
-_NODE_KEYS = ("barrier", "access", "vehicle", "motor_vehicle", "motorcar", "bicycle", "foot")
+
+def read(
+    source: Source, report: LoadReport, *, profile: Any = "car", **options: Any
+) -> RoadNetwork:
+    def progress(share: float) -> None:
+        source.progress(f"reading {source.name}", round(100 * share), 100)
+
+    rules = profile_of(profile)
+    progress(0)
+    network = build(
+        _read_extract(source, report, rules, progress), source, report, profile=rules, **options
+    )
+    progress(1)
+    return network
 
 
-def read(source: Source, report: LoadReport, **options: Any) -> RoadNetwork:
+def _read_extract(
+    source: Source, report: LoadReport, profile: Profile, progress: Callable[[float], None]
+) -> Extract:
     try:
-        extract = _read_extract(source)
+        with tempfile.TemporaryDirectory() as folder:
+            osm = open_osm(source, report, Path(folder))
+            objects = Objects(osm, profile, Path(folder), progress)
+            objects.read()
+            progress(0.7)
+            return _extract_of(source.name, osm, objects, report)
+    except InputError:
+        raise
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
         raise InputError(
             f"{source.name} is truncated or corrupt ({error}). Download it again."
         ) from None
-    return build(extract, source, report, **options)
 
 
-def _file(source: Source) -> Any:
-    with source.path.open("rb") as stream:
-        start = stream.read(40)
-    kinds = {b"\x1f\x8b": "osm.gz", b"BZh": "osm.bz2"}
-    kind = next((kind for magic, kind in kinds.items() if start.startswith(magic)), "osm")
-    # An absolute path, because osmium would fetch a name that starts like a URL.
-    return osmium.io.File(str(source.path.resolve()), "pbf" if b"OSMHeader" in start else kind)
-
-
-def _read_extract(source: Source) -> Extract:
-    file = _file(source)
-    node_tags, way_ids, way_tags, way_nodes, restrictions = {}, [], [], [], []
-    with tempfile.TemporaryDirectory() as folder:
-        text = Path(folder, "roads.opl")
-        _filter_to_opl(file, text)
-        with text.open(encoding="utf-8", errors="replace", newline="\n") as lines:
-            for line in lines:
-                name, tags, rest = line.rstrip("\n").split(" ", 2)
-                if name[0] == "n":
-                    node_tags[int(name[1:])] = _tags(tags)
-                elif name[0] == "r":
-                    restrictions.append(Relation(int(name[1:]), _tags(tags), _members(rest)))
-                elif rest != "N":
-                    way_ids.append(int(name[1:]))
-                    way_tags.append(_tags(tags))
-                    way_nodes.append(rest[1:])
-    refs = _parse_nodes(way_nodes)
-    node_ids, first, positions = np.unique(refs["id"], return_index=True, return_inverse=True)
-    lat, lon = refs["lat"][first], refs["lon"][first]
-    if len(node_ids) and node_ids[0] < 0:
-        _locate_new_nodes(file, node_ids, lat, lon)
-    tagged = np.flatnonzero(np.isin(node_ids, list(node_tags))).tolist()
+def _extract_of(name: str, osm: OsmFile, objects: Objects, report: LoadReport) -> Extract:
+    node_ids, way_nodes, lat, lon = _nodes(objects.node_lists)
+    if osm.has_located_ways and np.isnan(lat).any():
+        ids, _, *position = _nodes(objects.locations_on_ways())
+        _fill_in(node_ids, (lat, lon), ids, position)
+    if len(node_ids) and node_ids[0] < 0 and (new := list(objects.new_nodes())):
+        ids, *position = map(np.array, zip(*new, strict=True))
+        _fill_in(node_ids, (lat, lon), ids, position)
+    lat[_positions(node_ids, [id_ for kind, id_ in osm.deleted if kind == b"n"])] = np.nan
+    ways, sizes = _newest_ways(objects, report), to_numpy(objects.node_lists.sizes)
+    if len(ways) < len(sizes):
+        way_nodes, sizes = (
+            way_nodes[ranges((np.cumsum(sizes) - sizes)[ways], sizes[ways])],
+            sizes[ways],
+        )
+    way_nodes, sizes = _join_at_antimeridian(way_nodes, sizes, lat, lon)
     return Extract(
-        name=source.name,
+        name=name,
         node_ids=node_ids,
         lat=lat,
         lon=lon,
-        height=np.full(len(lat), np.nan),
-        node_tags={position: node_tags[node_ids[position]] for position in tagged},
-        way_ids=way_ids,
-        way_tags=list(way_tags),
-        way_nodes=positions,
-        way_sizes=np.array([nodes.count("n") for nodes in way_nodes], np.int64),
-        restrictions=restrictions,
+        tagged_nodes={
+            tags: _positions(node_ids, ids) for tags, ids in objects.tagged_nodes.items()
+        },
+        way_ids=np.array(objects.way_ids)[ways],
+        tag_lines=list(objects.tag_lines),
+        way_tags=np.array(objects.way_tags)[ways],
+        way_nodes=way_nodes,
+        way_sizes=sizes,
+        restrictions=list(objects.restrictions.values()),
     )
 
 
-def _filter_to_opl(file: Any, text: Path) -> None:
-    """Write the possible barriers, the ways with their nodes' locations, and the restrictions."""
-    locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
-    locations.ignore_errors()
-    target = osmium.io.File(str(text), "opl,add_metadata=false,locations_on_ways=true")
-    with osmium.SimpleWriter(target) as writer:
-        # Two passes, since some tools write the ways first.
-        with osmium.io.Reader(file, NODE) as reader:
-            osmium.apply(reader, locations, KeyFilter(*_NODE_KEYS), writer)
-        ways = KeyFilter("highway", "route")
-        relations = TagFilter(
-            *(("type", f"restriction{mode}") for mode in ("", ":motorcar", ":bicycle"))
-        )
-        ways.enable_for(WAY)
-        relations.enable_for(RELATION)
-        with osmium.io.Reader(file, WAY | RELATION) as reader:
-            osmium.apply(reader, ways, relations, locations, writer)
+def _nodes(lists: NodeLists) -> tuple[Array, Array, Array, Array]:
+    """The distinct ids, the position of each listed node among them, and their lat and lon."""
+    ids, positions = np.unique(to_numpy(lists.ids), return_inverse=True)
+    known = np.abs(to_numpy(lists.lat)) < NOWHERE
+    lat, lon = np.full(len(ids), np.nan), np.full(len(ids), np.nan)
+    for degrees, given in (lat, lists.lat), (lon, lists.lon):
+        degrees[positions[known]] = to_numpy(given)[known] / PER_DEGREE
+    return ids, positions.astype(np.int32), lat, lon
 
 
-def _members(text: str) -> list[tuple[str, str, int]]:
-    found = re.findall(r"([nwr])(-?\d+)@([^,]*)", text)
-    return [(role, kind, int(ref)) for kind, ref, role in found]
+def _positions(node_ids: Array, ids: Any) -> Array:
+    """Of those ids that are there."""
+    wanted = np.asarray(ids, np.int64)
+    found = np.searchsorted(node_ids, wanted)
+    inside = found < len(node_ids)
+    return np.asarray(found[inside][node_ids[found[inside]] == wanted[inside]])
 
 
-def _tags(text: str) -> dict[str, str]:
-    tags = dict(pair.split("=") for pair in text[1:].split(",") if pair)
-    if "%" in text:
-        for key, value in tags.items():
-            if "%" in value:
-                tags[key] = _ESCAPE.sub(lambda code: chr(int(code[1], 16)), value)
-    return tags
+def _fill_in(node_ids: Array, axes: tuple[Array, Array], ids: Array, values: list[Array]) -> None:
+    _, own, given = np.intersect1d(node_ids, ids, return_indices=True)
+    for axis, value in zip(axes, values, strict=True):
+        axis[own] = np.where(np.isnan(axis[own]), value[given], axis[own])
 
 
-def _parse_nodes(lists: list[str]) -> Array:
-    """Each list reads "n1x9.1y45.2,n2xy", where the second node has no location."""
-    kinds = [("id", np.int64), ("lon", np.float64), ("lat", np.float64)]
-    rows = (
-        ",".join(lists)
-        .translate(str.maketrans({"n": None, "x": " ", "y": " "}))
-        .replace("  ", " nan nan")
-    )
-    return np.loadtxt(rows.split(","), kinds, ndmin=1) if lists else np.empty(0, kinds)
+def _newest_ways(objects: Objects, report: LoadReport) -> Array:
+    """Joined extracts repeat the ways on their border."""
+    ids = np.array(objects.way_ids)
+    order = np.lexsort((np.array(objects.way_versions), ids))
+    repeated = np.flatnonzero(np.diff(ids[order]) == 0)
+    what = "way that is in the file twice, taken in its newest version"
+    report.add(what, (f"way {ids[order[n]]}" for n in repeated), len(repeated))
+    return np.sort(np.delete(order, repeated))
 
 
-def _locate_new_nodes(file: Any, ids: Array, lat: Array, lon: Array) -> None:
-    """Editors give nodes negative ids until they are uploaded, and osmium's index drops those."""
-    positions = {id_: position for position, id_ in enumerate(ids[ids < 0].tolist())}
-    node: Any
-    for node in osmium.FileProcessor(file, NODE):
-        if node.id in positions and node.location.valid():
-            lat[positions[node.id]], lon[positions[node.id]] = node.lat, node.lon
+def _join_at_antimeridian(
+    way_nodes: Array, sizes: Array, lat: Array, lon: Array
+) -> tuple[Array, Array]:
+    """OSM ends a way at 180 degrees and starts the next at -180, so the first gets that node too."""
+    western = {lat[node]: node for node in np.flatnonzero(lon == -180)}
+    if not western:
+        return way_nodes, sizes
+    last, sizes = np.cumsum(sizes), sizes.copy()
+    places, added = [], []
+    for way, first, end in zip(
+        range(len(sizes)), (last - sizes).tolist(), last.tolist(), strict=True
+    ):
+        for node, place in (
+            [(way_nodes[first], first), (way_nodes[end - 1], end)] if end > first else ()
+        ):
+            if lon[node] == 180 and lat[node] in western:
+                places.append(place)
+                added.append(western[lat[node]])
+                sizes[way] += 1
+    return np.insert(way_nodes, places, added), sizes

@@ -9,24 +9,7 @@ from waypost import InputError
 from waypost.plugin import LoadReport, great_circle
 from waypost_road._data.roads import Array
 from waypost_road._readers.extract import Extract
-from waypost_road._rules.profiles import Profile
-from waypost_road._rules.tags import Tags, Use, use_of
-
-_TAGS_THAT_MATTER = (
-    "highway",
-    "route",
-    "area",
-    "motorroad",
-    "lanes",
-    "maxspeed",
-    "oneway",
-    "junction",
-    "cycleway",
-    "duration",
-    "access",
-    "foot",
-    "bicycle",
-)
+from waypost_road._readers.uses import WayUses
 
 
 @frozen(eq=False)
@@ -39,29 +22,7 @@ class Pieces:
     share_of_way: Array
 
 
-def uses_of(extract: Extract, profile: Profile, report: LoadReport) -> list[Use | None]:
-    """For each way, how the profile may use it, or None."""
-    prefixes = (*_TAGS_THAT_MATTER, *profile.modes)
-    seen: dict[tuple[tuple[str, str], ...], tuple[Use | None, bool]] = {}
-    uses = []
-    for way_id, tags in zip(extract.way_ids, extract.way_tags, strict=True):
-        # Most ways repeat the tags of another.
-        key = tuple([pair for pair in tags.items() if pair[0].startswith(prefixes)])
-        if key not in seen:
-            seen[key] = (
-                use_of(dict(key), profile),
-                any(name.endswith(":conditional") for name, _ in key),
-            )
-        use, conditional = seen[key]
-        if conditional:
-            report.add("way with a conditional tag, which is ignored", [f"way {way_id}"])
-        if use and use.unread_speed:
-            report.add("unreadable maxspeed, replaced by the speed of its class", [f"way {way_id}"])
-        uses.append(use)
-    return uses
-
-
-def pieces_of(extract: Extract, uses: list[Use | None], report: LoadReport) -> Pieces:
+def pieces_of(extract: Extract, uses: WayUses, report: LoadReport) -> Pieces:
     start, end, way = _usable_pairs(extract, uses, report)
     if len(way) == 0:
         raise InputError(
@@ -75,11 +36,11 @@ def pieces_of(extract: Extract, uses: list[Use | None], report: LoadReport) -> P
 
 
 def _usable_pairs(
-    extract: Extract, uses: list[Use | None], report: LoadReport
+    extract: Extract, uses: WayUses, report: LoadReport
 ) -> tuple[Array, Array, Array]:
     """Each two nodes that follow each other on a usable way and lie in the extract, and the way."""
-    usable = np.array([use is not None for use in uses], bool)
-    owner = np.repeat(np.arange(len(uses)), extract.way_sizes)
+    usable = uses.per_way(lambda kind: kind.speed("forward") or kind.speed("backward")) > 0
+    owner = np.repeat(np.arange(len(usable), dtype=np.int32), extract.way_sizes)
     start, end, way = extract.way_nodes[:-1], extract.way_nodes[1:], owner[:-1]
     wanted = (way == owner[1:]) & usable[way] & (start != end)
     outside = np.isnan(extract.lat[start] + extract.lat[end])
@@ -91,28 +52,17 @@ def _usable_pairs(
     return start[kept], end[kept], way[kept]
 
 
-def rises_of(extract: Extract, pieces: Pieces, heights: Array | None, report: LoadReport) -> Array:
-    """Metres uphill along each piece, by `heights` or else by the extract's own."""
-    way, height = pieces.way, extract.height if heights is None else heights
-    rise: Array = height[pieces.end] - height[pieces.start]
-    if heights is not None or not np.isnan(height).all():
-        unknown = np.flatnonzero(~np.isfinite(rise))
-        report.add(
-            "piece of road without heights, taken as level",
-            (f"way {extract.way_ids[way[p]]}" for p in unknown),
-            len(unknown),
-        )
-    rise[~np.isfinite(rise)] = 0
-    if not rise.any():
-        return rise
+def rises_of(
+    extract: Extract, uses: WayUses, pieces: Pieces, height: Array | None, report: LoadReport
+) -> Array:
+    """Metres uphill along each piece."""
+    if height is None:
+        return np.zeros(len(pieces.way))
+    way, rise = pieces.way, height[pieces.end] - height[pieces.start]
+    unknown = np.flatnonzero(~np.isfinite(rise))
+    places = (f"way {extract.way_ids[way[piece]]}" for piece in unknown)
+    report.add("piece of road without heights, taken as level", places, len(unknown))
+    rise[unknown] = 0
     # Bridges and tunnels do not follow the ground, so they rise evenly from end to end.
-    even = np.array([_leaves_the_ground(tags) for tags in extract.way_tags])
+    even = uses.per_way(lambda kind: kind.leaves_the_ground, bool)
     return np.where(even[way], np.bincount(way, rise)[way] * pieces.share_of_way, rise)
-
-
-def _leaves_the_ground(tags: Tags) -> bool:
-    return (
-        tags.get("bridge", "no") != "no"
-        or tags.get("tunnel", "no") != "no"
-        or "highway" not in tags
-    )

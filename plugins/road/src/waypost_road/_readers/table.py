@@ -10,6 +10,7 @@ import numpy as np
 
 from waypost import InputError
 from waypost.plugin import LoadReport, Source, Table, read_table
+from waypost_road._data import tag_sets
 from waypost_road._data.roads import Array
 from waypost_road._network import RoadNetwork
 from waypost_road._readers.build import build
@@ -41,16 +42,16 @@ def read(source: Source, report: LoadReport, *, nodes: Any = None, **options: An
     lat, lon = points.coordinates().T
     height = points.find("height", None, ["height|elevation|ele|z"])
     lengths = _lengths(edges)
+    lines, way_tags = tag_sets.numbered(map(tag_sets.tag_line, _tags(edges, report)))
     extract = Extract(
         name=source.name,
         node_ids=_id_array(ids),
         lat=lat,
         lon=lon,
-        height=np.full(len(ids), np.nan)
-        if height is None
-        else points.numbers(height, required=False),
-        way_ids=list(range(len(edges.rows))),
-        way_tags=list(_tags(edges, report)),
+        height=None if height is None else points.numbers(height, required=False),
+        way_ids=np.arange(len(edges.rows)),
+        tag_lines=lines,
+        way_tags=way_tags,
         way_nodes=np.array(
             [list(_ends(edges, end, positions)) for end in ("from", "to")], np.int64
         ).T.ravel(),

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from waypost.plugin import Option
 
-QUERY = {"depart": Option(object, "on roads, the time of day, like 08:00")}
+QUERY = {"depart": Option(object, "on roads, when to leave, like 08:00 or 2026-05-04T08:00")}
 LOAD = {
-    "profile": Option(object, "car, bicycle, foot or emergency (car)"),
+    "profile": Option(object, "car, lorry, bicycle, foot or emergency (car)"),
     "weight": Option(
         str, "on roads, what to minimise: time or distance (time)", choices=("time", "distance")
     ),

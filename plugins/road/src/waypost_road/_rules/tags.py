@@ -1,164 +1,198 @@
-"""What OpenStreetMap's tags mean for one profile."""
+"""What a way's tags mean for one profile."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
 
 from attrs import frozen
 
+from waypost_road._rules.access import LIMIT_KEYS, Tags, access, fits, is_motor, specific
 from waypost_road._rules.profiles import Profile
+from waypost_road._rules.values import duration, speed_limit
 
-Tags = Mapping[str, str]
-
-_ALLOWED = {"yes", "permissive", "designated", "official", "dismount", "discouraged"}
-_DESTINATION = {"destination", "customers", "delivery"}
-_DENIED = {
-    "no",
-    "private",
-    "agricultural",
-    "forestry",
-    "military",
-    "emergency",
-    "restricted",
-    "permit",
-    "use_sidepath",
-    "psv",
-    "bus",
-}
-_FORWARD, _BOTH = {"yes", "true", "1"}, {"no", "false", "0", "alternating"}
-_UNITS = {"": 1, "km/h": 1, "kmh": 1, "kph": 1, "mph": 1.609344, "knots": 1.852}
-_ZONES = {
-    "urban": 50,
-    "rural": 90,
-    "trunk": 100,
-    "motorway": 130,
-    "living_street": 7,
-    "bicycle_road": 30,
-    "walk": 7,
-}
-_ZONES |= {
-    "de:rural": 100,
-    "at:rural": 100,
-    "ch:rural": 80,
-    "fr:rural": 80,
-    "nl:rural": 80,
-    "ru:urban": 60,
-    "ru:motorway": 110,
-}
-_ZONES |= {"nsl_single": 97, "nsl_dual": 113, "nsl_restricted": 48, "gb:motorway": 113}
+DIRECTIONS = "forward", "backward"
+FERRY = "ferry"
+_FORWARD, _BACKWARD = {"yes", "true", "1"}, {"-1", "reverse"}
+_BOTH = {"no", "false", "0", "alternating"}
 _LANES = {"motorway": 4, "trunk": 4, "primary": 2, "secondary": 2, "tertiary": 2}
+_KEYS = (
+    *("highway", "route", "man_made", "railway", "public_transport", "area", "motorroad"),
+    *("service", "lanes", "junction", "maxspeed", "zone:maxspeed", "oneway", "cycleway"),
+    *("access", "foot", "bicycle", "impassable", "status", "duration", "ferry", "tunnel"),
+    *LIMIT_KEYS,
+)
+# Where a bicycle may be pushed though it may not be ridden.
+_FOR_PUSHING = {"footway", "pedestrian", "platform", "corridor", "pier", "steps", "elevator"}
+
+
+@frozen
+class Lane:
+    """One direction of a way. A speed of 0 means closed."""
+
+    speed: float = 0.0
+    destination_only: bool = False
 
 
 @frozen
 class Use:
-    """How a profile may use a way. A speed of 0 means not in that direction."""
+    """How a profile may use a way. `seconds` is a ferry's time for the whole of it."""
 
-    kind: str
-    forward: float
-    backward: float
-    lanes: int
-    destination_only: bool
-    # A ferry's time for the whole way.
-    seconds: float | None
-    unread_speed: bool
+    kind: str = ""
+    forward: Lane = Lane()
+    backward: Lane = Lane()
+    lanes: int = 1
+    seconds: float | None = None
 
 
-def access(tags: Tags, profile: Profile, general: bool = True) -> str | None:
-    """ "yes", "destination" or "no" by the most specific key that says anything, or None."""
-    for key in (*profile.modes, "access")[: None if general else 1]:
-        values = set(tags.get(key, "").replace(" ", "").split(";"))
-        if not values.isdisjoint(_ALLOWED | set(profile.modes)):
-            return "yes"
-        if not values.isdisjoint(_DESTINATION):
-            return "destination"
-        if not values.isdisjoint(_DENIED):
-            return "no"
-    return None
+def keys_that_matter(profile: Profile) -> tuple[str, ...]:
+    """The beginnings of every key that `use_of` reads."""
+    return (*_KEYS, *profile.modes, *(tag.partition("=")[0] for tag in profile.tag_caps))
 
 
-def blocks(tags: Tags, profile: Profile) -> bool:
-    if allowed := access(tags, profile):
-        return allowed == "no"
-    return tags.get("locked") == "yes" or tags.get("barrier", "no") not in profile.passable_barriers
+def kind_of(tags: Tags) -> str:
+    """The class of road, or "" for a way that nobody travels along."""
+    if tags.get("route") in ("ferry", "shuttle_train"):
+        return FERRY
+    if kind := tags.get("highway"):
+        return kind
+    if "platform" in (tags.get("railway"), tags.get("public_transport")):
+        return "platform"
+    return "pier" if tags.get("man_made") == "pier" else ""
 
 
-def use_of(tags: Tags, profile: Profile) -> Use | None:
-    kind = tags.get("highway") or ("ferry" if tags.get("route") == "ferry" else "")
-    allowed, speed = access(tags, profile), profile.speeds.get(kind)
-    if kind == "ferry":
-        # A ferry that says who may board, and does not name this traffic, does not take it.
-        others = any(tags.get(mode) in _ALLOWED for mode in ("foot", "bicycle"))
-        speed = profile.ferry_speed if allowed or not others or "foot" in profile.modes else None
-    elif speed is None and access(tags, profile, general=False) in ("yes", "destination"):
-        speed = profile.speeds_if_allowed.get(kind)
-    if speed is None or allowed == "no" or (tags.get("area") == "yes" and profile.follows_oneway):
-        return None
-    if (
-        tags.get("motorroad") == "yes"
-        and "motor_vehicle" not in profile.modes
-        and not access(tags, profile, False)
-    ):
-        return None
+def use_of(tags: Tags, profile: Profile, notes: set[str]) -> Use:
+    kind = kind_of(tags)
+    if tags.get("impassable") == "yes" or tags.get("status") == "impassable":
+        return Use(kind)
     counts = [int(count) for count in re.findall("[0-9]{1,2}", tags.get("lanes", "")) if int(count)]
     lanes = min(counts, default=_LANES.get(kind, 1))
-    speeds, unread = [], False
-    for direction, is_open in zip(
-        ("forward", "backward"), _directions(tags, kind, profile), strict=True
+    own: set[str] = set()
+    forward, backward = (_lane(tags, kind, lanes, profile, way, own) for way in DIRECTIONS)
+    seconds = duration(tags["duration"]) if kind == FERRY and "duration" in tags else None
+    if kind == FERRY and "duration" in tags and seconds is None:
+        own.add("unreadable ferry duration, replaced by the profile's ferry speed")
+    if forward.speed or backward.speed or tags.get("oneway") == "reversible":
+        notes |= own
+    return Use(kind, forward, backward, lanes, seconds)
+
+
+def _lane(
+    tags: Tags, kind: str, lanes: int, profile: Profile, direction: str, notes: set[str]
+) -> Lane:
+    allowed = access(tags, profile.modes, direction, notes)
+    within_limits = fits(tags, profile, direction, notes)
+    if "no" in (allowed, within_limits):
+        return Lane()
+    speed = _class_speed(tags, kind, profile, direction)
+    if (
+        speed
+        and _runs(tags, kind, profile, direction, notes)
+        and (allowed != "dismount" or kind == FERRY)
     ):
-        text = tags.get(f"maxspeed:{direction}") or tags.get("maxspeed", "")
-        limit = speed_limit(text, profile.top_speed) if text else None
-        unread |= limit is None and text not in ("", "signals") and profile.drives_at_limit
-        if profile.lane_speeds and kind != "ferry":
-            here = profile.lane_speeds[
-                min(profile.lane_speeds, key=lambda known: abs(known - lanes))
-            ]
-        else:
-            here = (
-                speed if limit is None else limit if profile.drives_at_limit else min(limit, speed)
-            )
-        speeds.append(min(here, profile.top_speed) * is_open)
-    seconds = _duration(tags.get("duration", "")) if kind == "ferry" else None
-    return (
-        Use(kind, speeds[0], speeds[1], lanes, allowed == "destination", seconds, unread)
-        if any(speeds)
-        else None
-    )
+        speed = _capped(
+            tags, profile, _by_limit(tags, kind, lanes, profile, direction, speed, notes)
+        )
+    elif speed or kind in _FOR_PUSHING:
+        speed = _capped(tags, profile, _pushing_speed(tags, kind, profile, direction, notes))
+    return Lane(speed, "destination" in (allowed, within_limits) and speed > 0)
 
 
-def _directions(tags: Tags, kind: str, profile: Profile) -> tuple[bool, bool]:
-    if not profile.follows_oneway:
-        return True, True
+def _class_speed(tags: Tags, kind: str, profile: Profile, direction: str) -> float:
+    """0 unless the class is open to the profile, by default or by a tag that names it."""
+    # vehicle=yes on a motorway is not meant for cyclists.
+    modes = profile.modes if is_motor(profile) else profile.modes[:1]
+    named = access(tags, modes, direction, set(), general=False)
+    if kind == FERRY:
+        # A ferry that says who may board, and does not name this traffic, does not take it.
+        others = [
+            access(tags, [mode], direction, set(), general=False) for mode in ("foot", "bicycle")
+        ]
+        for_others = "yes" in others or tags.get("ferry") in ("footway", "path", "cycleway")
+        welcome = access(tags, profile.modes, direction, set()) or "foot" in profile.modes
+        if tags.get("route") == "shuttle_train":
+            return profile.ferry_speed if named or is_motor(profile) else 0
+        return profile.ferry_speed if welcome or not for_others else 0
+    if tags.get("service") == "emergency_access" and "emergency" not in modes and not named:
+        return 0
+    if tags.get("motorroad") == "yes" and not is_motor(profile) and not named:
+        return 0
+    if tags.get("area") == "yes" and is_motor(profile):
+        return 0
+    if kind in profile.speeds:
+        return profile.speeds[kind]
+    # A pedestrian street that is open for deliveries is open to lorries, and not to cars.
+    for_goods = any(tags.get(mode) == "delivery" for mode in modes)
+    opened = named and not (for_goods and {"hgv", "goods", "emergency"}.isdisjoint(modes))
+    return profile.speeds_if_allowed.get(kind, 0) if opened else 0
+
+
+def _runs(tags: Tags, kind: str, profile: Profile, direction: str, notes: set[str]) -> bool:
+    """Whether one-way rules allow this direction."""
+    if any(tags.get(f"{mode}:{direction}") in ("yes", "designated") for mode in profile.modes):
+        return True
     oneway = next((tags[key] for mode in profile.modes if (key := f"oneway:{mode}") in tags), None)
     if oneway is None:
-        lanes = (tags.get(f"cycleway{side}", "") for side in ("", ":left", ":right"))
-        against = "bicycle" in profile.modes and any(lane.startswith("opposite") for lane in lanes)
-        oneway = "no" if against else tags.get("oneway", "")
-    if oneway in ("-1", "reverse", "reversible"):
-        return False, oneway != "reversible"
-    implied = kind == "motorway" or tags.get("junction") in ("roundabout", "circular")
-    return True, not (oneway in _FORWARD or (implied and oneway not in _BOTH))
+        if not profile.follows_oneway or ("bicycle" in profile.modes and _has_contraflow(tags)):
+            return True
+        implied = kind == "motorway" or tags.get("junction") in ("roundabout", "circular")
+        oneway = tags.get("oneway") or ("yes" if implied else "no")
+    if oneway in _FORWARD or oneway in _BACKWARD:
+        return (oneway in _FORWARD) == (direction == "forward")
+    if oneway == "reversible":
+        notes.add("reversible road, open only at the times that it names")
+        return False
+    if oneway not in _BOTH:
+        notes.add("oneway value that is not known, taken as both ways")
+    return True
 
 
-def speed_limit(text: str, unlimited: float) -> float | None:
-    """km/h, the lowest of a list; None if no part of it can be read."""
-    limits = []
-    for part in (part.strip().lower() for part in re.split("[;|]", text)):
-        number = re.fullmatch(r"(?:[a-z-]+:(?:zone:?)?)?([0-9]{1,3}(?:\.[0-9]+)?) ?([a-z/]*)", part)
-        if number and number[2] in _UNITS and float(number[1]) >= 1:
-            limits.append(float(number[1]) * _UNITS[number[2]])
-        elif part == "none":
-            limits.append(unlimited)
-        elif zone := _ZONES.get(part) or _ZONES.get(part.rpartition(":")[2]):
-            limits.append(zone)
-    return min(limits, default=None)
+def _has_contraflow(tags: Tags) -> bool:
+    against = _FORWARD if tags.get("oneway") in _BACKWARD else _BACKWARD
+    for key in "cycleway", "cycleway:left", "cycleway:right", "cycleway:both":
+        kind, oneway = tags.get(key, ""), tags.get(f"{key}:oneway")
+        if kind.startswith("opposite"):
+            return True
+        if kind not in ("no", "none", "separate") and (oneway in against or oneway == "no"):
+            return True
+    return False
 
 
-def _duration(text: str) -> float | None:
-    """Seconds for "MM", "HH:MM", "HH:MM:SS" or "PT1H20M"."""
-    clock = re.fullmatch(r"(?:(\d{1,3}):)?(\d{1,4})(?::(\d\d))?", text)
-    match = clock or re.fullmatch(r"PT(?:(\d{1,3})H)?(?:(\d{1,4})M)?(?:(\d{1,5})S)?", text)
-    if match is None:
-        return None
-    hours, minutes, seconds = (int(part or 0) for part in match.groups())
-    return 3600 * hours + 60 * minutes + seconds or None
+def _by_limit(
+    tags: Tags,
+    kind: str,
+    lanes: int,
+    profile: Profile,
+    direction: str,
+    speed: float,
+    notes: set[str],
+) -> float:
+    if kind == FERRY:
+        return speed
+    if profile.lane_speeds:
+        return profile.lane_speeds[min(profile.lane_speeds, key=lambda known: abs(known - lanes))]
+    text = specific(tags, "maxspeed", profile.modes, direction)
+    implicit = tags.get("maxspeed:type") or tags.get("zone:maxspeed", "")
+    limit = speed_limit(text or implicit, profile.top_speed / profile.share_of_limit)
+    if limit is None:
+        if text not in ("", "signals", "variable") and profile.drives_at_limit:
+            notes.add("unreadable maxspeed, replaced by the speed of its class")
+        return speed
+    if not profile.drives_at_limit:
+        return min(limit, speed)
+    return min(limit * profile.share_of_limit, max(profile.class_caps.get(kind, limit), speed))
+
+
+def _capped(tags: Tags, profile: Profile, speed: float) -> float:
+    caps = (profile.tag_caps.get(f"{key}={value}", speed) for key, value in tags.items())
+    return min(speed, profile.top_speed, *caps)
+
+
+def _pushing_speed(
+    tags: Tags, kind: str, profile: Profile, direction: str, notes: set[str]
+) -> float:
+    """Whoever pushes a bicycle is on foot."""
+    if not profile.pushing_speed or kind in (FERRY, "motorway", "motorway_link"):
+        return 0
+    if tags.get("motorroad") == "yes" or access(tags, ["foot"], direction, notes) == "no":
+        return 0
+    return profile.pushing_speed / (2 if kind == "steps" else 1)

@@ -3,141 +3,138 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from attrs import frozen
+from librt.vecs import vec
 
 from waypost import NoRoute
-from waypost.contracts import INFINITY
-from waypost.plugin import Labels, Path, Terminal, int32s, int64s, to_numpy
+from waypost.contracts import INFINITY, NONE
+from waypost.plugin import Labels, Path, Terminal, as_vector, int32s, int64s, to_numpy
 from waypost_road._data.roads import SCALE, Array
-from waypost_road._search.anchors import Anchor, Connector, Portion
+from waypost_road._kernels.links import Portion
+from waypost_road._kernels.spread import Spread
+from waypost_road._search.ends import Ends
 from waypost_road._search.routes import RoadRoute
 from waypost_road._search.tracing import trace_route
 
 
+@frozen(kw_only=True)
+class Measure:
+    """Something to add up along paths. Each part is left out where it is None or 0."""
+
+    per_source: Sequence[float] | None = None
+    # A value for each arc, and the sum of those for each link.
+    per_arc: tuple[vec[float], vec[float]] | None = None
+    per_turning_second: float = 0
+    per_unit_of_penalty: float = 0
+
+
 class Reach:
-    """Each state offers a cost to one node, as does each source to the nodes right beside it."""
+    """`costs` has an entry for each node, and is inf beyond the limit."""
 
     def __init__(
-        self, connector: Connector, sources: Sequence[Terminal], labels: Labels, limit: float
+        self, ends: Ends, sources: Sequence[Terminal], labels: Labels, limit: float
     ) -> None:
-        self.connector, self.sources, self.labels, self._limit = connector, sources, labels, limit
-        self.weighted = connector.weighted
+        self._ends, self._limit = ends, limit
+        self.weighted, self.sources, self.labels = ends.weighted, sources, labels
         self.inbound = labels.forward_arcs is not None
-        roads, layout = connector.roads, connector.layout
-        # Outbound, a state with turns stands before its arc and so serves the node at its end.
-        self._last_arc = None if self.inbound else layout.state_arc
-        self._served = layout.state_node if self._last_arc is None else roads.head[self._last_arc]
-        self._offered = (
-            labels.costs
-            if self._last_arc is None
-            else np.round(labels.costs + self.arc_costs(self._last_arc, labels.costs), 3)
-        )
-        self.costs = np.full(len(roads.ids), math.inf)
-        np.minimum.at(self.costs, self._served, self._offered)
-        self._beside = sorted(self._beside_sources(), key=lambda entry: -entry[0])
-        for cost, node, _, _ in self._beside:
-            self.costs[node] = min(self.costs[node], cost)
-        self.costs[self.costs > limit] = math.inf
-        # The node that stands for each id.
-        self.shown = self.weighted.derived.cheapest(self.costs)
-
-    def arc_costs(self, arcs: Array, entered: Array) -> Array:
-        """What each arc costs when entered at a cost, in the user's unit."""
-        weighted = self.weighted
-        units = weighted.weights[arcs]
-        if weighted.traffic is not None:
-            times = self.connector.clock + np.rint(SCALE * np.nan_to_num(entered, posinf=0))
-            units = to_numpy(weighted.traffic.driving_each(int32s(arcs), int64s(times)))
-        return np.where(units < INFINITY, units / SCALE, math.inf)
-
-    def _beside_sources(self) -> Iterator[tuple[float, int, int, Portion | None]]:
-        """(cost, node, source, the portion of an arc between the two)."""
-        roads = self.connector.roads
-        for number, source in enumerate(self.sources):
-            anchor = source.detail
-            yield from ((anchor.delay / SCALE, node, number, None) for node in anchor.spot.nodes)
-            for arc, share in anchor.spot.arcs:
-                portion, node = (
-                    (Portion(arc, share), roads.tail[arc])
-                    if self.inbound
-                    else (Portion(arc, 1 - share), roads.head[arc])
-                )
-                if (cost := self.connector.driving(portion, anchor.delay)) < INFINITY:
-                    yield (anchor.delay + cost) / SCALE, node, number, portion
+        own = [(n, part) for n, source in enumerate(sources) for part in source.detail.parts]
+        self._source_of_own = [number for number, _ in own]
+        delays = [sources[number].detail.delay for number, _ in own]
+        parts = [part for _, part in own]
+        self.spread = Spread(self.weighted.connector, self.inbound, ends.clock, parts, delays)
+        self.spread.take_labels(int64s(np.minimum(np.rint(SCALE * labels.costs), float(INFINITY))))
 
     @cached_property
-    def _source_of(self) -> dict[int, tuple[int, Portion | None]]:
-        """The source and the portion of an arc that each first state of the search stands for."""
-        entries = [
-            (cost, number, state)
-            for number, source in enumerate(self.sources)
-            for state, cost in source.access
-        ]
+    def costs(self) -> Array:
+        units = to_numpy(self.spread.node_cost)
+        costs: Array = units / SCALE
+        for node, number in self._at_sources.items():
+            costs[node] = self.sources[number].detail.delay / SCALE
+        costs[costs > min(self._limit, INFINITY / SCALE / 2)] = math.inf
+        return costs
+
+    @cached_property
+    def shown(self) -> Array:
+        """The node that stands for each id."""
+        return self.weighted.derived.cheapest(self.costs)
+
+    @cached_property
+    def _at_sources(self) -> dict[int, int]:
+        """The nodes that are served by a source standing on them, and which one."""
+        anchors = sorted(
+            enumerate(each.detail for each in self.sources), key=lambda p: (p[1].delay, p[0])
+        )
         return {
-            state: (number, self.sources[number].detail.portions[state])
-            for _, number, state in sorted(entries, reverse=True)
+            node: number
+            for number, anchor in reversed(anchors)
+            for node in range(anchor.spot.node, anchor.spot.node + anchor.spot.nodes)
+            if anchor.delay <= self.spread.node_cost[node]
         }
 
-    def _of_portion(self, portion: Portion | None, per_arc: Array, per_move: Array) -> float:
-        if portion is None:
-            return 0.0
-        return float(
-            portion.share * per_arc[portion.arc]
-            + (0 if portion.move is None else per_move[portion.move])
-        )
-
-    def state_sums(self, per_arc: Array, per_move: Array, per_source: Sequence[float]) -> Array:
-        """For each state, the sum of a value for its source and for each arc and move on its path."""
-        at_start = np.zeros(len(self.labels.costs))
-        for state, (number, portion) in self._source_of.items():
-            at_start[state] = per_source[number] + self._of_portion(portion, per_arc, per_move)
-        return np.asarray(
-            self.labels.sums(per_arc[self.connector.layout.arc] + per_move)
-            + at_start[self.labels.roots]
-        )
-
-    def node_sums(self, per_arc: Array, per_move: Array, per_source: Sequence[float]) -> Array:
-        """The same for each node; inf where it is not reached."""
-        sums = self.state_sums(per_arc, per_move, per_source)
-        if self._last_arc is not None:
-            sums += per_arc[self._last_arc]
-        result = np.full(len(self.costs), math.inf)
-        result[self._served[self._winners]] = sums[self._winners]
-        for cost, node, number, portion in self._beside:
-            if cost == self.costs[node]:
-                result[node] = per_source[number] + self._of_portion(portion, per_arc, per_move)
-        return result
-
     @cached_property
-    def _winners(self) -> Array:
-        states = np.flatnonzero(
-            (self._offered == self.costs[self._served]) & (self._offered < math.inf)
-        )
-        return states[np.unique(self._served[states], return_index=True)[1]]
-
-    def arcs_used(self, nodes: Array) -> Array:
-        """The arcs on the paths of the nodes that a mask picks."""
-        states = self._winners[nodes[self._served[self._winners]]]
-        firsts = (
-            self._source_of[state][1] for state in np.unique(self.labels.roots[states]).tolist()
-        )
-        last: Any = [] if self._last_arc is None else self._last_arc[states]
-        beside = [
-            portion.arc
-            for cost, node, _, portion in self._beside
-            if portion and cost == self.costs[node]
+    def _source_of_root(self) -> dict[int, int]:
+        """The source that each first state of the search stands for."""
+        entries = [
+            (cost, n, state) for n, each in enumerate(self.sources) for state, cost in each.access
         ]
-        return np.unique(
-            np.r_[
-                self.connector.layout.arc[self.labels.arcs_towards(states)],
-                last,
-                beside,
-                [p.arc for p in firsts if p],
-            ].astype(int)
+        return {state: number for _, number, state in sorted(entries, reverse=True)}
+
+    def _portion_to(self, root: int) -> Portion:
+        portion: Portion = self.sources[self._source_of_root[root]].detail.portions[root]
+        return portion
+
+    def run_sums(self, measure: Measure) -> Array:
+        """For each run of the spread, the measure between its source and its known end."""
+        layout, spread = self.weighted.layout, self.spread
+        penalty = measure.per_unit_of_penalty * self.weighted.roads.penalty
+        turning = measure.per_turning_second / SCALE * layout.turn if layout.has_turns else 0
+        extra = layout.penalised * penalty + turning
+        per_move = extra + (
+            to_numpy(measure.per_arc[1])[layout.link_of_move()] if measure.per_arc else 0
+        )
+        at_root = np.zeros(len(self.labels.costs))
+        for root, number in self._source_of_root.items():
+            portion = self._portion_to(root)
+            at_root[root] = (
+                self._along(portion, measure) + (measure.per_source or {number: 0})[number]
+            )
+            at_root[root] += extra[portion.move] if portion.move != NONE and layout.has_turns else 0
+        at_state = self.labels.sums(per_move) + (at_root[self.labels.roots] if at_root.any() else 0)
+        sums: Array = at_state[to_numpy(spread.state)] + np.append(extra, 0)[to_numpy(spread.move)]
+        own = self._source_of_own
+        sums[: len(own)] = [measure.per_source[n] for n in own] if measure.per_source else 0
+        return sums
+
+    def _along(self, portion: Portion, measure: Measure) -> float:
+        track = self.weighted.track
+        toll = measure.per_unit_of_penalty * int(track.toll_of(portion)) / SCALE
+        return toll + (track.total(portion, measure.per_arc[0]) if measure.per_arc else 0)
+
+    def node_sums(self, measure: Measure) -> Array:
+        """The same for each node. Those that are not reached get 0."""
+        per_arc = measure.per_arc[0] if measure.per_arc else vec[float]()
+        at_run, per_toll = as_vector(self.run_sums(measure)), measure.per_unit_of_penalty / SCALE
+        sums = to_numpy(self.spread.totals(at_run, per_arc, per_toll)).copy()
+        for node, number in self._at_sources.items():
+            sums[node] = measure.per_source[number] if measure.per_source else 0
+        return sums
+
+    def arcs_used(self, mask: Array) -> Array:
+        """The arcs on the paths of some nodes."""
+        nodes = np.setdiff1d(np.flatnonzero(mask), list(self._at_sources))
+        states = to_numpy(self.spread.state)[to_numpy(self.spread.node_run)[nodes]]
+        states = np.unique(states[states != NONE])
+        portions = [
+            self._portion_to(root) for root in np.unique(self.labels.roots[states]).tolist()
+        ]
+        links = self.weighted.layout.link_of_move()[self.labels.arcs_towards(states)]
+        return np.flatnonzero(
+            to_numpy(self.spread.mark_arcs(int32s(nodes), portions, int32s(links)))
         )
 
     def route(self, place: Any) -> RoadRoute:
@@ -145,8 +142,7 @@ class Reach:
 
     def route_and_delay(self, place: Any) -> tuple[RoadRoute, float]:
         """The route between a place and its nearest source, and that source's delay."""
-        connector = self.connector
-        far = connector.origin(place) if self.inbound else connector.destination(place)
+        (far,) = self._ends.terminals([place], not self.inbound)
         cost, state, number = min(self._ways_to(far))
         if cost / SCALE > self._limit or cost >= INFINITY:
             raise NoRoute(f"The tree does not reach {place}.")
@@ -154,21 +150,30 @@ class Reach:
         if state >= 0:
             found = self.labels.path(state)
             path = Path(cost, found.nodes, found.arcs, found.stats)
-            number = self._source_of[found.nodes[-1 if self.inbound else 0]][0]
+            number = self._source_of_root[found.nodes[-1 if self.inbound else 0]]
         source = self.sources[number]
-        route = trace_route(connector, *self._start_and_end(source, far), path, True)
+        route = trace_route(self._ends, *self._in_order_of_travel(source, far), path, True)
         return route, source.detail.delay / SCALE
 
-    def _ways_to(self, far: Terminal) -> Iterator[tuple[int, int, int]]:
-        """(cost, -1, source) for each direct way, and (cost, state, 0) for each through the tree."""
-        for number, source in enumerate(self.sources):
-            yield self.connector.direct_way(*self._start_and_end(source, far))[0], -1, number
-        for state, rest in far.access:
+    def _ways_to(self, far: Terminal) -> list[tuple[int, int, int]]:
+        """(cost, -1, source) for the direct ways, and (cost, state, 0) for those by the search."""
+        connector, clock, traffic = (
+            self.weighted.connector,
+            self._ends.clock,
+            self.weighted.graph.arc_costs,
+        )
+        ways = [
+            (int(connector.direct(*self._in_order_of_travel(source, far), clock)[0]), -1, number)
+            for number, source in enumerate(self.sources)
+        ]
+        for state, least in far.access:
             if self.labels.costs[state] < math.inf:
-                cost, portion = round(SCALE * self.labels.costs[state]), far.detail.portions[state]
-                if portion and not self.inbound:
-                    rest = self.connector.driving(portion, cost)
-                yield cost + rest, state, 0
+                cost = round(SCALE * self.labels.costs[state])
+                rest = (
+                    least if traffic is None else int(traffic.exit_cost(state, least, clock + cost))
+                )
+                ways.append((cost + rest, state, 0))
+        return ways
 
-    def _start_and_end(self, source: Terminal, far: Terminal) -> tuple[Anchor, Anchor]:
+    def _in_order_of_travel(self, source: Terminal, far: Terminal) -> tuple[Any, Any]:
         return (far.detail, source.detail) if self.inbound else (source.detail, far.detail)

@@ -2,95 +2,109 @@
 
 from __future__ import annotations
 
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from librt.vecs import vec
 
-from waypost.contracts import INFINITY, Graph
-from waypost.plugin import in_space, int32s, int64s
+from waypost.contracts import Graph
+from waypost.plugin import as_vector, in_space, int32s, int64s
 from waypost_road._data.derived import Derived
 from waypost_road._data.layouts import Layout
 from waypost_road._data.roads import SCALE, Array, Roads
 from waypost_road._data.scenario import Scenario
-from waypost_road._kernels.traffic import Traffic
-
-_RANKS = {
-    "unclassified": 1,
-    "tertiary": 1,
-    "secondary": 2,
-    "primary": 3,
-    "trunk": 3,
-    "motorway": 3,
-    "ferry": 3,
-}
+from waypost_road._data.timed import Setting
+from waypost_road._kernels.anchors import Connector
+from waypost_road._kernels.links import Track
+from waypost_road._kernels.moves import Traffic
+from waypost_road._kernels.speeds import Curves
 
 
 class WeightedRoads:
-    """In graph units, a move costs the `weights` of its arc plus its own `extras`.
+    """Where speeds depend on the time of day, the graph's weights are the least of the day."""
 
-    Where speeds depend on the time of day, `seconds` and `weights` are the least of the day.
-    """
-
-    def __init__(self, roads: Roads, derived: Derived, scenario: Scenario, layout: Layout) -> None:
-        self.roads, self.derived, self.scenario, self.layout = roads, derived, scenario, layout
+    def __init__(
+        self, roads: Roads, derived: Derived, scenario: Scenario, setting: Setting, has_turns: bool
+    ) -> None:
+        self.roads, self.derived, self.scenario = roads, derived, scenario
         self.by_time = roads.weight == "time"
-        closed = scenario.closed
-        slowdown = np.where(closed, 1, scenario.slowdown)
-        self.seconds = self._least_seconds(slowdown)
-        self.weights = _in_units(self.seconds if self.by_time else roads.metres)
-        self.weights[closed] = INFINITY
-        self.extras = _in_units(
-            layout.turn_seconds * self.by_time + layout.penalised * roads.penalty
-        )
-        self.traffic = self._traffic(slowdown)
+        layout = self.layout = derived.layout(has_turns, setting)
+        self.moves, self.track = layout.moves(roads), _track(roads, layout, scenario, setting)
+        ends = layout.links.is_junction, layout.junctions, layout.links.by_head, layout.links.heads
+        self.connector = Connector(roads.shape, self.track, self.moves, *map(as_vector, ends))
+        self.graph = self._graph()
+        # Solvers keep their working memory here.
+        self.cache: dict[Any, Any] = {}
 
-    def graph(self) -> Graph:
+    @cached_property
+    def link_metres(self) -> vec[float]:
+        return self.track.link_totals(self.track.metres)
+
+    @cached_property
+    def arc_seconds(self) -> vec[float]:
+        return self.track.least_seconds()
+
+    @cached_property
+    def link_seconds(self) -> vec[float]:
+        return self.track.link_totals(self.arc_seconds)
+
+    def _graph(self) -> Graph:
+        roads, layout, moves = self.roads, self.layout, self.moves
+        traffic = None
+        if self.scenario.depends_on_time:
+            traffic = Traffic(self.track, moves, int32s(layout.link_of_move()))
+        columns: dict[str, Any] = {
+            "coordinates": partial(_coordinates, roads, layout),
+            "space": lambda: in_space(_coordinates(roads, layout)),
+            "arc_rank": partial(_ranks, roads, layout),
+        }
+        if layout.has_turns and layout is not self.derived.base_layout(True):
+            columns["base"] = partial(_base, layout, self.derived.base_layout(True))
+        weights = moves.weights(self.track.link_costs())
         return Graph(
-            *self.layout.vectors,
-            int64s(np.minimum(self.weights[self.layout.arc] + self.extras, INFINITY)),
+            moves.first,
+            moves.to_state,
+            weights,
             scale=float(SCALE),
-            arc_costs=self.traffic,
-            columns={
-                "coordinates": self._coordinates,
-                "space": lambda: in_space(self._coordinates()),
-                "arc_rank": self._ranks,
-            },
+            arc_costs=traffic,
+            columns=columns,
         )
 
-    def _least_seconds(self, slowdown: Array) -> Array:
-        curves, curve_of_arc = self.scenario.curves, self.scenario.curve_of_arc
-        seconds: Array = self.roads.seconds * slowdown
-        if curve_of_arc is None:
-            return seconds
-        fastest = np.array([curve[:, 1].max() for curve in curves])[curve_of_arc]
-        return np.where(curve_of_arc < 0, seconds, self.roads.metres * slowdown / fastest)
 
-    def _traffic(self, slowdown: Array) -> Traffic | None:
-        curves, curve_of_arc = self.scenario.curves, self.scenario.curve_of_arc
-        if curve_of_arc is None:
-            return None
-        times, speeds = np.vstack(curves).T.copy()
-        traffic = Traffic(
-            int32s(curve_of_arc),
-            vec[float](self.roads.metres * slowdown),
-            int64s(self.weights),
-            int32s(np.cumsum([0, *map(len, curves)])),
-            vec[float](times),
-            vec[float](speeds),
-        )
-        # Never None: only the model with turns is offered for costs that change.
-        state_arc: Any = self.layout.state_arc
-        traffic.lay_over(int32s(state_arc), int32s(self.layout.arc), int64s(self.extras))
-        return traffic
-
-    def _coordinates(self) -> Array:
-        return np.column_stack([self.roads.lat, self.roads.lon])[self.layout.state_node]
-
-    def _ranks(self) -> Array:
-        of_way = [_RANKS.get(kind.removesuffix("_link"), 0) for kind in self.roads.way_class]
-        return np.asarray(np.array(of_way, np.uint8)[self.roads.way[self.layout.arc]])
+def _track(roads: Roads, layout: Layout, scenario: Scenario, setting: Setting) -> Track:
+    slowdown = np.empty(0) if setting.slowdown is None else setting.slowdown
+    tolls = np.empty(0) if layout.has_turns else layout.penalised * round(SCALE * roads.penalty)
+    first, arcs, link_of = layout.links.vectors
+    metres, seconds, factors = map(as_vector, (roads.metres, roads.seconds, slowdown))
+    by_time = roads.weight == "time"
+    return Track(
+        first, arcs, link_of, metres, seconds, factors, by_time, int64s(tolls), _curves(scenario)
+    )
 
 
-def _in_units(costs: Array) -> Array:
-    return np.asarray(np.rint(SCALE * costs), np.int64)
+def _curves(scenario: Scenario) -> Curves | None:
+    if scenario.curve_of_arc is None:
+        return None
+    times, speeds = map(as_vector, np.vstack(scenario.curves).T)
+    first = int32s(np.cumsum([0, *map(len, scenario.curves)]))
+    fastest = vec[float]([float(curve[:, 1].max()) for curve in scenario.curves])
+    return Curves(int32s(scenario.curve_of_arc), first, times, speeds, fastest)
+
+
+def _coordinates(roads: Roads, layout: Layout) -> Array:
+    nodes = layout.node_of_state(roads)
+    return np.column_stack([roads.lat[nodes], roads.lon[nodes]])
+
+
+def _ranks(roads: Roads, layout: Layout) -> Array:
+    return np.asarray(
+        roads.way_ranks()[roads.way[layout.links.first_arcs()]][layout.link_of_move()]
+    )
+
+
+def _base(layout: Layout, base: Layout) -> tuple[Graph, Array]:
+    weights = int64s(np.zeros(len(base.to_state), np.int64))
+    return Graph(as_vector(base.first_move), as_vector(base.to_state), weights), layout.states_in(
+        base
+    )

@@ -1,0 +1,93 @@
+"""Reads a path over states back as a course along the roads."""
+
+from __future__ import annotations
+
+from typing import final
+
+from librt.vecs import append, vec
+from mypy_extensions import i32, i64
+
+from waypost.contracts import NONE
+from waypost_road._kernels.anchors import Connector
+from waypost_road._kernels.links import Portion
+from waypost_road._kernels.snapping import Spot
+
+
+@final
+class Course:
+    """A portion, then whole links, then another portion. Either portion may be empty."""
+
+    def __init__(
+        self,
+        connector: Connector,
+        opening: Portion,
+        states: list[int],
+        moves: list[int],
+        closing: Portion,
+    ) -> None:
+        self.connector = connector
+        self.opening = opening
+        self.closing = closing
+        self.moves = vec[i64](moves)
+        graph = connector.moves
+        self.links = self.moves
+        if graph.has_turns:
+            self.links = vec[i64]([graph.link_of(states[index]) for index in range(len(moves))])
+
+    def total(self, per_arc: vec[float], per_link: vec[float]) -> float:
+        track = self.connector.track
+        total = track.total(self.opening, per_arc)
+        for link in self.links:
+            total += per_link[link]
+        return total + track.total(self.closing, per_arc)
+
+    def penalties(self) -> i64:
+        track, graph = self.connector.track, self.connector.moves
+        total = track.toll_of(self.opening) + track.toll_of(self.closing)
+        if self.opening.move != NONE:
+            total += graph.penalty_of(self.opening.move)
+        for move in self.moves:
+            total += track.toll[move] if len(track.toll) > 0 else graph.penalty_of(move)
+        return total
+
+    def turning(self) -> i64:
+        """Thousandths of a second at junctions."""
+        graph = self.connector.moves
+        total: i64 = 0 if self.opening.move == NONE else graph.turn_of(self.opening.move)
+        for move in self.moves:
+            total += graph.turn_of(move)
+        return total
+
+    def arcs(self) -> vec[i32]:
+        first, listed = self.connector.track.first, self.connector.track.arcs
+        arcs = vec[i32](capacity=4 * len(self.links) + 16)
+        for position in range(self.opening.first, self.opening.last + 1):
+            arcs = append(arcs, listed[position])
+        for link in self.links:
+            for position in range(i64(first[link]), i64(first[link + 1])):
+                arcs = append(arcs, listed[position])
+        for position in range(self.closing.first, self.closing.last + 1):
+            arcs = append(arcs, listed[position])
+        return arcs
+
+    def shares(self, count: i64) -> vec[float]:
+        """How much it drives of each of its `count` arcs."""
+        shares, opening, closing = vec[float]([1.0] * count), self.opening, self.closing
+        if opening.last >= opening.first:
+            shares[0] = opening.share_at(opening.first)
+            shares[opening.last - opening.first] = opening.share_at(opening.last)
+        if closing.last >= closing.first:
+            shares[count - 1] = closing.share_at(closing.last)
+        return shares
+
+    def geometry(self, start: Spot, end: Spot) -> list[tuple[float, float]]:
+        shape, arcs = self.connector.shape, self.arcs()
+        lat, lon, head = shape.lat, shape.lon, shape.head
+        # The positions are fetched first, so that their cache misses overlap.
+        east = vec[float]([lon[i64(head[i64(arc)])] for arc in arcs])
+        north = vec[float]([lat[i64(head[i64(arc)])] for arc in arcs])
+        points = [(start.lon, start.lat)]
+        for index in range(len(arcs) - 1):
+            points.append((east[index], north[index]))
+        points.append((end.lon, end.lat))
+        return points

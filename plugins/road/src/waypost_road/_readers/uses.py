@@ -1,0 +1,120 @@
+"""Applies a profile to each distinct set of tags, of ways and of nodes."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from attrs import frozen
+
+from waypost.plugin import LoadReport
+from waypost_road._data.roads import Array
+from waypost_road._data.tag_sets import parse_tags
+from waypost_road._readers.extract import Extract
+from waypost_road._rules.access import Tags, blocks, wait_at
+from waypost_road._rules.conditions import TIMED, variants_of
+from waypost_road._rules.profiles import Profile
+from waypost_road._rules.tags import DIRECTIONS, FERRY, Lane, Use, keys_that_matter, use_of
+
+
+@frozen
+class WayKind:
+    """Ways that a profile treats alike. `uses` has one for each outcome of `hours`."""
+
+    hours: tuple[str, ...]
+    uses: list[Use]
+    in_tunnel: bool
+    leaves_the_ground: bool
+
+    def lanes(self, direction: str) -> list[Lane]:
+        return [getattr(use, direction) for use in self.uses]
+
+    def speed(self, direction: str) -> float:
+        """The first at which it is open, if it ever is."""
+        return next((lane.speed for lane in self.lanes(direction) if lane.speed), 0.0)
+
+    def varies(self, direction: str) -> bool:
+        return len(set(self.lanes(direction))) > 1
+
+
+@frozen(eq=False)
+class WayUses:
+    kinds: list[WayKind]
+    kind_of_way: Array
+
+    def per_way(self, value: Callable[[WayKind], Any], dtype: type = float) -> Array:
+        return np.asarray(np.array([value(kind) for kind in self.kinds], dtype)[self.kind_of_way])
+
+
+@frozen(eq=False)
+class NodeUses:
+    blocked: Array
+    # (nodes, seconds, the direction along their way that the wait is for, or "")
+    waits: list[tuple[Array, float, str]]
+    # (nodes, hours, whether they block in each outcome)
+    timed: list[tuple[Array, tuple[str, ...], list[bool]]]
+
+
+def way_uses(extract: Extract, profile: Profile, report: LoadReport) -> WayUses:
+    prefixes = tuple(key.encode() for key in (*keys_that_matter(profile), "bridge"))
+    numbers: dict[bytes, int] = {}
+    # Most ways differ from another only in tags that do not matter here, such as their name.
+    kept = (
+        b",".join([tag for tag in line.split(b",") if tag.startswith(prefixes)])
+        for line in extract.tag_lines
+    )
+    kind_of_line = np.array([numbers.setdefault(line, len(numbers)) for line in kept], np.int32)
+    kind_of_way = kind_of_line[extract.way_tags]
+    kinds, noted = [], defaultdict(list)
+    for number, line in enumerate(numbers):
+        notes: set[str] = set()
+        kinds.append(_way_kind(parse_tags(line), profile, notes))
+        for note in notes:
+            noted[note].append(number)
+    for note, those in sorted(noted.items()):
+        _report(report, note, "way", extract.way_ids[np.isin(kind_of_way, those)])
+    return WayUses(kinds, kind_of_way)
+
+
+def _way_kind(tags: Tags, profile: Profile, notes: set[str]) -> WayKind:
+    unread: set[str] = set()
+    variants = variants_of(tags, profile, unread)
+    uses = [use_of(each, profile, notes) for each in variants.tags]
+    tunnel = tags.get("tunnel", "no")
+    aloft = tags.get("bridge", "no") != "no" or tunnel != "no" or uses[0].kind == FERRY
+    kind = WayKind(variants.hours, uses, tunnel not in ("no", "building_passage"), aloft)
+    if any(kind.varies(direction) for direction in DIRECTIONS):
+        notes.add(TIMED)
+    if uses[0].kind in (*profile.speeds, *profile.speeds_if_allowed, FERRY):
+        notes |= unread
+    return kind
+
+
+def node_uses(extract: Extract, profile: Profile, on_roads: Array, report: LoadReport) -> NodeUses:
+    """`on_roads` is a mask of the nodes."""
+    found = NodeUses(np.zeros(len(on_roads), bool), [], [])
+    for line, nodes in extract.tagged_nodes.items():
+        if len(nodes := nodes[on_roads[nodes]]) == 0:
+            continue
+        tags = parse_tags(line)
+        notes: set[str] = set()
+        variants = variants_of(tags, profile, notes)
+        stops = [blocks(each, profile, notes) for each in variants.tags]
+        if all(stops):
+            found.blocked[nodes] = True
+        elif any(stops):
+            found.timed.append((nodes, variants.hours, stops))
+            notes.add(TIMED)
+        seconds, faces = wait_at(tags, profile)
+        if seconds and not all(stops):
+            found.waits.append((nodes, seconds, faces))
+        for note in sorted(notes):
+            _report(report, note, "node", extract.node_ids[nodes])
+    return found
+
+
+def _report(report: LoadReport, what: str, noun: str, ids: Array) -> None:
+    places: Iterable[str] = (f"{noun} {id_}" for id_ in ids)
+    report.add(what, places, len(ids))

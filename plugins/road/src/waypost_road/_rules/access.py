@@ -1,0 +1,136 @@
+"""Who may pass: access tags, size limits and barriers.
+
+Functions add to `notes` what they could not read, for the load report.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Literal
+
+from waypost_road._rules.profiles import Profile
+from waypost_road._rules.values import size
+
+Tags = Mapping[str, str]
+Access = Literal["yes", "destination", "dismount", "no"]
+
+_ALLOWED = {
+    "yes",
+    "permissive",
+    "designated",
+    "official",
+    "discouraged",
+    "optional_sidepath",
+    "public",
+}
+_DESTINATION = {"destination", "customers", "customer", "delivery", "visitors"}
+_DENIED = {
+    "no",
+    "private",
+    "restricted",
+    "permit",
+    "use_sidepath",
+    "separate",
+    "license",
+    "licence",
+}
+# A value that names one of these is for that kind of user alone.
+_USERS = {
+    *("foot", "bicycle", "horse", "moped", "mofa", "motorcycle", "motorcar", "goods", "hgv"),
+    *("bus", "coach", "tourist_bus", "psv", "taxi", "share_taxi", "minibus", "hov", "disabled"),
+    *("emergency", "police", "military", "official_use", "agricultural", "forestry"),
+    *("residents", "resident", "employees", "staff", "students", "members"),
+}
+# A profile's measure, and the keys that limit it.
+_LIMITS = {
+    "height": ("maxheight", "maxheight:physical"),
+    "width": ("maxwidth", "maxwidth:physical"),
+    "length": ("maxlength",),
+    "weight": ("maxweight", "maxweightrating"),
+    "axle_load": ("maxaxleload",),
+}
+_NO_LIMIT = {"none", "default", "no", "unsigned", "no_sign", "no_indications", "unknown"}
+# After a limit, this says that it does not bind local traffic.
+BUT_LOCAL = " except destination"
+LIMIT_KEYS = tuple(key for keys in _LIMITS.values() for key in keys)
+
+
+def is_motor(profile: Profile) -> bool:
+    return "motor_vehicle" in profile.modes
+
+
+def access(
+    tags: Tags, modes: Sequence[str], direction: str, notes: set[str], general: bool = True
+) -> Access | None:
+    """By the most specific key that says anything. Without `general`, the key access does not count."""
+    keys = [key for mode in modes for key in (mode, f"access:{mode}")] + ["access"] * general
+    for key in keys:
+        for text in tags.get(f"{key}:{direction}"), tags.get(key):
+            if text and (verdict := _verdict(text, modes)):
+                return verdict
+            if text and text != "unknown":
+                notes.add("access value that is not known, ignored")
+    return None
+
+
+def _verdict(text: str, modes: Sequence[str]) -> Access | None:
+    values = set(text.lower().replace(" ", "").replace(",", ";").split(";"))
+    if not values.isdisjoint(_ALLOWED) or not values.isdisjoint(modes):
+        return "yes"
+    if not values.isdisjoint(_DESTINATION):
+        return "destination"
+    if "dismount" in values:
+        return "dismount"
+    return None if values.isdisjoint(_DENIED) and values.isdisjoint(_USERS) else "no"
+
+
+def specific(tags: Tags, key: str, modes: Iterable[str], direction: str) -> str:
+    """The value of a key such as maxspeed, for the most specific mode and then direction."""
+    for name in (*(f"{key}:{mode}" for mode in modes), key):
+        if value := tags.get(f"{name}:{direction}") or tags.get(name):
+            return value
+    return ""
+
+
+def fits(tags: Tags, profile: Profile, direction: str, notes: set[str]) -> Access:
+    """Whether the vehicle is within every size and weight limit, or exempt as local traffic."""
+    verdict: Access = "yes"
+    for measure, keys in _LIMITS.items():
+        own = getattr(profile, measure)
+        for key in keys if own else ():
+            text, exempt, _ = specific(tags, key, profile.modes, direction).partition(BUT_LOCAL)
+            if text and text not in _NO_LIMIT:
+                limit = size(text, is_weight=measure in ("weight", "axle_load"))
+                if not limit:
+                    notes.add("size or weight limit without a readable number, ignored")
+                elif own > limit + 1e-9:
+                    if not exempt:
+                        return "no"
+                    verdict = "destination"
+    return verdict
+
+
+def blocks(tags: Tags, profile: Profile, notes: set[str]) -> bool:
+    """Whether a node stops the profile."""
+    barrier = tags.get("barrier", "no")
+    # A barrier has the tag "shut" outside its opening hours.
+    if tags.get("shut") == "yes" or fits(tags, profile, "", notes) == "no":
+        return True
+    # Access tags on a crossing say who may cross the road there, not who may go along it.
+    crossing = "crossing" in (tags.get("highway"), tags.get("railway")) or "crossing" in tags
+    speaks_of_road = not (crossing and barrier in ("no", "kerb"))
+    if speaks_of_road and (allowed := access(tags, profile.modes, "", notes)):
+        return allowed == "no"
+    if barrier == "kerb" and tags.get("kerb") == "raised" and is_motor(profile) and not crossing:
+        return True
+    return tags.get("locked") == "yes" or barrier not in profile.passable_barriers
+
+
+def wait_at(tags: Tags, profile: Profile) -> tuple[float, str]:
+    """The seconds that a node costs, and the direction along its way that it faces, or ""."""
+    waits, faces = [(0.0, "")], tags.get("traffic_signals:direction") or tags.get("direction", "")
+    for key, value in tags.items():
+        if value != "no" and (wait := profile.waits.get(f"{key}={value}", profile.waits.get(key))):
+            is_sign = key == "highway" and value != "mini_roundabout"
+            waits.append((wait, faces if is_sign and faces in ("forward", "backward") else ""))
+    return max(waits)

@@ -1,0 +1,137 @@
+"""Conditional tags, such as `motor_vehicle:conditional=no @ (Mo-Fr 07:00-19:00)`.
+
+A tag set with conditions becomes a few plain ones, one for each way that its times can fall.
+"""
+
+from __future__ import annotations
+
+import operator
+import re
+from collections.abc import Iterator
+
+from attrs import frozen
+
+from waypost_road._rules.access import BUT_LOCAL, LIMIT_KEYS, Tags
+from waypost_road._rules.profiles import Profile
+from waypost_road._rules.values import size
+
+TIMED = "conditional rule, applied only to a query with depart"
+_UNREAD = "condition that is neither a time nor a size, ignored"
+# In front of opening hours, this stands for all other times.
+OUTSIDE = "outside "
+_MOST_HOURS = 4
+_SUFFIX = ":conditional"
+_MEASURES = {
+    **{name: name for name in ("height", "width", "length", "weight")},
+    **{"weightrating": "weight", "maxweightrating": "weight", "axleload": "axle_load"},
+}
+_COMPARE = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "=": operator.eq,
+}
+
+
+@frozen
+class Variants:
+    """`tags[n]` holds while those `hours` hold whose bits are set in n. `tags[0]` is the usual."""
+
+    hours: tuple[str, ...]
+    tags: list[Tags]
+
+
+@frozen
+class _Clause:
+    key: str
+    value: str
+    hours: tuple[str, ...]
+
+
+def variants_of(tags: Tags, profile: Profile, notes: set[str]) -> Variants:
+    clauses = [
+        clause
+        for key, text in _conditional_tags(tags).items()
+        if _concerns(key, profile)
+        for clause in _clauses(key, text, tags.get(key, ""), profile, notes)
+    ]
+    hours = tuple(dict.fromkeys(each for clause in clauses for each in clause.hours))
+    if len(hours) > _MOST_HOURS:
+        notes.add(f"conditional rule with over {_MOST_HOURS} different times, ignored")
+        hours, clauses = (), [clause for clause in clauses if not clause.hours]
+    variants: list[Tags] = []
+    for bits in range(1 << len(hours)):
+        holding = {each for bit, each in enumerate(hours) if bits >> bit & 1}
+        # Of several clauses that hold, the last wins.
+        variants.append(
+            {**tags, **{c.key: c.value for c in clauses if holding.issuperset(c.hours)}}
+        )
+    return Variants(hours, variants)
+
+
+def _conditional_tags(tags: Tags) -> dict[str, str]:
+    found = {key.removesuffix(_SUFFIX): text for key, text in tags.items() if key.endswith(_SUFFIX)}
+    if "barrier" in tags and tags.get("opening_hours", "24/7") != "24/7":
+        found.setdefault("shut", f"yes @ ({OUTSIDE}{tags['opening_hours']})")
+    return found
+
+
+def _concerns(key: str, profile: Profile) -> bool:
+    """Whether it is a key that this profile reads, with no mode in it but its own."""
+    head, *rest = key.split(":")
+    heads = (
+        "access",
+        "oneway",
+        "locked",
+        "shut",
+        "restriction",
+        "maxspeed",
+        *LIMIT_KEYS,
+        *profile.modes,
+    )
+    return head in heads and set(rest) <= {"forward", "backward", *profile.modes}
+
+
+def _clauses(
+    key: str, text: str, usual: str, profile: Profile, notes: set[str]
+) -> Iterator[_Clause]:
+    from opening_hours import validate
+
+    # A semicolon ends a clause only if another "value @" follows it.
+    for clause in re.split(r";(?=[^;()@]*@)", text):
+        value, _, condition = (part.strip() for part in clause.partition("@"))
+        hours, holds = [], True
+        for part in (part.strip("() ") for part in re.split(r"\s+(?:AND|and)\s+", condition)):
+            if part in ("destination", "delivery") and (
+                local := _for_local_traffic(key, value, usual)
+            ):
+                value = local
+            elif (fits := _measure_holds(part, profile)) is not None:
+                holds &= fits
+            elif part and validate(part.removeprefix(OUTSIDE)):
+                hours.append(part)
+            else:
+                notes.add(_UNREAD)
+                holds = False
+        if holds:
+            yield _Clause(key, value, tuple(hours))
+
+
+def _for_local_traffic(key: str, value: str, usual: str) -> str | None:
+    """The plain value for an exception such as `none @ destination`, if the key can have one."""
+    head = key.partition(":")[0]
+    if head in LIMIT_KEYS:
+        return usual + BUT_LOCAL if value == "none" else None
+    is_access = head not in ("oneway", "restriction", "maxspeed", "locked")
+    return "destination" if is_access and value in ("yes", "destination") else None
+
+
+def _measure_holds(condition: str, profile: Profile) -> bool | None:
+    """For a condition like "weight>7.5"; None for any other."""
+    found = re.fullmatch(r"([a-z]+) ?(<=|>=|<|>|=) ?(.+)", condition)
+    if not found or found[1] not in _MEASURES:
+        return None
+    measure = _MEASURES[found[1]]
+    limit = size(found[3], is_weight=measure in ("weight", "axle_load"))
+    return None if limit is None else bool(_COMPARE[found[2]](getattr(profile, measure), limit))

@@ -1,0 +1,63 @@
+"""Turns the places of a query into terminals, whose detail is an `Anchor`."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from datetime import datetime, time
+from typing import Any
+
+from attrs import frozen
+
+from waypost import InputError, WaypostWarning
+from waypost.plugin import Terminal
+from waypost_road._data.roads import SCALE
+from waypost_road._data.speeds import seconds_of_day
+from waypost_road._search.weighted import WeightedRoads
+
+
+@frozen
+class Delayed:
+    """A place to start from, or to end at, after a wait."""
+
+    place: Any
+    delay: float
+
+
+class Ends:
+    """For a query that departs at `moment`, which is `clock` in the graph's units."""
+
+    def __init__(self, weighted: WeightedRoads, moment: datetime | time | None) -> None:
+        self.weighted, self.moment = weighted, moment
+        self.clock = 0 if moment is None else round(SCALE * seconds_of_day(moment, "depart"))
+
+    def terminals(self, given: Sequence[Any], ending: bool) -> list[Terminal]:
+        weighted, connector = self.weighted, self.weighted.connector
+        if self.moment is None and weighted.scenario.depends_on_time:
+            raise InputError(
+                "Speeds on this network depend on the time of day. Give depart, such as 08:00."
+            )
+        places = [each.place if type(each) is Delayed else each for each in given]
+        terminals = []
+        for each, place, spot in zip(
+            given, places, weighted.derived.snapper.spots(places), strict=True
+        ):
+            if connector.is_closed(spot):
+                _warn_of_closure(place)
+            delay = 0 if each is place else round(SCALE * each.delay)
+            anchor = (
+                connector.destination(spot, delay)
+                if ending
+                else connector.origin(spot, delay, self.clock)
+            )
+            terminals.append(Terminal(place, anchor.access(), anchor))
+        return terminals
+
+
+def _warn_of_closure(place: Any) -> None:
+    warnings.warn(
+        f"{place} lies on a road that this scenario closes, or that is closed at this time, so it "
+        "is cut off. To use another road, move the point there.",
+        WaypostWarning,
+        stacklevel=1,
+    )
