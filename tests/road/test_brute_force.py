@@ -1,0 +1,260 @@
+"""Random small maps, against a search over whole histories that shares no code with the model."""
+
+import heapq
+import math
+import random
+from itertools import count, pairwise, product
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import waypost
+from waypost import Point
+from waypost.plugin import great_circle
+from waypost_road import PROFILES
+
+SPEED, SIGNAL, U_TURN, PENALTY = 10, 7, 20, 300
+PROFILE = PROFILES["car"].changed(
+    speeds={"residential": 3.6 * SPEED},
+    waits={"highway=traffic_signals": SIGNAL},
+    junction_wait=0,
+    turn_waits=(0, 0),
+    u_turn=U_TURN,
+)
+CHOICES = [
+    {},
+    {"solver": "bidirectional"},
+    {"solver": "cch"},
+    {"heuristic": "alt:landmarks=2"},
+    {"heuristic": "straight-line", "tie_break": "hops"},
+    {"prune": "arc-flags:regions=3"},
+]
+
+
+class Map:
+    """Streets between the points of a grid, with bends. A *step* is (from node, to node)."""
+
+    def __init__(self, rng):
+        self.at = {3 * x + y + 1: (0.002 * y, 0.002 * x) for x in range(4) for y in range(3)}
+        self.ways, self.bans, self.relations = [], set(), []
+        for start, gap in product(range(1, 13), (1, 3)):
+            if start + gap <= 12 and (gap == 3 or start % 3) and rng.random() < 0.85:
+                self._add_way(rng, *rng.sample([start, start + gap], 2))
+        self.signals = set(rng.sample(sorted(self.at), 3))
+        self.steps = {
+            step: tags
+            for nodes, tags in self.ways
+            for line in [nodes, nodes[::-1]][: 1 if "oneway" in tags else 2]
+            for step in pairwise(line)
+        }
+        for _ in range(rng.randrange(6)):
+            self._add_restriction(rng)
+        self.closed = set(rng.sample(sorted(self.steps), rng.choice([0, 0, 1, 3])))
+        self.closed |= {step[::-1] for step in self.closed if rng.random() < 0.7} & set(self.steps)
+
+    def _add_way(self, rng, start, end):
+        bends, here, there = rng.randrange(4), np.array(self.at[start]), np.array(self.at[end])
+        inner = [100 + len(self.at) + n for n in range(bends)]
+        for n, node in enumerate(inner, 1):
+            wobble = [rng.uniform(-1e-4, 1e-4) for _ in range(2)]
+            self.at[node] = tuple((here + n / (bends + 1) * (there - here) + wobble).round(7))
+        tags = rng.choice([{}, {}, {}, {"oneway": "yes"}, {"access": "destination"}])
+        self.ways.append(([start, *inner, end], tags))
+
+    def _leaving(self, node):
+        lines = (
+            (n, line) for n, (nodes, _) in enumerate(self.ways, 1) for line in (nodes, nodes[::-1])
+        )
+        return [(n, line) for n, line in lines if line[0] == node and tuple(line[:2]) in self.steps]
+
+    def _add_restriction(self, rng):
+        walk, node = [], rng.randrange(1, 13)
+        for _ in range(rng.choice([2, 2, 3, 4])):
+            if onward := [each for each in self._leaving(node) if each[0] not in dict(walk)]:
+                walk.append(rng.choice(onward))
+                node = walk[-1][1][-1]
+        nodes = walk and walk[0][1][-2:] + [n for _, line in walk[1:-1] for n in line[1:]]
+        if len(walk) < 2 or len({line[0] for _, line in walk} | {node}) <= len(walk):
+            return
+        only = len(walk) == 2 and rng.random() < 0.3
+        others = [
+            line for number, line in self._leaving(nodes[-1]) if (number == walk[-1][0]) != only
+        ]
+        self.bans |= {(*nodes, line[1]) for line in others}
+        via = [("way", n) for n, _ in walk[1:-1]] or [("node", nodes[-1])]
+        members = [
+            ("way", walk[0][0], "from"),
+            *((*v, "via") for v in via),
+            ("way", walk[-1][0], "to"),
+        ]
+        self.relations.append((members, "only_straight_on" if only else "no_straight_on"))
+
+    def xml(self):
+        def tagged(tags):
+            return "".join(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items())
+
+        parts = [
+            f'<node id="{n}" lat="{lat:.7f}" lon="{lon:.7f}">'
+            f"{tagged({'highway': 'traffic_signals'} if n in self.signals else {})}</node>"
+            for n, (lat, lon) in self.at.items()
+        ]
+        for number, (nodes, tags) in enumerate(self.ways, 1):
+            refs = "".join(f'<nd ref="{node}"/>' for node in nodes)
+            parts.append(
+                f'<way id="{number}">{refs}{tagged({"highway": "residential", **tags})}</way>'
+            )
+        for number, (members, rule) in enumerate(self.relations, 1):
+            listed = "".join('<member type="{}" ref="{}" role="{}"/>'.format(*m) for m in members)
+            parts.append(
+                f'<relation id="{number}">{listed}{tagged({"type": "restriction", "restriction": rule})}</relation>'
+            )
+        return f'<osm version="0.6">{"".join(parts)}</osm>'
+
+    def seconds(self, step):
+        metres = float(great_circle(*self.at[step[0]], *self.at[step[1]]))
+        return math.inf if step in self.closed else metres / SPEED
+
+    def on_steps(self, place, ending):
+        """{step: share of it that lies before the place}."""
+        if not isinstance(place, Point):
+            return {step: float(ending) for step in self.steps if step[ending] == place}
+        found = {}
+        for step in self.steps:
+            start, end = (np.array(self.at[node]) for node in step)
+            offset = (place.lat, place.lon) - start
+            share = offset @ (end - start) / ((end - start) @ (end - start))
+            if 0 < share < 1 and np.abs(offset - share * (end - start)).max() < 1e-10:
+                found[step] = share
+        return found
+
+    def turns(self, history):
+        """(next node, cost of the turn) after the nodes of a history."""
+        before, here = history[-2:]
+        onward = [
+            to for start, to in self.steps if start == here and (before, here, to) not in self.bans
+        ]
+        dead_end = all(to == before or (here, to) in self.closed for to in onward)
+        for to in onward:
+            if (to != before or dead_end) and not any(
+                (*history[cut:], to) in self.bans for cut in range(len(history))
+            ):
+                enters = (
+                    "access" in self.steps[here, to] and "access" not in self.steps[before, here]
+                )
+                yield (
+                    to,
+                    U_TURN * (to == before) + SIGNAL * (here in self.signals) + PENALTY * enters,
+                )
+
+    def cost(self, origin, destination):
+        if origin == destination and not isinstance(origin, Point):
+            return 0
+        ends, best, order, seen = self.on_steps(destination, True), math.inf, count(), set()
+        heap = [
+            (0, next(order), step, share) for step, share in self.on_steps(origin, False).items()
+        ]
+        while heap:
+            cost, _, history, share = heapq.heappop(heap)
+            step = history[-2:]
+            if (history, share) in seen or step in self.closed:
+                continue
+            seen.add((history, share))
+            if ends.get(step, -1) >= share:
+                best = min(best, cost + (ends[step] - share) * self.seconds(step))
+            for to, turn in self.turns(history):
+                nodes = (*history, to)
+                starts = (nodes[cut:] for cut in range(len(nodes) - 2))
+                kept = next(
+                    (s for s in starts if any(ban[: len(s)] == s for ban in self.bans)), nodes[-2:]
+                )
+                heapq.heappush(
+                    heap, (cost + (1 - share) * self.seconds(step) + turn, next(order), kept, 0)
+                )
+        return best
+
+
+def scenario_of(engine, town, path):
+    path.write_text(town.xml())
+    network = engine.load(path, profile=PROFILE, snap_radius=5000)
+    node_at = {position: node for node, position in town.at.items()}
+    steps = [
+        tuple(node_at[tuple(end)] for end in ends)
+        for ends in network.arc_segments(slice(None)).round(7).tolist()
+    ]
+    closed = [arc for arc, step in enumerate(steps) if step in town.closed]
+    return network.close(arcs=closed) if closed else network
+
+
+def places_on(network, town, rng):
+    nodes = rng.sample(network.ids.tolist(), 3)
+    spots = [
+        network.snap(Point(lat=rng.uniform(0, 0.004), lon=rng.uniform(0, 0.006)))[0]
+        for _ in range(4)
+    ]
+    # Two points on one piece of road, so that some routes pass no node.
+    spots.append(network.snap(Point(lat=spots[0].lat + 3e-5, lon=spots[0].lon + 3e-5))[0])
+    off_nodes = (
+        min(math.dist((s.lat, s.lon), at) for at in town.at.values()) > 1e-6 for s in spots
+    )
+    return nodes + [spot for spot, off in zip(spots, off_nodes, strict=True) if off]
+
+
+def route_or_none(ask, *places):
+    try:
+        return ask(*places)
+    except waypost.NoRoute:
+        return None
+
+
+def costs_of(routes):
+    return [math.inf if route is None else route.cost for route in routes]
+
+
+@pytest.mark.filterwarnings("ignore:.*scenario closes")
+@given(seed=st.integers(0, 10**9))
+def test_every_solver_and_query_equals_brute_force(engine, tmp_path, seed):
+    town = Map(rng := random.Random(seed))
+    network = scenario_of(engine, town, tmp_path / "map.osm")
+    places = places_on(network, town, rng)
+    true = np.array([[town.cost(a, b) for b in places] for a in places])
+    for choice in CHOICES:
+        router = network.router(**choice)
+        matrix = router.matrix(places)
+        np.testing.assert_allclose(matrix, true, atol=0.03, err_msg=str(choice))
+        assert router.matrix(places, places[-1:]).tolist() == matrix[:, -1:].tolist()
+        routes = [route_or_none(router.route, a, b) for a in places for b in places]
+        assert costs_of(routes) == matrix.ravel().tolist()
+        for route in filter(None, routes):
+            lon, lat = np.array(route.geometry).T
+            drawn = great_circle(lat[:-1], lon[:-1], lat[1:], lon[1:]).sum()
+            assert (
+                route.distance == pytest.approx(drawn, abs=0.01) == sum(m for _, m in route.streets)
+            )
+            assert round(route.cost - route.duration, 3) % PENALTY == 0
+        for inbound, costs in (False, matrix[-1]), (True, matrix[:, -1]):
+            tree = router.tree(places[-1], inbound=inbound)
+            assert costs_of(route_or_none(tree.route, place) for place in places) == costs.tolist()
+            assert tree.costs[np.searchsorted(tree.ids, places[:3])].tolist() == costs[:3].tolist()
+
+
+@pytest.mark.filterwarnings("ignore:.*scenario closes")
+@given(
+    seed=st.integers(0, 10**9), model=st.sampled_from(["road", "road-turns"]), inbound=st.booleans()
+)
+def test_coverage_equals_its_own_routes(engine, tmp_path, seed, model, inbound):
+    town = Map(rng := random.Random(seed))
+    network = scenario_of(engine, town, tmp_path / "map.osm")
+    sources, router = places_on(network, town, rng)[2:4], network.router(model=model)
+    delays = [3.3, 0][: len(sources)]
+    coverage = network.coverage(sources, delays=delays, inbound=inbound, router=router)
+    ids = network.ids.tolist()
+    costs = (router.matrix(ids, sources) if inbound else router.matrix(sources, ids).T) + delays
+    assert np.isfinite(coverage.times).tolist() == np.isfinite(costs.min(axis=1)).tolist()
+    for index in np.flatnonzero(np.isfinite(coverage.times)):
+        route, source = coverage.route(ids[index]), coverage.nearest[index]
+        assert route.cost == pytest.approx(costs[index].min()) == costs[index, source]
+        assert coverage.times[index] == pytest.approx(route.duration + delays[source])
+        assert coverage.distances[index] == pytest.approx(route.distance)
+        assert set(route.arcs) <= set(coverage.arcs)
