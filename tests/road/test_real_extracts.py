@@ -52,6 +52,7 @@ def test_no_route_in_milan_takes_a_banned_turn(engine, shared):
         if "restriction" in r.tags
         and r.tags.get("type") == "restriction"
         and "motorcar" not in r.tags.get("except", "")
+        and not ("hour_on" in r.tags or "day_on" in r.tags)
     ]
     wanted = osmium.filter.IdFilter(
         ref for _, members in rules for _, kind, ref in members if kind == "w"
