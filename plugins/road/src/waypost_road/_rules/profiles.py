@@ -89,10 +89,10 @@ class Profile:
 
 
 # Without a tagged limit: what traffic averages between junctions, in a mix of town and country.
-_MAIN = {"motorway": 100, "trunk": 80, "primary": 60, "secondary": 52, "tertiary": 42}
-_LINKS = {f"{name}_link": min(speed - 12, 50) for name, speed in _MAIN.items()}
+_MAIN = {"motorway": 105, "trunk": 85, "primary": 65, "secondary": 56, "tertiary": 45}
+_LINKS = {f"{name}_link": min(speed - 13, 54) for name, speed in _MAIN.items()}
 _STREETS = {
-    "unclassified": 30,
+    "unclassified": 32,
     "residential": 30,
     "road": 20,
     "service": 15,
@@ -170,7 +170,7 @@ _CAR = Profile(
         **dict.fromkeys(_BUSWAYS, 30),
     },
     drives_at_limit=True,
-    share_of_limit=0.85,
+    share_of_limit=0.9,
     class_caps=_CLASS_CAPS,
     tag_caps=_MOTOR_CAPS,
     height=1.6,
@@ -178,21 +178,21 @@ _CAR = Profile(
     length=4.5,
     weight=1.6,
     passable_barriers=_OPEN,
-    # A signal's wait is the mean over red and green. The others are for braking and setting off.
+    # For empty roads, where signals are often green, and a junction may have several in a row.
     waits={
-        "highway=traffic_signals": 10,
-        "highway=stop": 5,
-        "highway=give_way": 2,
+        "highway=traffic_signals": 3,
+        "highway=stop": 3,
+        "highway=give_way": 1,
         "highway=mini_roundabout": 3,
-        "crossing=traffic_signals": 3,
+        "crossing=traffic_signals": 0.5,
         "railway=level_crossing": 5,
         "traffic_calming": 2,
         "barrier=toll_booth": 20,
         "barrier=border_control": 120,
         **{f"barrier={gate}": 15 for gate in _GATES.split()},
     },
-    junction_wait=1,
-    turn_waits=(4, 7),
+    junction_wait=0.6,
+    turn_waits=(2, 4),
     u_turn=20,
 )
 
@@ -222,8 +222,8 @@ PROFILES: Mapping[str, Profile] = {
         length=16.5,
         weight=40,
         axle_load=11.5,
-        junction_wait=2,
-        turn_waits=(8, 12),
+        junction_wait=1.5,
+        turn_waits=(5, 8),
         u_turn=90,
     ),
     "bicycle": Profile(
@@ -243,7 +243,7 @@ PROFILES: Mapping[str, Profile] = {
         tag_caps=_BICYCLE_CAPS,
         pushing_speed=4,
         passable_barriers=_NARROW,
-        waits={"highway=traffic_signals": 10, "highway=stop": 3, "barrier=cycle_barrier": 5},
+        waits={"highway=traffic_signals": 5, "highway=stop": 3, "barrier=cycle_barrier": 5},
         turn_waits=(1, 3),
         destination_penalty=(0, 0),
     ),
