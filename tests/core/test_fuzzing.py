@@ -1,12 +1,12 @@
 """Seeded damage to each format must end in an answer or a WaypostError, and never in a PluginError."""
 
 import gzip
-import hashlib
 import io
 import os
 import random
 import re
 import zipfile
+import zlib
 from contextlib import suppress
 
 import numpy as np
@@ -167,9 +167,9 @@ def test_saved_file(engine, tmp_path, source, choice):
                 engine.load(path)
 
     def with_a_fitting_checksum(rng):
-        body = bytearray(data[:-32])
+        body = bytearray(data[:-4])
         body[rng.randrange(len(body))] = rng.choice(b"0129a-\x00\x7f\xff")
-        return body + hashlib.sha256(body).digest()
+        return body + zlib.crc32(body).to_bytes(4, "little")
 
     outcomes = set()
     for seed in range(ROUNDS):
