@@ -49,7 +49,7 @@ def graph() -> None:
 def roads() -> None:
     network = waypost_road.load(OSM, profile="bicycle")
     ends = Point(lat=52.1027, lon=1.2007), Point(lat=52.118, lon=1.248)
-    assert_type(network.close(arcs=[0]), RoadNetwork)
+    assert_type(network.router().network.close(arcs=[0]), RoadNetwork)
     assert_type(network.router().route(*ends, depart="08:00"), RoadRoute)
     assert_type(network.router().tree(ends[0]).route(ends[1]).distance, float)
     assert size_of(network) and strategies_of(network.router())
@@ -58,7 +58,7 @@ def roads() -> None:
 def timetable() -> None:
     network = waypost_timetable.load(TIMETABLE, walk_radius=300)
     router, depart = network.router(), datetime(2026, 5, 4, 8)
-    assert_type(network.with_delays("2026-05-04", {"1-out": 60}), Timetable)
+    assert_type(router.network.with_delays("2026-05-04", {"1-out": 60}), Timetable)
     assert_type(router.route("Harbour", "Stadium", depart=depart, max_rides=3), Journey)
     assert_type(router.routes("Harbour", "Stadium", depart=depart)[0].arrival, datetime)
     assert_type(router.tree("Harbour", depart=depart).arrivals, dict[str, datetime])
@@ -72,6 +72,7 @@ def mistakes() -> None:
     print(waypost.load(ROADS).router().route(1, 2).cots)  # type: ignore[attr-defined]
     waypost_road.load(OSM, weight="metres")  # type: ignore[arg-type]
     print(waypost_road.load(OSM).router().route(1, 2).rides)  # type: ignore[attr-defined]
+    waypost_timetable.load(TIMETABLE).router().tree("a", percentiles=5)  # type: ignore[call-arg]
     waypost_timetable.load(TIMETABLE).router().route("a", "b", deprat="8:00")  # type: ignore[call-arg]
 
 

@@ -3,6 +3,7 @@
 import math
 import pickle
 import threading
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from typing import ClassVar
@@ -18,6 +19,7 @@ from waypost.plugin import (
     GraphSolver,
     Heap,
     Option,
+    Solver,
     StaticModel,
     Strategy,
     Terminal,
@@ -97,6 +99,49 @@ def test_a_route_that_needs_a_skipped_arc_warns_and_counts_both_searches(engine)
 def test_a_query_without_its_inexact_strategy_warns(triangle, choice, ask):
     with pytest.warns(waypost.WaypostWarning, match="aims at one destination"):
         assert ask(triangle.router(**choice)) == 1
+
+
+def test_each_such_route_warns_at_the_callers_line(engine):
+    router = engine.from_arrays([0], [1], [1]).router(prune=NoFirstRow)
+    with warnings.catch_warnings(record=True) as shown:
+        warnings.simplefilter("default")
+        for _ in range(3):
+            router.route(0, 1)
+    assert [each.filename for each in shown] == [__file__] * 3
+
+
+def test_a_tree_without_its_tie_breaker_warns(triangle):
+    careless = type("Careless", (OwnSearch,), {"uses": ("model", "queue", "tie-breaker")})
+    with pytest.warns(waypost.WaypostWarning, match="'hops', but does not use it"):
+        triangle.router(solver=careless, tie_break="hops").tree(0)
+
+
+def test_a_whole_solver_that_never_looks_at_its_pruner_warns(triangle):
+    class Careful(Solver):
+        uses = ("pruner",)
+
+        def __init__(self, setup):
+            super().__init__(setup)
+            self.offers = setup.chosen("pruner")
+
+    triangle.router(solver=Careful, prune=NoFirstRow)
+    with pytest.warns(waypost.WaypostWarning, match="does not use it"):
+        triangle.router(solver=type("Careless", (Solver,), {"uses": ("pruner",)}), prune=NoFirstRow)
+
+
+@each_solver
+def test_a_models_own_inexact_pruner_warns(triangle, solver):
+    rough = type("Rough", (Plain,), {"pruner": NoFirstRow()})
+    with pytest.warns(waypost.WaypostWarning, match="inexact pruner of its own"):
+        triangle.router(model=rough, solver=solver).matrix([0], [2])
+
+
+@each_solver
+def test_inbound_is_a_flag(triangle, solver):
+    router = triangle.router(solver=solver)
+    assert router.tree(0, inbound="no").cost(2) == 1
+    with pytest.raises(waypost.InputError, match="inbound must be true or false"):
+        router.nearest(0, [2], inbound="maybe")
 
 
 def test_pairs_use_an_inexact_pruner(triangle):

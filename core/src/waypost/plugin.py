@@ -4,6 +4,7 @@ from waypost._base.keywords import checking_keywords
 from waypost._base.options import Option
 from waypost._base.places import great_circle, in_space, position_columns, suggest
 from waypost._base.report import LoadReport
+from waypost._base.warning import warn
 from waypost._builtin.static import StaticModel
 from waypost._files.source import Source
 from waypost._files.table import Table, fold, read_table
@@ -80,4 +81,5 @@ __all__ = [
     "suggest",
     "tails",
     "to_numpy",
+    "warn",
 ]

@@ -38,8 +38,10 @@ def checking_keywords(function: Callable[Arguments, Returned]) -> Callable[Argum
     return checked
 
 
-def showing_options(function: Any, options: Mapping[str, Option]) -> Any:
-    """A copy of a function with `**options`, whose signature and help name those options."""
+def showing_options(
+    function: Any, options: Mapping[str, Option], results: Mapping[str, Any]
+) -> Any:
+    """A copy of a function whose help names its `**options`, and `results` for type variables."""
     copy: Any = types.FunctionType(
         function.__code__, function.__globals__, None, function.__defaults__, function.__closure__
     )
@@ -47,7 +49,12 @@ def showing_options(function: Any, options: Mapping[str, Option]) -> Any:
     signature = inspect.signature(function)
     *own, rest = signature.parameters.values()
     named = [inspect.Parameter(n, inspect.Parameter.KEYWORD_ONLY, default=None) for n in options]
-    copy.__signature__ = signature.replace(parameters=[*own, *named, rest])
+    returned = signature.return_annotation
+    for variable, kind in results.items():
+        returned = returned.replace(variable, getattr(kind, "__name__", variable))
+    copy.__signature__ = signature.replace(
+        parameters=[*own, *named, rest], return_annotation=returned
+    )
     listed = "".join(f"\n  {name}: {option.summary}" for name, option in options.items())
     copy.__doc__ = f"{inspect.getdoc(function)}\n\nOn this network:{listed}"
     return copy

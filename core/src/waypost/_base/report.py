@@ -9,6 +9,7 @@ from itertools import islice
 from attrs import define, field
 
 from waypost._base.errors import InputError, WaypostWarning
+from waypost._base.warning import warn
 
 _EXAMPLES = 3
 
@@ -27,7 +28,7 @@ class LoadReport:
             examples = self.examples.setdefault(what, [])
             examples += islice(places, _EXAMPLES - len(examples))
 
-    def announce(self, name: str, strict: bool = False, stacklevel: int = 3) -> None:
+    def announce(self, name: str, strict: bool = False, stacklevel: int | None = None) -> None:
         """Raise one warning if anything was repaired, or with `strict` an error."""
         if self:
             listed = "\n  " + str(self).replace("\n", "\n  ")
@@ -35,7 +36,11 @@ class LoadReport:
                 raise InputError(
                     f"{name} needs repairs:{listed}\nMend it, or load it without strict."
                 )
-            warnings.warn(f"{name} needed repairs:{listed}", WaypostWarning, stacklevel=stacklevel)
+            message = f"{name} needed repairs:{listed}"
+            if stacklevel is None:
+                warn(message)
+            else:
+                warnings.warn(message, WaypostWarning, stacklevel=stacklevel)
 
     def __bool__(self) -> bool:
         return bool(self.counts)

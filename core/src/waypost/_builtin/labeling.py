@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, ClassVar
@@ -12,8 +11,8 @@ import numpy as np
 from librt.vecs import vec
 from numpy.typing import NDArray
 
-from waypost._base.errors import WaypostWarning
 from waypost._base.results import SearchSpace
+from waypost._base.warning import warn
 from waypost._builtin.runner import explaining, in_slices, stats_of
 from waypost._graph.forward_star import int32s, tails, to_numpy
 from waypost._graph.labels import Labels
@@ -55,11 +54,10 @@ class LabelingSolver(GraphSolver):
             self._run(view, False, _ROUTE_ROLES[:2], sources, [exits], 1, limit, query)
             stats = stats_of(search, stats)
             if search.goals.best_node[0] != NONE:
-                warnings.warn(
+                warn(
                     f"The {rough[0]} left no route, so this one was found without it and takes an "
                     "arc that it skips. To forbid an arc, close it or leave it out of the network.",
-                    WaypostWarning,
-                    stacklevel=1,
+                    every_time=True,
                 )
         node = search.goals.best_node[0]
         if node == NONE:

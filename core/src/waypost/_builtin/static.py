@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import numbers
 import unicodedata
-import warnings
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property, partial
 from typing import Any
@@ -14,9 +13,10 @@ import numpy as np
 from attrs import field, frozen
 from numpy.typing import ArrayLike, NDArray
 
-from waypost._base.errors import InputError, NoRoute, UnknownPlace, WaypostWarning
+from waypost._base.errors import InputError, NoRoute, UnknownPlace
 from waypost._base.places import Point, position_columns, suggest
 from waypost._base.results import Route, Tree
+from waypost._base.warning import warn
 from waypost._builtin.columns import check_weights
 from waypost._graph.fixed_point import to_fixed_point
 from waypost._graph.forward_star import forward_star, int64s
@@ -183,12 +183,10 @@ class StaticNetwork(Network[Router[Route, "StaticTree", "StaticNetwork"]]):
         """The graph, the input row of each arc, and the true weights if the graph's are rounded."""
         fixed = to_fixed_point(self.weight, len(self.ids))
         if fixed.error and fixed.error > _NOTABLE_ERROR:
-            warnings.warn(
+            warn(
                 f"The weights span so wide a range that routes are compared in steps of "
                 f"{1 / fixed.scale:.2g}, which changes the smallest by up to {fixed.error:.2%}. "
-                "If huge weights stand for closed roads, leave those arcs out.",
-                WaypostWarning,
-                stacklevel=2,
+                "If huge weights stand for closed roads, leave those arcs out."
             )
         first_out, head, rows = self._star
         ids = self.ids

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import time
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from typing import Any
@@ -18,11 +17,11 @@ from waypost._base.errors import (
     PluginError,
     QueryStopped,
     StrategyError,
-    WaypostWarning,
 )
 from waypost._base.options import Option
 from waypost._base.progress import Progress, checked
 from waypost._base.stats import Stats
+from waypost._base.warning import warn
 from waypost._compare.comparison import Comparison, Measurement
 from waypost._plugins.offers import ROLE_OF_ARGUMENT
 from waypost._routing.choosing import named_picks
@@ -94,9 +93,7 @@ def compare(
         [row for entry in entries for row in _race(network, entry, trials, progress, processes)]
     )
     if wrong := comparison.wrong:
-        warnings.warn(
-            f"Wrong costs or errors from: {', '.join(wrong)}.", WaypostWarning, stacklevel=2
-        )
+        warn(f"Wrong costs or errors from: {', '.join(wrong)}.")
     return comparison
 
 

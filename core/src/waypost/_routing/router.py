@@ -6,30 +6,32 @@ import math
 import os
 import threading
 import time
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
-from typing import Any, Generic, cast
+from typing import Any, Generic, cast, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from waypost._base.errors import InputError, WaypostWarning
+from waypost._base.errors import InputError
 from waypost._base.generics import NetworkT, RouteT, TreeT
 from waypost._base.keywords import showing_options
 from waypost._base.options import Option, check_options
 from waypost._base.progress import Progress, checked, silent
 from waypost._base.results import Nearby, SearchSpace
+from waypost._base.warning import warn
 from waypost._routing.choosing import choose, default_queue
 from waypost._routing.matrices import Block, blocks, check_it_fits, gathered
 from waypost._routing.matrix_files import write
 from waypost._routing.saving import save
 from waypost._solving.choice import Choice
+from waypost._solving.graph_solver import GraphSolver
 from waypost._solving.network import NetworkBase, store_of
 from waypost._solving.query import Query
-from waypost._solving.setup import Setup, prepared_by
+from waypost._solving.setup import Setup, prepared_by, roles_not_looked_up
 from waypost._solving.solver import Solver
 from waypost._solving.turns import Turns
+from waypost._solving.usage import Usage
 from waypost._solving.workshop import Workshop
 
 _QUERY_OPTIONS = {
@@ -49,6 +51,7 @@ _QUERIES = (
     "nearest",
 )
 _COUNT = Option(int, "how many", minimum=1)
+_FLAG = Option(bool, "")
 _PLAIN = frozenset([int, str, np.int32, np.int64])
 
 
@@ -63,9 +66,11 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
     def __init_subclass__(cls, options: Mapping[str, Option] | None = None, **more: Any) -> None:
         """A subclass for one kind of network names its `options`, and `help()` shows them."""
         super().__init_subclass__(**more)
+        given = get_args(vars(cls).get("__orig_bases__", [None])[0])
+        types = dict(zip(("RouteT", "TreeT"), given, strict=False))
         for name in _QUERIES:
             if options and name not in vars(cls):
-                setattr(cls, name, showing_options(getattr(Router, name), options))
+                setattr(cls, name, showing_options(getattr(Router, name), options, types))
 
     def __init__(
         self, network: NetworkBase, choice: Choice, progress: Progress = silent, processes: int = 1
@@ -83,6 +88,8 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         self._quick_route = self._solver.quick_route
         if not needs_query(self):
             self.prepare()
+        if not isinstance(self._solver, GraphSolver):
+            Usage(choice).check_roles(roles_not_looked_up(self._setup))
 
     @property
     def strategies(self) -> dict[str, str]:
@@ -130,11 +137,9 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
             prepared |= self._turns.run(self._prepare_and_list, (), self._query(options))
         save(path, self._network, prepared, self._choice.named_specs())
         if lost := [str(p) for p in self._choice.picks if not (p.package and p.strategy.exact)]:
-            warnings.warn(
+            warn(
                 f"{path} does not remember the {' or the '.join(lost)}: it keeps only exact, "
-                "installed strategies. Name all of this router's again in `router(...)`.",
-                WaypostWarning,
-                stacklevel=2,
+                "installed strategies. Name all of this router's again in `router(...)`."
             )
 
     def _prepare_and_list(self, query: Query) -> Mapping[str, Any]:
@@ -237,7 +242,7 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         **options: Any,
     ) -> TreeT:
         """The cost from the nearest source to every place, or with `inbound` the other way."""
-        arguments = self._some(sources, "source"), inbound
+        arguments = self._some(sources, "source"), _FLAG.check("inbound", inbound)
         return cast(
             "TreeT",
             self._turns.run(
@@ -308,7 +313,10 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         """
         places = self._places(candidates)
         k = min(_COUNT.check("k", k), len(places))
-        query = self._query(options, limit, timeout, cancel)
+        inbound, query = (
+            _FLAG.check("inbound", inbound),
+            self._query(options, limit, timeout, cancel),
+        )
         costs = self._turns.run(self._solver.nearest, (origin, places, k, inbound), query)
         best = np.argsort(costs, kind="stable")[:k]
         return [Nearby(places[i], float(costs[i])) for i in best if costs[i] < math.inf]

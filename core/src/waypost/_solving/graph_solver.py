@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from waypost._base.errors import PluginError, StrategyError
 from waypost._base.results import Tree
 from waypost._base.stats import Stats
+from waypost._base.warning import warn
 from waypost._graph.forward_star import int64s, to_numpy
 from waypost._graph.labels import Labels
 from waypost._graph.path import Path, no_path
@@ -123,7 +124,7 @@ class GraphSolver(Solver):
             direct, start, end = _best_direct(view, starts, ends)
         self._usage.begin()
         path = self.find_path(view, _joined(starts), _joined(ends), min(limit, direct - 1), query)
-        self._usage.check_route()
+        self._usage.check_roles()
         if path.nodes:
             self._check_nodes("solver", (min(path.nodes), max(path.nodes)), view.graph.node_count)
             site = view.graph.site[path.nodes[-1]] if len(view.graph.site) else path.nodes[-1]
@@ -151,6 +152,7 @@ class GraphSolver(Solver):
         access = exit_nodes(view.graph, _joined(roots)) if inbound else _joined(roots)
         self._usage.begin()
         labels = self.find_labels(view, access, inbound, query)
+        self._usage.check_roles(["tie-breaker"])
         self._usage.check_costs("trees")
         with self._in_model:
             return view.tree(roots, labels, limit, self.setup)
@@ -238,7 +240,13 @@ class GraphSolver(Solver):
 
 def view_for(solver: GraphSolver, query: Query) -> View:
     with solver._in_model:
-        return solver.model.view(**query.options)
+        view = solver.model.view(**query.options)
+    if view.pruner is not None and not view.pruner.exact:
+        warn(
+            f"The {choice_of(solver.setup).one('model')} has an inexact pruner of its own. Only "
+            "some searches use that, so their costs may differ. Leave the arcs out of its graph."
+        )
+    return view
 
 
 def _best_exit(view: View, labels: Labels, exits: Access) -> tuple[float, int]:

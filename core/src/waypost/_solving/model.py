@@ -50,7 +50,7 @@ class View:
     # Set if each place is one node, and a route is a plain `Route` made of the graph's columns
     # "ids" and "arc_row". Solvers may then cut corners.
     node_of: Callable[[Any], int] | None = None
-    # The model's own ready pruner for routes, which the chosen pruners must allow for.
+    # The model's own exact, ready pruner for routes, which the chosen pruners must allow for.
     pruner: Pruner | None = None
 
     def origin(self, place: Any) -> Terminal:

@@ -30,10 +30,12 @@ class Setup:
     _workshop: Callable[[Query], Workshop]
     # The keys of what this router has prepared or taken over.
     _keys: set[str] = field(factory=set, init=False)
+    _looked_up: set[str] = field(factory=set, init=False)
 
     def chosen(self, role: str) -> list[Strategy]:
         """The offers that fill a role, such as "queue". Only pruners can be several."""
-        return [pick.strategy for pick in self._choice.all(_ROLE.check("role", role))]
+        self._looked_up.add(_ROLE.check("role", role))
+        return [pick.strategy for pick in self._choice.all(role)]
 
     def prepared(
         self,
@@ -75,6 +77,10 @@ class Setup:
 
 def choice_of(setup: Setup) -> Choice:
     return setup._choice
+
+
+def roles_not_looked_up(setup: Setup) -> set[str]:
+    return set(ROLES) - setup._looked_up
 
 
 def turns_of(setup: Setup) -> Turns:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import warnings
+from collections.abc import Collection
 
-from waypost._base.errors import WaypostWarning
+from waypost._base.warning import warn
 from waypost._plugins.offers import SEARCH_ROLES
 from waypost._solving.choice import Choice
 
@@ -27,18 +27,15 @@ class Usage:
         self._asked.add(role)
         self._never_asked.pop(role, None)
 
-    def check_route(self) -> None:
-        for pick in self._never_asked.values():
-            _warn(f"The {self._solver} accepts the {pick}, but does not use it. Leave it out.")
+    def check_roles(self, roles: Collection[str] = SEARCH_ROLES) -> None:
+        for role, pick in self._never_asked.items():
+            if role in roles:
+                warn(f"The {self._solver} accepts the {pick}, but does not use it. Leave it out.")
 
     def check_costs(self, queries: str) -> None:
         for pick in self._inexact:
             if pick.strategy.role not in self._asked:
-                _warn(
+                warn(
                     f"The {pick} aims at one destination, so it is not used for {queries}. These "
                     "costs may be lower than those of this router's routes, which `pairs` gives."
                 )
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, WaypostWarning, stacklevel=1)

@@ -9,9 +9,8 @@ from waypost.plugin import lazy_names, link
 if TYPE_CHECKING:
     from waypost_road._analysis.coverage import Coverage, CoverageChange
     from waypost_road._loading import load
-    from waypost_road._network import RoadNetwork
+    from waypost_road._network import RoadNetwork, RoadRouter
     from waypost_road._rules.profiles import PROFILES, Profile
-    from waypost_road._search.router import RoadRouter
     from waypost_road._search.routes import RoadRoute
     from waypost_road._search.tree import RoadTree
 
@@ -34,7 +33,6 @@ __getattr__ = lazy_names(
         "_rules.profiles",
         "_search.routes",
         "_analysis.coverage",
-        "_search.router",
         "_network",
         "_loading",
     ],

@@ -19,11 +19,15 @@ from waypost_road._data.scenario import Scenario
 from waypost_road._data.selection import select
 from waypost_road._search.ends import Delayed
 from waypost_road._search.model import RoadModel
-from waypost_road._search.router import RoadRouter
+from waypost_road._search.router import RoadQueries
 from waypost_road._search.tree import reach_of
 
 _AMOUNT = Option(float, "", maximum=1e9)
 _SOME = Option(list, "")
+
+
+class RoadRouter(RoadQueries["RoadNetwork"]):
+    """A `Router` whose places are points or node ids, and whose routes are `RoadRoute`s."""
 
 
 class RoadNetwork(Network[RoadRouter]):

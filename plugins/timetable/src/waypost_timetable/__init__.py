@@ -19,9 +19,8 @@ if TYPE_CHECKING:
     from waypost_timetable._query.schedule import Schedule
     from waypost_timetable._results.journey import Journey
     from waypost_timetable._results.leg import Call, Leg
-    from waypost_timetable._results.router import TimetableRouter
     from waypost_timetable._results.tree import ArrivalTree
-    from waypost_timetable._timetable import Timetable
+    from waypost_timetable._timetable import Timetable, TimetableRouter
 
 __all__ = [
     "MODEL_OPTIONS",
@@ -46,7 +45,6 @@ __getattr__ = lazy_names(
         "_data.changes",
         "_results.leg",
         "_results.journey",
-        "_results.router",
         "_timetable",
         "_loading",
         "_query.schedule",

@@ -25,9 +25,16 @@ from waypost_timetable._data.feed import (
 )
 from waypost_timetable._data.stop import Stop
 from waypost_timetable._live.delays import Expected, Live, by_hand
-from waypost_timetable._results.router import TimetableRouter
+from waypost_timetable._results.router import TimetableQueries
 
 _MOST = Option(int, "")
+
+
+class TimetableRouter(TimetableQueries["Timetable"]):
+    """A `Router` whose places are stops or points, and whose routes are `Journey`s.
+
+    Only the `condensed` model, which knows no times, gives a plain `Route` and `Tree`.
+    """
 
 
 class Timetable(Network[TimetableRouter]):
@@ -125,7 +132,7 @@ class Timetable(Network[TimetableRouter]):
         )
 
     def _with_live(self, live: Live, report: LoadReport, strict: bool) -> Timetable:
-        report.announce("The live update", strict, stacklevel=4)
+        report.announce("The live update", strict)
         # A copy, so that a network from `Router.save` keeps that router's strategies.
         other = self.derive(copy(self))
         other._live, other.report = live, report

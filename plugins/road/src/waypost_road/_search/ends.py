@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from datetime import datetime, time
 from typing import Any
 
 from attrs import frozen
 
-from waypost import InputError, WaypostWarning
-from waypost.plugin import Terminal
+from waypost import InputError
+from waypost.plugin import Terminal, warn
 from waypost_road._data.roads import SCALE
 from waypost_road._data.speeds import seconds_of_day
 from waypost_road._search.weighted import WeightedRoads
@@ -55,9 +54,7 @@ class Ends:
 
 
 def _warn_of_closure(place: Any) -> None:
-    warnings.warn(
+    warn(
         f"{place} lies on a road that this scenario closes, or that is closed at this time, so it "
-        "is cut off. To use another road, move the point there.",
-        WaypostWarning,
-        stacklevel=1,
+        "is cut off. To use another road, move the point there."
     )

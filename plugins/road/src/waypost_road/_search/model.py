@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 from datetime import datetime, time
 from typing import Any, ClassVar
 
-from waypost import Network, WaypostWarning
-from waypost.plugin import Model, Option
+from waypost import Network
+from waypost.plugin import Model, Option, warn
 from waypost_road._data.derived import Derived
 from waypost_road._data.roads import Roads
 from waypost_road._data.scenario import Scenario
@@ -48,11 +47,9 @@ class RoadModel(Model):
     def _weighted_at(self, moment: datetime | time) -> WeightedRoads:
         outcomes, unsure = self._derived.timed.outcomes_at(moment)
         if unsure:
-            warnings.warn(
+            warn(
                 f"{len(unsure):,} conditional rule(s) depend on the day, and were not applied "
-                f"({'; '.join(unsure[:3])}). Give depart with a date, like 2026-05-04T08:00.",
-                WaypostWarning,
-                stacklevel=1,
+                f"({'; '.join(unsure[:3])}). Give depart with a date, like 2026-05-04T08:00."
             )
         if not any(outcomes):
             return self._untimed

@@ -1,4 +1,4 @@
-"""The router of a road network."""
+"""The types of a road router's queries."""
 
 # The methods narrow `**options`, so that an editor knows them and a misspelt one is found.
 # mypy: disable-error-code="override"
@@ -9,7 +9,7 @@ from collections.abc import Callable
 from datetime import datetime, time
 from os import PathLike
 from threading import Event
-from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, TypedDict, TypeVar, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,7 @@ from waypost_road._rules.options import QUERY
 from waypost_road._search.routes import RoadRoute
 from waypost_road._search.tree import RoadTree
 
+NetworkT = TypeVar("NetworkT", covariant=True)
 Progress = Callable[[str, int, int], None]
 
 
@@ -29,9 +30,7 @@ class RoadOptions(TypedDict, total=False):
     depart: str | time | datetime | None
 
 
-class RoadRouter(Router[RoadRoute, RoadTree, Any], options=QUERY):
-    """A `Router` whose places are points or node ids, and whose routes are `RoadRoute`s."""
-
+class RoadQueries(Router[RoadRoute, RoadTree, NetworkT], options=QUERY):
     if TYPE_CHECKING:
 
         def prepare(self, **options: Unpack[RoadOptions]) -> None: ...

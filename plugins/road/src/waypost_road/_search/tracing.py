@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
 from datetime import datetime
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from waypost import WaypostWarning
-from waypost.plugin import Path, to_numpy
+from waypost.plugin import Path, to_numpy, warn
 from waypost_road._data.roads import SCALE, Array
 from waypost_road._kernels.anchors import Anchor
 from waypost_road._kernels.course import Course
@@ -58,11 +56,10 @@ class _Details:
         passed = (np.cumsum(driving) - driving) * (self._duration() / max(driving.sum(), 1e-9))
         if place := self._weighted.derived.timed.broken_on_the_way(moment, self._arcs, passed):
             self._exact = False
-            warnings.warn(
+            warn(
                 f"This route is open when it departs, but not by the time it reaches {place}. "
                 "Ask again with that later time as depart.",
-                WaypostWarning,
-                stacklevel=1,
+                every_time=True,
             )
 
     def _distance(self) -> float:

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import unicodedata
-import warnings
 from collections import defaultdict
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from waypost import InputError, UnknownPlace, WaypostWarning
-from waypost.plugin import great_circle, suggest
+from waypost import InputError, UnknownPlace
+from waypost.plugin import great_circle, suggest, warn
 from waypost_timetable._data.changes import Steps
 from waypost_timetable._data.feed import Feed, Routes, Stops, Trips
 
@@ -99,11 +98,9 @@ class Finder:
         by_id = self._route_ids.get(str(name))
         by_name = np.flatnonzero(routes.name == str(name)).tolist()
         if by_id and not set(by_name).issubset(by_id):
-            warnings.warn(
+            warn(
                 f"{name!r} is taken as a route id, that of line {routes.name[by_id[0]]!r}. For the "
-                f"line of that name, give its ids: {', '.join(map(repr, routes.id[by_name]))}.",
-                WaypostWarning,
-                stacklevel=1,
+                f"line of that name, give its ids: {', '.join(map(repr, routes.id[by_name]))}."
             )
         if not (found := by_id or by_name):
             raise InputError(

@@ -29,9 +29,10 @@ MODEL_OPTIONS = {
 SOLVER_QUERY = {
     **QUERY,
     "arrive_by": Option(
-        object, "in place of depart: leave as late as possible to be there by then"
+        object,
+        "for route and routes, in place of depart: leave as late as possible to be there by then",
     ),
-    "until": Option(object, "the end of a window of departures that begins at depart"),
-    "percentiles": Option(object, "of a matrix's travel times over such a window (50)"),
+    "until": Option(object, "for routes and matrix: the end of a window of departures from depart"),
+    "percentiles": Option(object, "for matrix: of the travel times over such a window (50)"),
     "max_rides": Option(int, "the most vehicles to board", maximum=1000),
 }

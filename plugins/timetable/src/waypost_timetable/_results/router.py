@@ -1,4 +1,4 @@
-"""The router of a timetable."""
+"""The types of a timetable router's queries."""
 
 # The methods narrow `**options`, so that an editor knows them and a misspelt one is found.
 # mypy: disable-error-code="override"
@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime, time
 from os import PathLike
 from threading import Event
-from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, TypedDict, TypeVar, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,21 +19,19 @@ from waypost_timetable._data.options import SOLVER_QUERY
 from waypost_timetable._results.journey import Journey
 from waypost_timetable._results.tree import ArrivalTree
 
+NetworkT = TypeVar("NetworkT", covariant=True)
 Progress = Callable[[str, int, int], None]
 Moment = str | datetime | date | time | None
 Names = str | int | Iterable[Any] | None
 
 
-class JourneyOptions(TypedDict, total=False):
+class TreeOptions(TypedDict, total=False):
     limit: float | None
     timeout: float | None
     cancel: Event | None
     depart: Moment
-    arrive_by: Moment
-    until: Moment
-    percentiles: float | Sequence[float] | None
     max_rides: int | None
-    horizon: int | None
+    horizon: float | None
     exclude_routes: Names
     exclude_trips: Names
     exclude_stops: Names
@@ -41,20 +39,28 @@ class JourneyOptions(TypedDict, total=False):
     wheelchair: bool | None
 
 
-class TimetableRouter(Router[Journey, ArrivalTree, Any], options=SOLVER_QUERY):
-    """A `Router` whose places are stops or points, and whose routes are `Journey`s.
+class JourneyOptions(TreeOptions, total=False):
+    arrive_by: Moment
 
-    Only the `condensed` model, which knows no times, gives a plain `Route` and `Tree`.
-    """
 
+class WindowOptions(JourneyOptions, total=False):
+    until: Moment
+
+
+class MatrixOptions(TreeOptions, total=False):
+    until: Moment
+    percentiles: float | Sequence[float] | None
+
+
+class TimetableQueries(Router[Journey, ArrivalTree, NetworkT], options=SOLVER_QUERY):
     if TYPE_CHECKING:
 
-        def prepare(self, **options: Unpack[JourneyOptions]) -> None: ...
+        def prepare(self, **options: Unpack[WindowOptions]) -> None: ...
         def route(
             self, origin: Any, destination: Any, **options: Unpack[JourneyOptions]
         ) -> Journey: ...
         def routes(
-            self, origin: Any, destination: Any, **options: Unpack[JourneyOptions]
+            self, origin: Any, destination: Any, **options: Unpack[WindowOptions]
         ) -> list[Journey]: ...
         def pairs(
             self, origins: Any, destinations: Any, **options: Unpack[JourneyOptions]
@@ -63,7 +69,7 @@ class TimetableRouter(Router[Journey, ArrivalTree, Any], options=SOLVER_QUERY):
             self, origin: Any, destination: Any, **options: Unpack[JourneyOptions]
         ) -> SearchSpace[Journey]: ...
         def tree(
-            self, sources: Any, *, inbound: bool = False, **options: Unpack[JourneyOptions]
+            self, sources: Any, *, inbound: bool = False, **options: Unpack[TreeOptions]
         ) -> ArrivalTree: ...
         def matrix(
             self,
@@ -72,7 +78,7 @@ class TimetableRouter(Router[Journey, ArrivalTree, Any], options=SOLVER_QUERY):
             *,
             executor: Any = None,
             progress: Progress | None = None,
-            **options: Unpack[JourneyOptions],
+            **options: Unpack[MatrixOptions],
         ) -> NDArray[np.float64]: ...
         def write_matrix(
             self,
@@ -82,7 +88,7 @@ class TimetableRouter(Router[Journey, ArrivalTree, Any], options=SOLVER_QUERY):
             *,
             executor: Any = None,
             progress: Progress | None = None,
-            **options: Unpack[JourneyOptions],
+            **options: Unpack[MatrixOptions],
         ) -> None: ...
         def nearest(
             self,
@@ -91,5 +97,5 @@ class TimetableRouter(Router[Journey, ArrivalTree, Any], options=SOLVER_QUERY):
             k: int = 1,
             *,
             inbound: bool = False,
-            **options: Unpack[JourneyOptions],
+            **options: Unpack[MatrixOptions],
         ) -> list[Nearby]: ...

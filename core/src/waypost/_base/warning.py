@@ -1,0 +1,25 @@
+"""Warnings that point at the caller's own line."""
+
+from __future__ import annotations
+
+import inspect
+import re
+import warnings
+
+from waypost._base.errors import WaypostWarning
+
+
+def warn(message: str, *, every_time: bool = False) -> None:
+    """Raise a `WaypostWarning` at the nearest line outside Waypost and its plugins.
+
+    Python shows a line's warning once. One about a single answer should show `every_time`.
+    """
+    frame, level = inspect.currentframe(), 1
+    assert frame is not None
+    while frame.f_back and re.match(r"waypost(_|\.|$)", frame.f_globals.get("__name__", "")):
+        frame, level = frame.f_back, level + 1
+    if every_time:
+        place = frame.f_code.co_filename, frame.f_lineno, frame.f_globals.get("__name__")
+        warnings.warn_explicit(message, WaypostWarning, *place)
+    else:
+        warnings.warn(message, WaypostWarning, stacklevel=level)
