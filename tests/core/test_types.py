@@ -14,7 +14,7 @@ import waypost_road
 import waypost_timetable
 from waypost_road._search.router import RoadOptions
 from waypost_sample import OSM, ROADS, TIMETABLE
-from waypost_timetable._results.router import JourneyOptions
+from waypost_timetable._results.router import MatrixOptions, WindowOptions
 
 PROGRAM = Path(__file__).with_name("typed_program.py")
 
@@ -49,11 +49,13 @@ def test_a_typed_reader_names_every_option_of_its_formats(engine, load, readers)
     )
 
 
-@pytest.mark.parametrize(("source", "typed"), [(OSM, RoadOptions), (TIMETABLE, JourneyOptions)])
+@pytest.mark.parametrize(
+    ("source", "typed"), [(OSM, [RoadOptions]), (TIMETABLE, [WindowOptions, MatrixOptions])]
+)
 def test_help_and_types_name_the_same_query_options(engine, source, typed):
     route = engine.load(source).router().route
     shown = set(inspect.signature(route).parameters) - {"origin", "destination", "options"}
-    assert shown == set(typed.__annotations__)
+    assert shown == set().union(*(each.__annotations__ for each in typed))
     assert "depart: " in pydoc.render_doc(route)
 
 

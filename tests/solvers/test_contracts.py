@@ -112,7 +112,7 @@ def test_each_such_route_warns_at_the_callers_line(engine):
 
 def test_a_tree_without_its_tie_breaker_warns(triangle):
     careless = type("Careless", (OwnSearch,), {"uses": ("model", "queue", "tie-breaker")})
-    with pytest.warns(waypost.WaypostWarning, match="'hops', but does not use it"):
+    with pytest.warns(waypost.WaypostWarning, match="'hops'.*does not use it"):
         triangle.router(solver=careless, tie_break="hops").tree(0)
 
 
