@@ -41,7 +41,7 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	MYPYPATH=$(SOURCE_PATH) $(BIN)/mypy $(patsubst %/py.typed,%,$(wildcard $(addsuffix /*/py.typed,$(SOURCES))))
 
-bench: .venv/bench
+bench: .venv/bench build/peers
 	$(BIN)/pytest bench $(ARGS)
 
 install: .venv/installed
@@ -84,3 +84,7 @@ build/bundle: .venv/build setup.py $(call files,src)
 .venv/bench: .venv/dev
 	@$(PIP) install --no-binary edsger --group bench
 	@touch $@
+
+# OSRM and Valhalla need Python 3.12. Without it, their races are skipped.
+build/peers: pyproject.toml
+	@if python3.12 -m venv $@; then $(PIP) --python $@/bin/python install --group road-peers; fi

@@ -1,7 +1,9 @@
 """Times Waypost and a peer turn and turn about, and prints the ratios at the end."""
 
+import json
 import os
 import statistics
+import subprocess
 import time
 import warnings
 from pathlib import Path
@@ -45,6 +47,29 @@ def new_york(load):
     return load("dimacs/USA-road-t.NY.gr.gz")
 
 
+@pytest.fixture(scope="module")
+def ask_peer():
+    """Calls a method of road_peers.Peers, and returns its seconds and its answer.
+
+    Both sides are held to one core meanwhile.
+    """
+    python = os.environ.get("WAYPOST_PEERS") or Path(__file__).parents[1] / "build/peers/bin/python"
+    if not Path(python).exists():
+        pytest.skip("OSRM and Valhalla need python3.12. Install it, and run `make bench` again.")
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    command = [python, Path(__file__).with_name("road_peers.py")]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+
+        def ask(name, *arguments):
+            process.stdin.write(json.dumps([name, arguments], default=str).encode() + b"\n")
+            process.stdin.flush()
+            return json.loads(process.stdout.readline())
+
+        yield ask
+    os.sched_setaffinity(0, cores)
+
+
 @pytest.fixture(scope="session")
 def report():
     """Adds a line to the summary. With `-s` it also shows at once."""
@@ -61,16 +86,17 @@ def race(benchmark, report):
     """Returns how many times as fast as each peer `ours` is, by the median of the rounds.
 
     The peers run before each of our rounds, so a busy machine slows both sides alike.
+    With `self_timed`, each peer returns the seconds that it took.
     """
 
-    def run(title, ours, peers, *, rounds=15, per=1):
+    def run(title, ours, peers, *, rounds=15, per=1, self_timed=False):
         times = {name: [] for name in peers}
 
         def run_peers():
             for name, peer in peers.items():
                 started = time.perf_counter()
-                peer()
-                times[name].append(time.perf_counter() - started)
+                result = peer()
+                times[name].append(result if self_timed else time.perf_counter() - started)
 
         benchmark.pedantic(ours, setup=run_peers, rounds=rounds, warmup_rounds=1)
         own, ratios = benchmark.stats["median"], {}

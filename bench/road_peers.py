@@ -1,0 +1,115 @@
+"""OSRM and Valhalla, which need Python 3.12 and so run in an environment of their own.
+
+Each line of input is a request in JSON. The reply holds the answers, and the seconds that the
+peer took, timed here so that the pipe does not count. Points are [lon, lat].
+"""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import osrm
+import valhalla
+
+OSRM_HOME, VALHALLA_HOME = (Path(module.__file__).parent for module in (osrm, valhalla))
+
+
+def run(*command):
+    subprocess.run(command, check=True, capture_output=True)
+
+
+class Peers:
+    def osrm_build(self, extract, folder, ends):
+        """From an extract to a first route on the contraction hierarchy."""
+        link = Path(folder) / "map.osm.pbf"
+        link.unlink(missing_ok=True)
+        link.symlink_to(extract)
+        base, car = link.with_name("map.osrm"), OSRM_HOME / "share/profiles/car.lua"
+        run(OSRM_HOME / "bin/osrm-extract", "--threads", "1", "--profile", car, link)
+        run(OSRM_HOME / "bin/osrm-contract", "--threads", "1", base)
+        return self.osrm_open(folder) or self.osrm_routes([ends], "false")
+
+    def osrm_open(self, folder):
+        base = str(Path(folder) / "map.osrm")
+        self.osrm = osrm.OSRM(storage_config=base, algorithm="CH", use_shared_memory=False)
+
+    def osrm_routes(self, pairs, overview):
+        """The seconds and metres of each. The overview "full" adds the line, as coordinates."""
+        answers = []
+        for pair in pairs:
+            asked = osrm.RouteParameters(
+                coordinates=[tuple(point) for point in pair],
+                overview=overview,
+                geometries="geojson",
+                generate_hints=False,
+            )
+            try:
+                route = self.osrm.Route(asked)["routes"][0]
+            except RuntimeError:
+                answers.append(None)
+                continue
+            if overview == "full":
+                assert len(route["geometry"]["coordinates"]) > 1
+            answers.append([route["duration"], route["distance"]])
+        return answers
+
+    def osrm_matrix(self, origins, destinations):
+        """Returns the first row. The rest stays in OSRM's own objects, which saves it time."""
+        count = len(origins)
+        asked = osrm.TableParameters(
+            coordinates=[tuple(point) for point in origins + destinations],
+            sources=list(range(count)),
+            destinations=list(range(count, count + len(destinations))),
+            annotations=["duration"],
+            generate_hints=False,
+        )
+        row = self.osrm.Table(asked)["durations"][0]
+        return [cell if isinstance(cell, float) else None for cell in row]
+
+    def valhalla_build(self, extract, folder):
+        config = Path(folder) / "valhalla.json"
+        settings = valhalla.get_config(tile_extract="", tile_dir=folder)
+        config.write_text(json.dumps(settings))
+        run(VALHALLA_HOME / "bin/valhalla_build_tiles", "--config", config, extract)
+        self.valhalla_open(folder)
+
+    def valhalla_open(self, folder):
+        self.valhalla = valhalla.Actor(Path(folder) / "valhalla.json")
+
+    def valhalla_routes(self, pairs):
+        answers = []
+        for pair in pairs:
+            asked = {"locations": [{"lon": x, "lat": y} for x, y in pair], "costing": "auto"}
+            try:
+                summary = self.valhalla.route(asked)["trip"]["summary"]
+                answers.append([summary["time"], 1000 * summary["length"]])
+            except RuntimeError:
+                answers.append(None)
+        return answers
+
+    def valhalla_isochrones(self, points, minutes):
+        """GeoJSON text for each point."""
+        shared = {"costing": "auto", "contours": [{"time": m} for m in minutes], "polygons": True}
+        return [
+            self.valhalla.isochrone(json.dumps({"locations": [{"lon": x, "lat": y}], **shared}))
+            for x, y in points
+        ]
+
+
+def serve():
+    # The peers log to standard output, so replies take a copy of it.
+    replies = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)
+    peers = Peers()
+    for line in sys.stdin:
+        name, arguments = json.loads(line)
+        started = time.perf_counter()
+        answer = getattr(peers, name)(*arguments)
+        print(json.dumps([time.perf_counter() - started, answer]), file=replies, flush=True)
+
+
+if __name__ == "__main__":
+    serve()
