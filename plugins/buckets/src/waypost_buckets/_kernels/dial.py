@@ -98,7 +98,7 @@ class OverflowBag(TwoLevels):
     def refill(self) -> None:
         self._rebase(self.lowest_in_bag)
         self.lowest_in_bag = INFINITY
-        for _ in range(self.high.size):
+        for _turn in range(self.high.size):
             node = self.high.take(0)
             self.insert(node, self.high.taken_key)
 

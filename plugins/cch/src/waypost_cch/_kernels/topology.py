@@ -81,7 +81,7 @@ def tails_of(first: vec[i32]) -> vec[i32]:
     """The node of each entry from `first[0]` on."""
     tails = vec[i32](capacity=i64(first[len(first) - 1] - first[0]))
     for node in range(len(first) - 1):
-        for _ in range(i64(first[node]), i64(first[node + 1])):
+        for _turn in range(i64(first[node]), i64(first[node + 1])):
             tails = append(tails, i32(node))
     return tails
 

@@ -122,7 +122,7 @@ class Landmarks(Located):
         if search.sources:
             source: i64 = search.sources[0][0]
             row = (i64(self.location[source]) if len(self.location) > 0 else source) * width
-            for _ in range(self.initial):
+            for _turn in range(self.initial):
                 self._activate_best(row, -INFINITY)
 
     def at_location(self, location: i64) -> i64:

@@ -146,7 +146,7 @@ class Threshold(TwoLists):
         later = self.later
         least: i64 = INFINITY
         total = 0.0
-        for _ in range(later.size):
+        for _turn in range(later.size):
             node = later.take()
             if self.search.is_waiting(node):
                 later.add_last(node)
@@ -157,6 +157,6 @@ class Threshold(TwoLists):
         self.threshold = least + i64(
             self.share * max(total / float(later.size) - float(least), 0.0)
         )
-        for _ in range(later.size):
+        for _turn in range(later.size):
             node = later.take()
             self.push(node, self.keys[node])

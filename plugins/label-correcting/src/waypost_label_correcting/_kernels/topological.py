@@ -48,7 +48,7 @@ class Topological(TwoLists):
 
     def _sort(self) -> None:
         self.current_pass += 1
-        for _ in range(self.later.size):
+        for _turn in range(self.later.size):
             root = self.later.take()
             if self.visited_in[root] != self.current_pass and self.search.is_waiting(root):
                 if self._improves_a_neighbour(root):
