@@ -7,6 +7,8 @@ import pytest
 from graphs import arc_lists, brute_force, grid, network_of
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 import waypost
 from waypost import testing
@@ -35,6 +37,24 @@ def assert_exact(router, count, arcs):
 
 def test_passes_the_kit():
     testing.check_solver("cch")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_matrix_of_many_rows_equals_scipys(engine, seed):
+    """Such a matrix stops its searches at the busiest hubs. Small weights make many ties."""
+    rng, nodes = np.random.default_rng(seed), np.arange(900).reshape(30, 30)
+    one = np.r_[nodes[:, 1:].ravel(), nodes[1:].ravel()]
+    other = np.r_[nodes[:, :-1].ravel(), nodes[:-1].ravel()]
+    kept = rng.random(2 * len(one)) < 0.85
+    tail, head = np.r_[one, other][kept], np.r_[other, one][kept]
+    weight = rng.integers(seed % 2, 4 + 20 * seed, len(tail)).astype(float)
+    network = engine.from_arrays(tail, head, weight)
+    rows, columns = rng.choice(network.ids, 600), rng.choice(network.ids, 200)
+    for weights in weight, weight[::-1].copy():
+        true = dijkstra(csr_array((weights, (tail, head)), shape=(900, 900)), indices=rows)
+        router = network.with_weights(weights).router(solver="cch")
+        assert (router.matrix(rows, columns) == true[:, columns]).all()
+        assert (router.matrix(rows[:5], columns) == true[:5, columns]).all()
 
 
 @given(graph=arc_lists(), data=st.data())

@@ -18,7 +18,7 @@ from waypost_cch._hierarchy import Hierarchy, order_like, precompute
 from waypost_cch._kernels.buckets import HubBuckets
 from waypost_cch._kernels.search import search_on_metric, search_on_thinned
 from waypost_cch._kernels.thinning import Thinned
-from waypost_cch._kernels.unpacking import nodes_along
+from waypost_cch._kernels.unpacking import listed, nodes_along
 
 Access = list[tuple[int, int]]
 # New weights answer at once. Thinning them out pays for itself after about this many searches.
@@ -94,7 +94,7 @@ class Weighting:
         if cost > limit:
             return Path(INFINITY, [], [], stats)
         first = next(node for node, _ in sources if self._search.rank[node] == start)
-        return Path(cost, list(nodes_along(self.graph, first, arcs)), list(arcs), stats)
+        return Path(cost, listed(nodes_along(self.graph, first, arcs)), listed(arcs), stats)
 
     def sweep(self, sources: Access, inbound: bool) -> NDArray[np.int64]:
         with self._lock:
@@ -115,13 +115,11 @@ class Weighting:
             for start in range(0, len(origins), step):
                 query.check()
                 units = to_numpy(self._last_buckets[1].rows(origins[start : start + step]))
-                costs[start : start + step] = self.costs(units, limit).reshape(
-                    -1, len(destinations)
-                )
+                self.costs(units, limit, costs[start : start + step].reshape(-1))
         return costs
 
-    def costs(self, units: NDArray[np.int64], limit: int) -> NDArray[np.float64]:
-        costs = units / self._scale
+    def costs(self, units: NDArray[np.int64], limit: int, out: Any = None) -> NDArray[np.float64]:
+        costs: NDArray[np.float64] = np.divide(units, self._scale, out=out)
         costs[units > limit] = math.inf
         return costs
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from typing import final
+from typing import Final, final
 
 from librt.vecs import append, extend, vec
-from mypy_extensions import i32, i64
+from mypy_extensions import i32, i64, u8
 
 from waypost.contracts import NONE
 from waypost_cch._kernels.metric import FAR, Metric
@@ -14,6 +14,8 @@ from waypost_cch._kernels.side import Side, packed_entries
 from waypost_cch._kernels.thinning import Thinned
 from waypost_cch._kernels.topology import Topology
 from waypost_cch._kernels.unpacking import Unpacker
+
+_PAST_A_STOP: Final = -2
 
 
 @final
@@ -28,6 +30,7 @@ class HierarchySearch:
         self.forward = forward
         self.backward = backward
         self.unpacker = unpacker
+        self.is_listed = vec[u8]([0] * len(topology.rank))
         self.settled: i64 = 0
         # The highest node on the last path.
         self.top: i64 = NONE
@@ -71,13 +74,14 @@ class HierarchySearch:
         """The cost, the rank of the first node, and the input arcs."""
         forward = self.forward
         backward = self.backward
-        nodes = self._start(backward, targets, self._start(forward, sources, vec[i32]()))
+        nodes = self._start(backward, targets, self._start(forward, sources, _new_list()))
         ahead, behind = forward.labels, backward.labels
         best: i64 = FAR
         top: i64 = NONE
         settled: i64 = 0
-        for entry in nodes:
-            node = i64(entry)
+        for index in range(i64(len(nodes)) - 1, -1, -1):
+            node = i64(nodes[index])
+            self.is_listed[node] = 0
             if ahead[node] + behind[node] < best:
                 top, best = node, ahead[node] + behind[node]
             if ahead[node] < best:
@@ -101,21 +105,32 @@ class HierarchySearch:
         return start, self.unpacker.unpack(extend(slots, _slots_below(self.backward, self.top)[1]))
 
     def _start(self, side: Side, starts: list[tuple[int, int]], nodes: vec[i32]) -> vec[i32]:
-        """Label the starts, and add their ancestors to some nodes in rising order."""
+        """Label the starts, and add their ancestors to a list that has parents before children."""
         for start, cost in starts:
-            node = i64(self.rank[start])
-            if cost < side.labels[node]:
-                side.labels[node] = cost
-                side.came_from[node] = NONE
-            nodes = _merge_ancestors(nodes, node, self.parent)
+            nodes = self._start_at(side, i64(self.rank[start]), cost, nodes)
         return nodes
 
-    def _search(self, side: Side, starts: list[tuple[int, int]]) -> vec[i32]:
-        """Label all ancestors of the starts, and return them in rising order."""
-        nodes, labels = self._start(side, starts, vec[i32]()), side.labels
-        for entry in nodes:
-            if labels[i64(entry)] < FAR:
-                side.climb(i64(entry), labels[i64(entry)])
+    def _start_at(self, side: Side, node: i64, cost: i64, nodes: vec[i32]) -> vec[i32]:
+        parent, is_listed = self.parent, self.is_listed
+        if cost < side.labels[node]:
+            side.labels[node] = cost
+            side.came_from[node] = NONE
+        low: i64 = len(nodes)
+        while node < len(parent) and is_listed[node] == 0:
+            is_listed[node] = 1
+            nodes = append(nodes, i32(node))
+            node = i64(parent[node])
+        _reverse_from(nodes, low)
+        return nodes
+
+    def _climb(self, side: Side, nodes: vec[i32], remember: bool) -> vec[i32]:
+        """Label the nodes that `_start` listed, and return them."""
+        labels = side.labels
+        for index in range(i64(len(nodes)) - 1, -1, -1):
+            node = i64(nodes[index])
+            self.is_listed[node] = 0
+            if labels[node] < FAR:
+                side.relax(node, labels[node], remember)
         return nodes
 
     def sweep(self, sources: list[tuple[int, int]], inbound: bool) -> vec[i64]:
@@ -132,7 +147,7 @@ class HierarchySearch:
                     rising.climb(node, labels[node])
             rising.labels = clean
         else:
-            nodes = self._search(rising, sources)
+            nodes = self._climb(rising, self._start(rising, sources, _new_list()), False)
             for entry in nodes:
                 labels[i64(entry)] = rising.labels[i64(entry)]
             _forget(rising, nodes)
@@ -142,16 +157,41 @@ class HierarchySearch:
     def hubs(self, starts: list[tuple[int, int]], backward: bool) -> vec[i64]:
         """The ancestors at which a cheapest path may turn, each as HUB_RANK and HUB_COST."""
         side = self.backward if backward else self.forward
-        opposite = self.forward if backward else self.backward
-        nodes = self._search(side, starts)
-        labels = side.labels
-        hubs = vec[i64](capacity=256)
-        for entry in nodes:
-            node = i64(entry)
-            if labels[node] < FAR and not opposite.is_beaten(node, labels):
+        nodes = self._climb(side, self._start(side, starts, _new_list()), False)
+        return _hubs_among(nodes, side, self.forward if backward else self.backward, False)
+
+    def hubs_above(self, rank: i64) -> vec[i64]:
+        side = self.forward
+        nodes = self._climb(side, self._start_at(side, rank, 0, _new_list()), False)
+        return _hubs_among(nodes, side, self.backward, False)
+
+    def hubs_up_to(self, starts: list[tuple[int, int]], stops: vec[i32]) -> vec[i64]:
+        """Forward hubs, less those that are reached by way of a rank whose `stops` is not NONE."""
+        side = self.forward
+        nodes = self._climb(side, self._start(side, starts, _new_list()), True)
+        came_from, labels = side.came_from, side.labels
+        for index in range(i64(len(nodes)) - 1, -1, -1):
+            node = i64(nodes[index])
+            below = i64(came_from[node]) if labels[node] < FAR else i64(NONE)
+            if below >= 0 and (stops[below] != NONE or came_from[below] == _PAST_A_STOP):
+                came_from[node] = _PAST_A_STOP
+        return _hubs_among(nodes, side, self.backward, True)
+
+
+def _hubs_among(nodes: vec[i32], side: Side, opposite: Side, has_stops: bool) -> vec[i64]:
+    """A node that is cheaper to reach from above is no hub. The labels are cleared."""
+    labels = side.labels
+    hubs = vec[i64](capacity=256)
+    for entry in nodes:
+        node = i64(entry)
+        if labels[node] < FAR and not (has_stops and side.came_from[node] == _PAST_A_STOP):
+            from_above = opposite.best_from_above(node, labels)
+            if from_above < labels[node]:
+                labels[node] = from_above
+            else:
                 hubs = append(append(hubs, node), labels[node])
-        _forget(side, nodes)
-        return hubs
+    _forget(side, nodes)
+    return hubs
 
 
 def search_on_metric(metric: Metric) -> HierarchySearch:
@@ -185,16 +225,13 @@ def _forget(side: Side, nodes: vec[i32]) -> None:
         labels[i64(node)] = FAR
 
 
-def _merge_ancestors(nodes: vec[i32], node: i64, parent: vec[i32]) -> vec[i32]:
-    merged = vec[i32](capacity=len(nodes) + 256)
-    index: i64 = 0
-    while node < len(parent) or index < len(nodes):
-        if index < len(nodes) and i64(nodes[index]) <= node:
-            if i64(nodes[index]) == node:
-                node = len(parent)
-            merged = append(merged, nodes[index])
-            index += 1
-        else:
-            merged = append(merged, i32(node))
-            node = i64(parent[node])
-    return merged
+def _new_list() -> vec[i32]:
+    return vec[i32](capacity=256)
+
+
+def _reverse_from(nodes: vec[i32], low: i64) -> None:
+    high: i64 = len(nodes) - 1
+    while low < high:
+        nodes[low], nodes[high] = nodes[high], nodes[low]
+        low += 1
+        high -= 1

@@ -87,6 +87,20 @@ class Side:
             at += stride
 
     def climb_and_remember(self, node: i64, cost: i64) -> None:
+        packed = self.packed
+        if len(packed) == 0:
+            self._climb_unpacked_and_remember(node, cost)
+            return
+        labels = self.labels
+        came_from = self.came_from
+        for entry in range(i64(self.first[node]), i64(self.first[node + 1])):
+            there = _head_in(packed[entry])
+            gain = cost + _weight_in(packed[entry]) - labels[there]
+            is_better = mask_if_negative(gain)
+            labels[there] += gain & is_better
+            came_from[there] ^= (came_from[there] ^ i32(node)) & i32(is_better)
+
+    def _climb_unpacked_and_remember(self, node: i64, cost: i64) -> None:
         head = self.head
         weights = self.weights
         labels = self.labels
@@ -107,14 +121,21 @@ class Side:
         else:
             self.climb(node, cost)
 
-    def is_beaten(self, node: i64, labels: vec[i64]) -> bool:
-        """Whether coming down one of these edges is cheaper than the node's own label."""
+    def best_from_above(self, node: i64, labels: vec[i64]) -> i64:
+        """The least cost of coming down one of these edges."""
+        packed = self.packed
+        best: i64 = FAR
+        if len(packed) > 0:
+            for entry in range(i64(self.first[node]), i64(self.first[node + 1])):
+                offer = labels[_head_in(packed[entry])] + _weight_in(packed[entry])
+                best = offer if offer < best else best
+            return best
         head = self.head
         weights = self.weights
         for entry in range(i64(self.first[node]), i64(self.first[node + 1])):
-            if labels[i64(head[entry])] + weights[self.stride * entry + self.offset] < labels[node]:
-                return True
-        return False
+            offer = labels[i64(head[entry])] + weights[self.stride * entry + self.offset]
+            best = offer if offer < best else best
+        return best
 
     def descend(self, labels: vec[i64]) -> None:
         if len(self.tail) == 0:

@@ -80,3 +80,8 @@ def nodes_along(graph: Graph, first: i64, arcs: vec[i32]) -> vec[i32]:
     for index in range(len(arcs)):
         nodes[index + 1] = head[i64(arcs[index])]
     return nodes
+
+
+def listed(values: vec[i32]) -> list[int]:
+    """Several times as fast as `list` is from Python."""
+    return [int(values[index]) for index in range(len(values))]
