@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 from attrs import frozen
-from librt.vecs import vec
 from numpy.typing import NDArray
 
 from waypost._base.stats import Stats
-from waypost._graph.forward_star import int32s, tails, to_numpy
+from waypost._graph.forward_star import as_vector, int32s, tails, to_numpy
 from waypost._graph.path import Path
-from waypost._kernels.paths import PathSums, mark_paths, trace
+from waypost._kernels.paths import PathSums, mark_paths, sums_below, trace
 from waypost.contracts import NONE, Graph
 
 
@@ -58,8 +57,16 @@ class Labels:
     def sums(self, per_arc: NDArray[Any]) -> NDArray[np.float64]:
         """For each node, the sum of a value per arc along its path."""
         values = per_arc if self.forward_arcs is None else per_arc[self.forward_arcs]
-        count = self.graph.node_count
-        summer = PathSums(self._tails, vec[float](values.astype(np.float64)), count)
+        values, count = values.astype(np.float64, copy=False), self.graph.node_count
+        if 16 * np.count_nonzero(is_set := values != 0) < count:
+            few = np.flatnonzero(is_set)
+            if len(
+                sums := sums_below(
+                    self.graph, self._parent_arcs, int32s(few), as_vector(values[few])
+                )
+            ):
+                return to_numpy(sums)
+        summer = PathSums(self._tails, as_vector(values), count)
         return to_numpy(summer.at(self._parent_arcs, int32s(np.arange(count))))
 
     def arcs_towards(self, nodes: NDArray[Any]) -> NDArray[Any]:

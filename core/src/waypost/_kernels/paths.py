@@ -75,6 +75,30 @@ class PathSums:
         return result
 
 
+def sums_below(graph: Graph, parents: vec[i32], arcs: vec[i32], values: vec[float]) -> vec[float]:
+    """The same for all nodes, if few `arcs` have `values`: each is added to the nodes behind it.
+
+    The result is empty if that turns out to take longer than `PathSums`.
+    """
+    first_out, head = graph.first_out, graph.head
+    sums = vec[float]([0.0] * graph.node_count)
+    visits = vec[i32]()
+    done: i64 = 0
+    for index in range(len(arcs)):
+        if parents[i64(head[i64(arcs[index])])] == arcs[index]:
+            visits = append(visits, head[i64(arcs[index])])
+        while done < len(visits):
+            node = i64(visits[done])
+            done += 1
+            sums[node] += values[index]
+            for arc in range(i64(first_out[node]), i64(first_out[node + 1])):
+                if i64(parents[i64(head[arc])]) == arc:
+                    visits = append(visits, head[arc])
+        if done > len(sums):
+            return vec[float]()
+    return sums
+
+
 def mark_paths(tail: vec[i32], parents: vec[i32], nodes: vec[i32]) -> vec[u8]:
     """1 for each arc on the path to any of `nodes`."""
     marked = vec[u8]([0] * len(tail))
@@ -110,3 +134,8 @@ def tight_parents(graph: Graph, costs: vec[i64], sources: list[tuple[int, int]])
                 parents[head] = i32(arc)
                 order = append(order, i32(head))
     return parents
+
+
+def all_within(nodes: list[int], count: i64) -> bool:
+    """Whether each is from 0 to below `count`."""
+    return all(0 <= node < count for node in nodes)

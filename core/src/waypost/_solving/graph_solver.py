@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -17,7 +17,7 @@ from waypost._base.warning import warn
 from waypost._graph.forward_star import int64s, to_numpy
 from waypost._graph.labels import Labels
 from waypost._graph.path import Path, no_path
-from waypost._kernels.paths import tight_parents
+from waypost._kernels.paths import all_within, tight_parents
 from waypost._solving.equipment import Equipment
 from waypost._solving.model import Access, Model, Terminal, View
 from waypost._solving.query import Query
@@ -126,7 +126,7 @@ class GraphSolver(Solver):
         path = self.find_path(view, _joined(starts), _joined(ends), min(limit, direct - 1), query)
         self._usage.check_roles()
         if path.nodes:
-            self._check_nodes("solver", (min(path.nodes), max(path.nodes)), view.graph.node_count)
+            self._check_nodes("solver", path.nodes, view.graph.node_count)
             site = view.graph.site[path.nodes[-1]] if len(view.graph.site) else path.nodes[-1]
             start, end = _owner(starts, path.nodes[0]), _owner(ends, int(site))
         elif direct <= limit:
@@ -223,11 +223,16 @@ class GraphSolver(Solver):
         with self._in_model:
             terminals = view.terminals(places, ending)
         count = view.graph.site_count if ending else view.graph.node_count
-        self._check_nodes("model", (node for node, _ in _joined(terminals)), count)
+        self._check_nodes("model", [node for end in terminals for node, _ in end.access], count)
         return terminals
 
-    def _check_nodes(self, role: str, nodes: Iterable[int], count: int) -> None:
+    def _check_nodes(self, role: str, nodes: list[int], count: int) -> None:
         """A negative index would count from the end, and give a plausible wrong answer."""
+        try:
+            if all_within(nodes, count):
+                return
+        except TypeError:
+            pass  # The kernel takes only a list of plain integers.
         for node in nodes:
             if not 0 <= node < count:
                 raise PluginError(
@@ -263,6 +268,8 @@ def _best_exit(view: View, labels: Labels, exits: Access) -> tuple[float, int]:
 
 
 def _joined(terminals: Sequence[Terminal]) -> Access:
+    if len(terminals) == 1:
+        return list(terminals[0].access)
     return [entry for terminal in terminals for entry in terminal.access]
 
 
