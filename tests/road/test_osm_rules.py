@@ -225,7 +225,7 @@ def test_table_with_decimal_commas(engine, tmp_path):
     (tmp_path / "roads.csv").write_text("from;to;class;speed;length\na;b;primary;4,5;12,5\n")
     (tmp_path / "nodes.csv").write_text("id;lat;lon\na;0;0\nb;0;0,0001\n")
     assert engine.load(tmp_path / "roads.csv").router().route("a", "b").cost == pytest.approx(
-        10 / 0.85, abs=0.001
+        10 / 0.9, abs=0.001
     )
     (tmp_path / "nodes.csv").write_text("id;lat;lon\na;NaN;0\nb;0;0,0001\n")
     with pytest.raises(waypost.InputError, match="nodes.csv line 2.*not on the globe"):

@@ -10,18 +10,16 @@ import contourpy
 import numpy as np
 import shapely
 import shapely.affinity
-from librt.vecs import vec
 
 from waypost.plugin import as_vector, to_numpy
-from waypost_road._data.grid import ISLET, REMOTE, STREET
-from waypost_road._data.roads import Array
-from waypost_road._kernels.raster import EMPTY, STRAIGHT, Raster, distances, strokes_of
+from waypost_road._data.roads import SCALE, Array
+from waypost_road._kernels.raster import COST_BITS, EMPTY, STRAIGHT, UNITS, Raster, fill
 from waypost_road._kernels.snapping import METRES_PER_DEGREE
-from waypost_road._rules.tags import FERRY
 from waypost_road._search.reach import Reach
 
 # A grid has three cells to a margin, or fewer if it would grow beyond the first size.
 _USUAL_CELLS_A_SIDE, _MOST_CELLS_A_SIDE = 400, 1500
+_LEAST_CELLS_A_MARGIN = 1.5
 # Land this many margins beyond the margin counts, if roads enclose it.
 _BLOCK_MARGINS = 2
 # In square margins. A smaller hole is a yard or a short dead end.
@@ -40,79 +38,77 @@ class Surface:
     def __init__(
         self, reach: Reach, at_run: Array, levels: Sequence[float], margin: float, unit: str
     ) -> None:
-        """`at_run` is the cost at the known end of each run of the reach's spread."""
-        roads, source = reach.weighted.roads, reach.sources[0].detail.spot
+        """`at_run` is the cost at the known end of each run of the reach's spread, in thousandths."""
+        source, drawing = reach.sources[0].detail.spot, reach.weighted.drawing
         self._levels, self._unit, self._origin = levels, unit, source.lon
-        # Nobody gets off in a tunnel or at sea.
-        hidden = as_vector(roads.way_in_tunnel | roads.ways_of(FERRY))
-        strokes = strokes_of(
-            reach.spread,
-            as_vector(at_run),
-            _BEYOND * levels[-1],
-            as_vector(roads.way),
-            hidden,
-            source.lon,
+        runs, most = as_vector(at_run), round(SCALE * _BEYOND * levels[-1])
+        lat, origin = round(UNITS * source.lat), round(UNITS * source.lon)
+        low, high = (
+            np.array(drawing.bounds(reach.spread, runs, most, lat, origin)).reshape(2, 2) / UNITS
         )
-        ends = (
-            to_numpy(strokes).reshape(-1, 3)[:, :2] if len(strokes) else np.array([[source.lat, 0]])
-        )
-        raster = self._raster(ends, margin)
-        self._paint_other_roads(raster, reach, 2 * levels[-1] + 1)
-        raster.paint_strokes(strokes)
-        shape, costs = (raster.rows, raster.columns), raster.costs
-        to_road = to_numpy(distances(costs, raster.columns)).reshape(shape) / STRAIGHT
-        self._costs = to_numpy(costs).reshape(shape)
-        self._is_land = self._land(to_road)
+        shape = self._lay_out(low, high, margin)
+        corner = tuple(np.rint(UNITS * (self._corner - self._step / 2)).astype(int).tolist())
+        raster = Raster(drawing, shape, corner, tuple((UNITS * self._step).tolist()), origin)
+        raster.paint(reach.spread, runs, most, round(SCALE * (2 * levels[-1] + 1)))
+        fill(raster.cells, raster.columns)
+        cells = to_numpy(raster.cells).reshape(shape)
+        self._costs = cells & ((1 << COST_BITS) - 1)
+        self._is_land = self._land(cells)
 
-    def _raster(self, ends: Array, margin: float) -> Raster:
-        low, high = ends.min(axis=0), ends.max(axis=0)
+    def _lay_out(self, low: Array, high: Array, margin: float) -> tuple[int, int]:
+        """Chooses the cells, and returns the numbers of rows and columns."""
         squeeze = max(math.cos(math.radians((low[0] + high[0]) / 2)), 0.01)
         metres = METRES_PER_DEGREE * np.array([1, squeeze])
         extent = float(((high - low) * metres).max())
-        usual = np.clip(extent / _USUAL_CELLS_A_SIDE, min(margin / 3, 15), margin / 1.5)
+        usual = np.clip(
+            extent / _USUAL_CELLS_A_SIDE, min(margin / 3, 15), margin / _LEAST_CELLS_A_MARGIN
+        )
         cell = max(usual, (extent + 6 * margin) / _MOST_CELLS_A_SIDE)
-        self._margin, self._step = max(margin / cell, 1.5), cell / metres
+        self._margin, self._step = max(margin / cell, _LEAST_CELLS_A_MARGIN), cell / metres
         self._decimals = max(5, math.ceil(math.log10(10 / self._step[0])))
         border = (1 + _BLOCK_MARGINS) * self._margin + 3
         self._corner = low - border * self._step
         rows, columns = ((high - low) / self._step + 2 * border + 2).astype(int).tolist()
-        return Raster(rows, columns, *self._corner.tolist(), *self._step.tolist())
+        return rows, columns
 
-    def _paint_other_roads(self, raster: Raster, reach: Reach, cost: float) -> None:
-        grid = reach.weighted.derived.snapper.grid
-        half = self._step * (raster.rows, raster.columns) / 2
-        lat, lon = (self._corner + half + (0, self._origin)).tolist()
-        spans = grid.window(lat, (lon + 180) % 360 - 180, half[0], half[0] / half[1])
-        counts = as_vector(np.isin(np.arange(len(grid.handicap)), (STREET, ISLET, REMOTE)))
-        raster.paint_roads(grid, spans, counts, cost, self._origin)
-
-    def _land(self, to_road: Array) -> Array:
+    def _land(self, cells: Array) -> Array:
         """The cells within the margin, and those of blocks too narrow for a wider circle to enter."""
         block = _BLOCK_MARGINS * self._margin
-        open_country = vec[float](np.where(to_road > self._margin + block, 0, EMPTY).ravel())
-        to_country = to_numpy(distances(open_country, to_road.shape[1])).reshape(to_road.shape)
-        return np.asarray((to_road <= self._margin) | (to_country > STRAIGHT * block))
+        country = as_vector((cells < _beyond(self._margin + block)).ravel() * EMPTY)
+        fill(country, cells.shape[1])
+        in_block = to_numpy(country).reshape(cells.shape) >= _beyond(block)
+        return np.asarray((cells < _beyond(self._margin)) | in_block)
 
     def areas(self) -> dict[str, Any]:
         return self._collection("MultiPolygon", [self._area(level) for level in self._levels])
 
     def _area(self, level: float) -> list[Any]:
-        inside = (self._is_land & (self._costs <= level)).astype(float)
-        generator: Any = contourpy.contour_generator(z=inside, fill_type="OuterOffset")
-        polygons = []
-        for points, cuts in zip(*generator.filled(0.5, 2), strict=True):
-            shell, *holes = np.split(points, cuts[1:-1])
-            kept = [ring for ring in holes if _cells_in(ring) >= _LEAST_HOLE * self._margin**2]
-            polygons.append(shapely.Polygon(shell, kept))
-        area = shapely.MultiPolygon(_outermost(polygons)).simplify(0.75)
-        return [
-            [self._listed(ring) for ring in shapely.get_rings(part)]
-            for part in shapely.get_parts(shapely.orient_polygons(self._on_the_globe(area)))
-            if part.area
-        ]
+        inside = self._is_land & (self._costs <= round(SCALE * level))
+        if not inside.any():
+            return []
+        points, cuts, shells = _outlines(inside)
+        x, y = points.T
+        swept = np.append(0, np.cumsum(x[:-1] * y[1:] - x[1:] * y[:-1]))
+        kept = np.abs(swept[cuts[1:] - 1] - swept[cuts[:-1]]) / 2 >= _LEAST_HOLE * self._margin**2
+        kept[shells[:-1]] = True
+        lines = shapely.from_ragged_array(shapely.GeometryType.LINESTRING, points, (cuts,))[kept]
+        owners = np.repeat(np.arange(len(shells) - 1), np.diff(shells))[kept]
+        area = shapely.multipolygons(shapely.polygons(_simplified_rings(lines), indices=owners))
+        if not area.is_valid:
+            # Rings may now cross, or a part may lie in a hole that is gone.
+            area = shapely.make_valid(area, method="structure", keep_collapsed=False)
+        return self._polygons(shapely.get_parts(shapely.orient_polygons(self._on_the_globe(area))))
+
+    def _polygons(self, parts: Array) -> list[Any]:
+        rings, owners = shapely.get_rings(parts, return_index=True)
+        points, ends = self._listed(rings), np.cumsum(shapely.get_num_coordinates(rings)).tolist()
+        polygons: list[Any] = [[] for _ in parts]
+        for owner, start, end in zip(owners.tolist(), [0, *ends], ends, strict=False):
+            polygons[owner].append(points[start:end])
+        return [polygon for polygon in polygons if polygon]
 
     def lines(self) -> dict[str, Any]:
-        costs = np.ma.masked_array(self._costs, ~self._is_land)
+        costs = np.ma.masked_array(self._costs / SCALE, ~self._is_land)
         generator: Any = contourpy.contour_generator(z=costs, line_type="Separate")
         shapes = []
         for level in self._levels:
@@ -150,15 +146,37 @@ class Surface:
         return {"type": "FeatureCollection", "features": features}
 
 
-def _cells_in(ring: Array) -> float:
-    x, y = ring.T
-    return abs(float(x[:-1] @ y[1:] - x[1:] @ y[:-1])) / 2
+def _beyond(cells: float) -> int:
+    """The least that a cell holds if it is more than that many from a painted one."""
+    return (int(cells * STRAIGHT) >> COST_BITS) + 1 << COST_BITS
 
 
-def _outermost(polygons: list[Any]) -> list[Any]:
-    """Without the parts that lay in a hole which is now filled."""
-    if len(polygons) < 2:
-        return polygons
-    outer, inner = shapely.STRtree(polygons).query(polygons, predicate="contains_properly")
-    covered = set(inner[outer != inner].tolist())
-    return [polygon for number, polygon in enumerate(polygons) if number not in covered]
+def _outlines(inside: Array) -> tuple[Array, Array, Array]:
+    """Points, where each ring starts among them, and the first ring of each polygon."""
+    rows, columns = (np.flatnonzero(inside.any(axis)) for axis in (1, 0))
+    south, west = max(rows[0] - 1, 0), max(columns[0] - 1, 0)
+    z = inside[south : rows[-1] + 2, west : columns[-1] + 2].astype(float)
+    y, x = np.indices(z.shape, float)
+    # Made directly, which spares a search for invalid values.
+    tracer: Any = contourpy.SerialContourGenerator(
+        x,
+        y,
+        z,
+        None,  # type: ignore[arg-type]
+        corner_mask=False,
+        line_type=contourpy.LineType.Separate,
+        fill_type=contourpy.FillType.ChunkCombinedOffsetOffset,
+        quad_as_tri=False,
+        z_interp=contourpy.ZInterp.Linear,
+    )
+    (points,), (cuts,), (shells,) = tracer.filled(0.5, 2)
+    return np.add(points, (west, south)), cuts.astype(int), shells.astype(int)
+
+
+def _simplified_rings(lines: Array) -> Array:
+    """Each on its own, which is many times quicker than keeping them apart."""
+    simple = shapely.simplify(lines, 1, preserve_topology=False)
+    points, ring = shapely.get_coordinates(
+        np.where(shapely.get_num_coordinates(simple) < 4, lines, simple), return_index=True
+    )
+    return np.asarray(shapely.linearrings(points, indices=ring))

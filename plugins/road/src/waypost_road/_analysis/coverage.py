@@ -220,7 +220,7 @@ class Coverage:
                 f"Give at least one level, and none above the coverage's limit of {self.limit:g}."
             )
         margin = _MARGIN.check("margin", margin)
-        at_run = to_numpy(self._reach.spread.cost) / SCALE
+        at_run = to_numpy(self._reach.spread.cost)
         if self._has_penalties:
-            at_run -= self._reach.run_sums(_PENALTIES)
+            at_run = at_run - np.rint(SCALE * self._reach.run_sums(_PENALTIES)).astype(np.int64)
         return Surface(self._reach, at_run, rising, margin, self.unit)

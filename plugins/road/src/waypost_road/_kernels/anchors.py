@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import final
 
 from librt.vecs import append, vec
-from mypy_extensions import i32, i64, u8
+from mypy_extensions import i32, i64, mypyc_attr, u8
 
 from waypost.contracts import INFINITY, NONE
 from waypost_road._kernels.links import Portion, Track, nothing
@@ -30,6 +30,7 @@ def count_below(values: vec[i32], value: i64) -> i64:
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Anchor:
     """`parts` are the spot's own links: from it to their heads, or at a destination up to it.
 
@@ -51,7 +52,7 @@ class Anchor:
     def access(self) -> list[tuple[int, int]]:
         return list(self.costs.items())
 
-    def keys(self) -> list[int]:
+    def meeting_keys(self) -> list[int]:
         """Two anchors with a direct way between them share one of these."""
         spot = self.spot
         return [part.link for part in self.parts] + [
@@ -152,12 +153,16 @@ class Connector:
     ) -> list[tuple[int, int, int]]:
         columns: dict[int, list[int]] = {}
         for column in range(len(ends)):
-            for key in ends[column].keys():  # noqa: SIM118
+            for key in ends[column].meeting_keys():
                 columns.setdefault(key, []).append(column)
         pairs: list[tuple[int, int, int]] = []
+        last_row = vec[i64]([NONE] * len(ends))
         for row in range(len(starts)):
-            for column in {c for key in starts[row].keys() for c in columns.get(key, [])}:  # noqa: SIM118
-                pairs.append((row, column, self.direct(starts[row], ends[column], clock)[0]))
+            for key in starts[row].meeting_keys():
+                for near in columns.get(key, ()):
+                    if last_row[near] != row:
+                        last_row[near] = row
+                        pairs.append((row, near, self.direct(starts[row], ends[near], clock)[0]))
         return pairs
 
     def is_closed(self, spot: Spot) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import final
 
 from librt.vecs import append, vec
-from mypy_extensions import i32, i64
+from mypy_extensions import i32, i64, mypyc_attr
 
 from waypost.contracts import NONE
 from waypost_road._kernels.anchors import Connector
@@ -14,6 +14,7 @@ from waypost_road._kernels.snapping import Spot
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Course:
     """A portion, then whole links, then another portion. Either portion may be empty."""
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import Final, final
 
 from librt.vecs import vec
-from mypy_extensions import i32, i64, u8
+from mypy_extensions import i32, i64, mypyc_attr, u8
 
 from waypost.contracts import INFINITY, NONE
 from waypost_road._kernels.speeds import Curves, whole
@@ -51,6 +51,7 @@ def chain_arcs(
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Portion:
     """A part of one link: from `first_share` of the arc at `first` to `last_share` of that at `last`.
 

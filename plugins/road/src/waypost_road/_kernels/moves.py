@@ -38,7 +38,7 @@ class Moves:
         self.to_state = to_state
         self.has_turns = has_turns
         self.further_link = further_link
-        self.link_states = len(first) - 1 - len(further_link)
+        self.link_states: i64 = len(first) - 1 - len(further_link)
         self.further_states: dict[int, list[int]] = {}
         for index in range(len(further_link)):
             self.further_states.setdefault(int(further_link[index]), []).append(

@@ -4,159 +4,222 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from librt.vecs import append, vec
+from librt.vecs import vec
 from mypy_extensions import i32, i64, u8
 
-from waypost.contracts import INFINITY
-from waypost_road._kernels.snapping import Grid, Shape, wrapped
+from waypost.contracts import INFINITY, NONE
+from waypost_road._kernels.links import Portion, Track
+from waypost_road._kernels.snapping import Shape
+from waypost_road._kernels.speeds import whole
 from waypost_road._kernels.spread import Spread
 
-EMPTY: Final = 1e30
+# A cell holds its distance from a road above these bits, and that road's cost in them.
+COST_BITS: Final = 42
+EMPTY: Final = 1 << 61
 # Distances go by steps to a cell's neighbours, in these units, which keeps circles within 6%.
-STRAIGHT: Final = 5
-_DIAGONAL: Final = 7
-_FAR: Final = 1 << 30
-
-# The fields of a stroke: a straight line with a cost at each end.
-FROM_LAT: Final = 0
-FROM_LON: Final = 1
-FROM_COST: Final = 2
-TO_LAT: Final = 3
-TO_LON: Final = 4
-TO_COST: Final = 5
-STROKE_SIZE: Final = 6
+STRAIGHT: Final = 5 << COST_BITS
+_DIAGONAL: Final = 7 << COST_BITS
+# Positions are whole numbers of this many to a degree, and then of 1,024ths of a cell.
+UNITS: Final = 10_000_000
+_TURN: Final = 3_600_000_000
+_CELL_BITS: Final = 10
+_SCALE_BITS: Final = 22
 
 
-def strokes_of(
-    spread: Spread,
-    at_run: vec[float],
-    most: float,
-    way: vec[i32],
-    is_hidden: vec[u8],
-    origin: float,
-) -> vec[float]:
-    """A stroke for each arc that begins at a cost of at most `most`, cut off there.
+@final
+class Drawing:
+    """The links' lines, laid out for reading in order. Position `p` of link `l` starts at point `p + l`.
 
-    `at_run` is each run's cost at its known end. Longitudes are east of `origin`.
+    `least` is the cost of each position. Runs are not painted on `is_hidden` links, and
+    `is_background` marks the links that stop an area when they are not reached.
     """
-    track, shape, inbound = spread.connector.track, spread.connector.shape, spread.inbound
-    strokes = vec[float]()
-    for run in range(len(at_run)):
-        if at_run[run] > most:
-            continue
-        portion, cost, time = spread.portion(run), at_run[run], spread.clock + spread.cost[run]
-        for step in range(portion.last - portion.first + 1):
-            position = portion.last - step if inbound else portion.first + step
-            arc = i64(track.arcs[position])
-            driving = track.arc_cost(arc, time)
-            if driving == INFINITY or cost > most or is_hidden[i64(way[arc])] != 0:
-                break
-            share = portion.share_at(position)
-            low = portion.first_share if position == portion.first else 0.0
-            more = share * float(driving) / 1000.0
-            kept = share if cost + more <= most else share * (most - cost) / more
-            near = low + share if inbound else low
-            strokes = _add_end(strokes, shape, arc, near, cost, origin)
-            far = near - kept if inbound else near + kept
-            strokes = _add_end(strokes, shape, arc, far, min(cost + more, most), origin)
-            cost += more
-            time += i64(1000.0 * more)
-    return strokes
 
+    def __init__(
+        self, shape: Shape, track: Track, is_hidden: vec[u8], is_background: vec[u8]
+    ) -> None:
+        self.track = track
+        self.is_hidden = is_hidden
+        self.is_background = is_background
+        self.lat = vec[i32]([0] * (len(track.arcs) + len(is_hidden)))
+        self.lon = vec[i32]([0] * len(self.lat))
+        self.least = vec[i64]([track.arc_cost(i64(arc), NONE) for arc in track.arcs])
+        # How far each link strays from its first point, in latitude or in longitude.
+        self.span = vec[i32]([0] * len(is_hidden))
+        for link in range(len(self.span)):
+            first = i64(track.first[link])
+            self._put(first + link, shape, i64(shape.tail[i64(track.arcs[first])]))
+            for position in range(first, i64(track.first[link + 1])):
+                self._put(position + link + 1, shape, i64(shape.head[i64(track.arcs[position])]))
+                north = i64(self.lat[position + link + 1]) - i64(self.lat[first + link])
+                east = _wrapped(i64(self.lon[position + link + 1]) - i64(self.lon[first + link]))
+                self.span[link] = i32(
+                    max(i64(self.span[link]), max(max(north, -north), max(east, -east)))
+                )
 
-def _add_end(
-    strokes: vec[float], shape: Shape, arc: i64, share: float, cost: float, origin: float
-) -> vec[float]:
-    strokes = append(strokes, shape.lat_at(arc, share))
-    return append(append(strokes, wrapped(shape.lon_at(arc, share) - origin)), cost)
+    def _put(self, point: i64, shape: Shape, node: i64) -> None:
+        self.lat[point] = i32(whole(shape.lat[node] * UNITS + _TURN) - _TURN)
+        self.lon[point] = i32(whole(shape.lon[node] * UNITS + _TURN) - _TURN)
+
+    def bounds(
+        self, spread: Spread, at_run: vec[i64], most: i64, lat: i64, lon: i64
+    ) -> tuple[i64, i64, i64, i64]:
+        """South, west, north and east of a source and the runs that begin at a cost of at most `most`.
+
+        Longitudes are east of the source's.
+        """
+        first, lats, lons = self.track.first, self.lat, self.lon
+        own: i64 = len(spread.own)
+        south, west, north, east = lat, i64(0), lat, i64(0)
+        for run in range(len(at_run)):
+            link: i64 = spread.own[run].link if run < own else run - own
+            if at_run[run] <= most and self.is_hidden[link] == 0:
+                for point in range(i64(first[link]) + link, i64(first[link + 1]) + link + 1):
+                    y, x = i64(lats[point]), _wrapped(i64(lons[point]) - lon)
+                    south, north = y if y < south else south, y if y > north else north
+                    west, east = x if x < west else west, x if x > east else east
+        return south, west, north, east
 
 
 @final
 class Raster:
-    """Cell (0, 0) has its middle at `south` and `west`. A cell without a road is EMPTY."""
+    """Cell (0, 0) begins at `corner`. Longitudes are east of `origin`, and all are in UNITS."""
 
     def __init__(
-        self, rows: i64, columns: i64, south: float, west: float, height: float, width: float
+        self,
+        drawing: Drawing,
+        size: tuple[int, int],
+        corner: tuple[int, int],
+        step: tuple[float, float],
+        origin: i64,
     ) -> None:
-        self.rows = rows
-        self.columns = columns
-        self.south = south
-        self.west = west
-        self.height = height
-        self.width = width
-        self.costs = vec[float]([EMPTY] * (rows * columns))
+        self.drawing = drawing
+        self.rows: i64 = size[0]
+        self.columns: i64 = size[1]
+        self.south: i64 = corner[0]
+        self.west: i64 = corner[1]
+        self.y_scale = whole(float(1 << (_CELL_BITS + _SCALE_BITS)) / step[0])
+        self.x_scale = whole(float(1 << (_CELL_BITS + _SCALE_BITS)) / step[1])
+        self.origin = origin
+        self.cells = vec[i64]([EMPTY] * (self.rows * self.columns))
 
-    def paint_roads(
-        self, grid: Grid, spans: vec[i64], counts: vec[u8], cost: float, origin: float
+    def paint(self, spread: Spread, at_run: vec[i64], most: i64, unreached: i64) -> None:
+        """`at_run` is each run's cost at its known end. No cell gets more than `unreached`."""
+        drawing = self.drawing
+        own: i64 = len(spread.own)
+        first = drawing.track.first
+        for run in range(len(at_run)):
+            link = spread.own[run].link if run < own else run - own
+            start, end = i64(first[link]), i64(first[link + 1])
+            is_open = drawing.least[start] < INFINITY and drawing.is_hidden[link] == 0
+            if at_run[run] > most or not is_open:
+                if drawing.is_background[link] != 0 and self._is_near(link, start):
+                    self._whole_link(link, start, end, False, unreached, unreached)
+            elif run < own or drawing.track.curves is not None:
+                time = spread.clock + spread.cost[run]
+                self._portion(spread.portion(run), spread.inbound, time, at_run[run], unreached)
+            else:
+                self._whole_link(link, start, end, spread.inbound, at_run[run], unreached)
+
+    def _is_near(self, link: i64, start: i64) -> bool:
+        y, x, reach = self._y(start + link), self._x(start + link), self.drawing.span[link]
+        rows = (i64(reach) * self.y_scale) >> _SCALE_BITS
+        columns = (i64(reach) * self.x_scale) >> _SCALE_BITS
+        return (
+            -rows <= y <= (self.rows << _CELL_BITS) + rows
+            and -columns <= x <= (self.columns << _CELL_BITS) + columns
+        )
+
+    def _whole_link(
+        self, link: i64, start: i64, end: i64, inbound: bool, cost: i64, most: i64
     ) -> None:
-        """Paint the grid's entries in some spans, if their kind `counts`."""
-        shape = grid.shape
-        for span in range(0, len(spans), 2):
-            for entry in range(spans[span], spans[span + 1]):
-                if counts[i64(grid.kinds[entry])] != 0:
-                    tail = i64(shape.tail[i64(grid.arcs[entry])])
-                    head = i64(shape.head[i64(grid.arcs[entry])])
-                    start, end = (
-                        wrapped(shape.lon[tail] - origin),
-                        wrapped(shape.lon[head] - origin),
-                    )
-                    self._line(shape.lat[tail], start, cost, shape.lat[head], end, cost)
+        least = self.drawing.least
+        step = i64(-1) if inbound else i64(1)
+        point = link + (end if inbound else start)
+        position = end - 1 if inbound else start
+        y, x = self._y(point), self._x(point)
+        self._dot(y, x, cost)
+        while start <= position < end:
+            point += step
+            to_y, to_x, to_cost = self._y(point), self._x(point), cost + least[position]
+            self._line(y, x, cost, to_y, to_x, to_cost, most)
+            y, x, cost = to_y, to_x, to_cost if to_cost < most else most
+            position += step
 
-    def paint_strokes(self, strokes: vec[float]) -> None:
-        for at in range(0, len(strokes), STROKE_SIZE):
-            self._line(
-                strokes[at + FROM_LAT],
-                strokes[at + FROM_LON],
-                strokes[at + FROM_COST],
-                strokes[at + TO_LAT],
-                strokes[at + TO_LON],
-                strokes[at + TO_COST],
-            )
+    def _portion(self, portion: Portion, inbound: bool, time: i64, cost: i64, most: i64) -> None:
+        track = self.drawing.track
+        for step in range(portion.last - portion.first + 1):
+            position = portion.last - step if inbound else portion.first + step
+            share = portion.share_at(position)
+            more = i64(share * float(track.arc_cost(i64(track.arcs[position]), time)))
+            low = portion.first_share if position == portion.first else 0.0
+            near, far = (low + share, low) if inbound else (low, low + share)
+            point = position + portion.link
+            y, x = self._y(point), self._x(point)
+            to_y, to_x = self._y(point + 1), self._x(point + 1)
+            y, to_y = _between(y, to_y, near), _between(y, to_y, far)
+            x, to_x = _between(x, to_x, near), _between(x, to_x, far)
+            self._dot(y, x, _lower(cost, most))
+            self._line(y, x, cost, to_y, to_x, cost + more, most)
+            cost += more
+            time += more
+
+    def _y(self, point: i64) -> i64:
+        return ((i64(self.drawing.lat[point]) - self.south) * self.y_scale) >> _SCALE_BITS
+
+    def _x(self, point: i64) -> i64:
+        east = _wrapped(i64(self.drawing.lon[point]) - self.origin)
+        return ((east - self.west) * self.x_scale) >> _SCALE_BITS
 
     def _line(
-        self, lat: float, lon: float, cost: float, to_lat: float, to_lon: float, to_cost: float
+        self, y: i64, x: i64, cost: i64, to_y: i64, to_x: i64, to_cost: i64, most: i64
     ) -> None:
-        costs, rows, columns = self.costs, float(self.rows), float(self.columns)
-        y, x = (lat - self.south) / self.height + 0.5, (lon - self.west) / self.width + 0.5
-        rise, run = (to_lat - lat) / self.height, (to_lon - lon) / self.width
-        steps = i64(2.0 * max(abs(rise), abs(run))) + 1
-        for step in range(steps + 1):
-            share = float(step) / float(steps)
-            row, column = y + share * rise, x + share * run
-            if 0.0 <= row < rows and 0.0 <= column < columns:
-                cell = i64(row) * self.columns + i64(column)
-                costs[cell] = min(costs[cell], cost + share * (to_cost - cost))
+        """A dot in about every cell after the first."""
+        self._dot(to_y, to_x, _lower(to_cost, most))
+        rise, run = to_y - y, to_x - x
+        steps = (max(max(rise, -rise), max(run, -run)) >> _CELL_BITS) + 1
+        if steps > 1:
+            more = (to_cost - cost) // steps
+            for step in range(1, steps):
+                cost += more
+                self._dot(y + rise * step // steps, x + run * step // steps, _lower(cost, most))
+
+    def _dot(self, y: i64, x: i64, cost: i64) -> None:
+        row, column = y >> _CELL_BITS, x >> _CELL_BITS
+        if 0 <= row < self.rows and 0 <= column < self.columns:
+            cell = row * self.columns + column
+            self.cells[cell] = _lower(self.cells[cell], cost)
 
 
-def distances(values: vec[float], columns: i64) -> vec[i32]:
-    """How far each cell is from one that is not EMPTY, whose value it then takes.
+def _wrapped(east: i64) -> i64:
+    return east - _TURN if 2 * east > _TURN else east + _TURN if 2 * east < -_TURN else east
 
-    Two sweeps hand distances on (Rosenfeld and Pfaltz 1966). The outermost cells are not reached.
+
+def _between(start: i64, end: i64, share: float) -> i64:
+    return start + i64(share * float(end - start))
+
+
+def fill(cells: vec[i64], columns: i64) -> None:
+    """Give each cell the distance to the nearest painted one, and its cost.
+
+    Two sweeps hand them on (Rosenfeld and Pfaltz 1966). The outermost cells stay as they are.
     """
-    far = vec[i32]([i32(_FAR)] * len(values))
-    for cell in range(len(values)):
-        if values[cell] < EMPTY:
-            far[cell] = 0
-    rows = len(values) // columns
+    rows: i64 = len(cells) // columns
     for row in range(1, rows - 1):
-        for cell in range(row * columns + 1, (row + 1) * columns - 1):
-            _take_nearest(values, far, cell, -1, -columns)
+        _sweep(cells, row * columns, columns - 2, 1, -columns)
     for row in range(rows - 2, 0, -1):
-        for cell in range((row + 1) * columns - 2, row * columns, -1):
-            _take_nearest(values, far, cell, 1, columns)
-    return far
+        _sweep(cells, (row + 1) * columns - 1, columns - 2, -1, columns)
 
 
-def _take_nearest(values: vec[float], far: vec[i32], cell: i64, beside: i64, above: i64) -> None:
-    """Each neighbour's distance is paired with its direction, so one minimum finds both."""
-    own = i64(far[cell])
-    if own == 0:
-        return
-    straight = min(4 * i64(far[cell + beside]), 4 * i64(far[cell + above]) + 1) + 4 * STRAIGHT
-    diagonal = min(4 * i64(far[cell + above - 1]) + 2, 4 * i64(far[cell + above + 1]) + 3)
-    best = min(straight, diagonal + 4 * _DIAGONAL)
-    if best >> 2 < own:
-        far[cell] = i32(best >> 2)
-        direction = best & 3
-        step = beside if direction == 0 else above if direction == 1 else above + 2 * direction - 5
-        values[cell] = values[cell + step]
+def _sweep(cells: vec[i64], cell: i64, count: i64, step: i64, above: i64) -> None:
+    best, behind, over = cells[cell], cells[cell + above], cells[cell + above + step]
+    last = cell + count * step
+    while cell != last:
+        cell += step
+        ahead = cells[cell + above + step]
+        from_above = _lower(over + STRAIGHT, _lower(behind, ahead) + _DIAGONAL)
+        best = cells[cell] = _lower(best + STRAIGHT, _lower(cells[cell], from_above))
+        behind, over = over, ahead
+
+
+def _lower(one: i64, other: i64) -> i64:
+    return one if one < other else other

@@ -6,7 +6,7 @@ import math
 from typing import Final, final
 
 from librt.vecs import append, vec
-from mypy_extensions import i32, i64, u8
+from mypy_extensions import i32, i64, mypyc_attr, u8
 
 from waypost.contracts import NONE
 
@@ -76,6 +76,7 @@ def cells_along(shape: Shape, arcs: vec[i32]) -> tuple[vec[i64], vec[i32]]:
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Spot:
     """A place on the roads: `nodes` nodes from `node` on, or else `share` of the way along `arc`.
 

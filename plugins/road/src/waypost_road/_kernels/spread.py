@@ -34,14 +34,14 @@ class Spread:
         self.move = vec[i32]([NONE] * count)
         for run in range(len(own)):
             self.cost[run] = delays[run]
-        nodes = len(connector.is_junction)
-        self.node_cost = vec[i64]([INFINITY] * nodes)
+        self.node_cost = vec[i64]()
         # The run that gives each node its cost, and the position of the arc that joins the two.
-        self.node_run = vec[i32]([NONE] * nodes)
-        self.node_position = vec[i32]([NONE] * nodes)
+        self.node_run = vec[i32]()
+        self.node_position = vec[i32]()
 
     def take_labels(self, labels: vec[i64]) -> None:
-        moves, offset = self.connector.moves, len(self.own)
+        moves = self.connector.moves
+        offset: i64 = len(self.own)
         for state in range(len(moves.first) - 1):
             if moves.has_turns and not self.inbound:
                 self._offer(offset + moves.link_of(state), labels[state], state, NONE)
@@ -53,6 +53,13 @@ class Spread:
                         self._offer(offset + state, labels[known] + moves.extra(move), known, move)
                     else:
                         self._offer(offset + move, labels[known], known, NONE)
+
+    def reach_nodes(self) -> None:
+        """Fill the columns of nodes, which areas do without."""
+        nodes = len(self.connector.is_junction)
+        self.node_cost = vec[i64]([INFINITY] * nodes)
+        self.node_run = vec[i32]([NONE] * nodes)
+        self.node_position = vec[i32]([NONE] * nodes)
         for run in range(len(self.cost)):
             if self.cost[run] < INFINITY:
                 self._drive(run)

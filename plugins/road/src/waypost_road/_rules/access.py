@@ -95,6 +95,8 @@ def specific(tags: Tags, key: str, modes: Iterable[str], direction: str) -> str:
 def fits(tags: Tags, profile: Profile, direction: str, notes: set[str]) -> Access:
     """Whether the vehicle is within every size and weight limit, or exempt as local traffic."""
     verdict: Access = "yes"
+    if not any(key.startswith(LIMIT_KEYS) for key in tags):
+        return verdict
     for measure, keys in _LIMITS.items():
         own = getattr(profile, measure)
         for key in keys if own else ():

@@ -12,6 +12,7 @@ from waypost import InputError
 from waypost.plugin import Terminal, warn
 from waypost_road._data.roads import SCALE
 from waypost_road._data.speeds import seconds_of_day
+from waypost_road._kernels.snapping import Spot
 from waypost_road._search.weighted import WeightedRoads
 
 
@@ -22,6 +23,9 @@ class Delayed:
     place: Any
     delay: float
 
+    def __str__(self) -> str:
+        return str(self.place)
+
 
 class Ends:
     """For a query that departs at `moment`, which is `clock` in the graph's units."""
@@ -31,26 +35,28 @@ class Ends:
         self.clock = 0 if moment is None else round(SCALE * seconds_of_day(moment, "depart"))
 
     def terminals(self, given: Sequence[Any], ending: bool) -> list[Terminal]:
-        weighted, connector = self.weighted, self.weighted.connector
+        weighted = self.weighted
         if self.moment is None and weighted.scenario.depends_on_time:
             raise InputError(
                 "Speeds on this network depend on the time of day. Give depart, such as 08:00."
             )
+        if len(given) == 1 and type(place := given[0]) is not Delayed:
+            return [self._terminal(place, weighted.derived.snapper.spot(place), ending)]
         places = [each.place if type(each) is Delayed else each for each in given]
-        terminals = []
-        for each, place, spot in zip(
-            given, places, weighted.derived.snapper.spots(places), strict=True
-        ):
-            if connector.is_closed(spot):
-                _warn_of_closure(place)
-            delay = 0 if each is place else round(SCALE * each.delay)
-            anchor = (
-                connector.destination(spot, delay)
-                if ending
-                else connector.origin(spot, delay, self.clock)
-            )
-            terminals.append(Terminal(place, anchor.access(), anchor))
-        return terminals
+        spots = weighted.derived.snapper.spots(places)
+        return [self._terminal(*place, ending) for place in zip(given, spots, strict=True)]
+
+    def _terminal(self, place: Any, spot: Spot, ending: bool) -> Terminal:
+        connector = self.weighted.connector
+        delay = round(SCALE * place.delay) if type(place) is Delayed else 0
+        if connector.is_closed(spot):
+            _warn_of_closure(place)
+        anchor = (
+            connector.destination(spot, delay)
+            if ending
+            else connector.origin(spot, delay, self.clock)
+        )
+        return Terminal(place, anchor.access(), anchor)
 
 
 def _warn_of_closure(place: Any) -> None:

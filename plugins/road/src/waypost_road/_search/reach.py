@@ -50,8 +50,13 @@ class Reach:
         self.spread.take_labels(int64s(np.minimum(np.rint(SCALE * labels.costs), float(INFINITY))))
 
     @cached_property
+    def _at_nodes(self) -> Spread:
+        self.spread.reach_nodes()
+        return self.spread
+
+    @cached_property
     def costs(self) -> Array:
-        units = to_numpy(self.spread.node_cost)
+        units = to_numpy(self._at_nodes.node_cost)
         costs: Array = units / SCALE
         for node, number in self._at_sources.items():
             costs[node] = self.sources[number].detail.delay / SCALE
@@ -73,7 +78,7 @@ class Reach:
             node: number
             for number, anchor in reversed(anchors)
             for node in range(anchor.spot.node, anchor.spot.node + anchor.spot.nodes)
-            if anchor.delay <= self.spread.node_cost[node]
+            if anchor.delay <= self._at_nodes.node_cost[node]
         }
 
     @cached_property
@@ -92,11 +97,11 @@ class Reach:
         """For each run of the spread, the measure between its source and its known end."""
         layout, spread = self.weighted.layout, self.spread
         penalty = measure.per_unit_of_penalty * self.weighted.roads.penalty
-        turning = measure.per_turning_second / SCALE * layout.turn if layout.has_turns else 0
-        extra = layout.penalised * penalty + turning
-        per_move = extra + (
-            to_numpy(measure.per_arc[1])[layout.link_of_move()] if measure.per_arc else 0
-        )
+        extra = per_move = layout.penalised * float(penalty)
+        if layout.has_turns and measure.per_turning_second:
+            extra += measure.per_turning_second / SCALE * layout.turn
+        if measure.per_arc:
+            per_move = extra + to_numpy(measure.per_arc[1])[layout.link_of_move()]
         at_root = np.zeros(len(self.labels.costs))
         for root, number in self._source_of_root.items():
             portion = self._portion_to(root)
@@ -105,7 +110,9 @@ class Reach:
             )
             at_root[root] += extra[portion.move] if portion.move != NONE and layout.has_turns else 0
         at_state = self.labels.sums(per_move) + (at_root[self.labels.roots] if at_root.any() else 0)
-        sums: Array = at_state[to_numpy(spread.state)] + np.append(extra, 0)[to_numpy(spread.move)]
+        sums: Array = at_state.take(to_numpy(spread.state))
+        if self.inbound:
+            sums += np.append(extra, 0).take(to_numpy(spread.move))
         own = self._source_of_own
         sums[: len(own)] = [measure.per_source[n] for n in own] if measure.per_source else 0
         return sums
@@ -119,7 +126,7 @@ class Reach:
         """The same for each node. Those that are not reached get 0."""
         per_arc = measure.per_arc[0] if measure.per_arc else vec[float]()
         at_run, per_toll = as_vector(self.run_sums(measure)), measure.per_unit_of_penalty / SCALE
-        sums = to_numpy(self.spread.totals(at_run, per_arc, per_toll)).copy()
+        sums = to_numpy(self._at_nodes.totals(at_run, per_arc, per_toll)).copy()
         for node, number in self._at_sources.items():
             sums[node] = measure.per_source[number] if measure.per_source else 0
         return sums
@@ -127,7 +134,7 @@ class Reach:
     def arcs_used(self, mask: Array) -> Array:
         """The arcs on the paths of some nodes."""
         nodes = np.setdiff1d(np.flatnonzero(mask), list(self._at_sources))
-        states = to_numpy(self.spread.state)[to_numpy(self.spread.node_run)[nodes]]
+        states = to_numpy(self.spread.state)[to_numpy(self._at_nodes.node_run)[nodes]]
         states = np.unique(states[states != NONE])
         portions = [
             self._portion_to(root) for root in np.unique(self.labels.roots[states]).tolist()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numpy as np
 from attrs import field, frozen
 
 from waypost import Tree
@@ -16,10 +17,10 @@ class RoadTree(Tree[RoadRoute]):
     _reach: Reach = field(repr=False)
 
 
-def tree_of(reach: Reach) -> RoadTree:
+def tree_of(reach: Reach, with_costs: bool) -> RoadTree:
     return RoadTree(
         ids=reach.weighted.derived.ids,
-        costs=reach.costs[reach.shown],
+        costs=reach.costs[reach.shown] if with_costs else np.empty(0),
         stats=reach.labels.stats,
         route=reach.route,
         reach=reach,

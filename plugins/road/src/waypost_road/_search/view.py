@@ -7,7 +7,7 @@ from datetime import datetime, time
 from typing import Any
 
 from waypost.plugin import Labels, Path, Setup, Terminal, View
-from waypost_road._search.ends import Ends
+from waypost_road._search.ends import Delayed, Ends
 from waypost_road._search.reach import Reach
 from waypost_road._search.routes import RoadRoute
 from waypost_road._search.tracing import trace_route
@@ -45,4 +45,6 @@ class RoadView(View):
     def tree(
         self, sources: Sequence[Terminal], labels: Labels, limit: float, setup: Setup
     ) -> RoadTree:
-        return tree_of(Reach(self._ends, sources, labels, limit))
+        reach = Reach(self._ends, sources, labels, limit)
+        # A coverage works out the costs of nodes only if they are asked for.
+        return tree_of(reach, with_costs=not isinstance(sources[0].place, Delayed))

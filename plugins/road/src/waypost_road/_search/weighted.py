@@ -9,8 +9,9 @@ import numpy as np
 from librt.vecs import vec
 
 from waypost.contracts import Graph
-from waypost.plugin import as_vector, in_space, int32s, int64s
+from waypost.plugin import as_vector, in_space, int32s, int64s, to_numpy
 from waypost_road._data.derived import Derived
+from waypost_road._data.grid import OFF_STREET
 from waypost_road._data.layouts import Layout
 from waypost_road._data.roads import SCALE, Array, Roads
 from waypost_road._data.scenario import Scenario
@@ -18,7 +19,9 @@ from waypost_road._data.timed import Setting
 from waypost_road._kernels.anchors import Connector
 from waypost_road._kernels.links import Track
 from waypost_road._kernels.moves import Traffic
+from waypost_road._kernels.raster import Drawing
 from waypost_road._kernels.speeds import Curves
+from waypost_road._rules.tags import FERRY
 
 
 class WeightedRoads:
@@ -48,6 +51,18 @@ class WeightedRoads:
     @cached_property
     def link_seconds(self) -> vec[float]:
         return self.track.link_totals(self.arc_seconds)
+
+    @cached_property
+    def drawing(self) -> Drawing:
+        roads, links, grid = self.roads, self.layout.links, self.derived.snapper.grid
+        first = links.first_arcs()
+        # Nobody gets off in a tunnel or at sea.
+        is_hidden = (roads.way_in_tunnel | roads.ways_of(FERRY))[roads.way[first]]
+        streets = links.mask(to_numpy(grid.arcs)[to_numpy(grid.kinds) != OFF_STREET])
+        # One direction of a two-way road is enough.
+        opposite = np.where(roads.twin[first] < 0, -1, links.link_of[roads.twin[first]])
+        is_background = streets & ~(streets[opposite] & (opposite > np.arange(len(links))))
+        return Drawing(roads.shape, self.track, as_vector(is_hidden), as_vector(is_background))
 
     def _graph(self) -> Graph:
         roads, layout, moves = self.roads, self.layout, self.moves
