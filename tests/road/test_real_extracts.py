@@ -10,6 +10,7 @@ import pytest
 import waypost
 from waypost import Point
 from waypost.plugin import great_circle
+from waypost_road import PROFILES
 
 pytestmark = pytest.mark.filterwarnings("ignore:(?s).*needed repairs")
 
@@ -41,6 +42,40 @@ def test_published_lengths(engine, shared):
             if metres != pytest.approx(expected, rel=0.03):
                 misses[row["expected"]] = round(metres)
     assert misses == {}
+
+
+def ends_of(row):
+    return (Point(lat=row[f"{end}_lat"], lon=row[f"{end}_lon"]) for end in ("from", "to"))
+
+
+def seconds_of(router, rows):
+    """NaN for a trip with no route, which then counts as a miss."""
+    seconds = np.full(len(rows), np.nan)
+    for number, row in enumerate(rows):
+        with contextlib.suppress(waypost.NoRoute):
+            seconds[number] = router.route(*ends_of(row)).duration
+    return seconds
+
+
+def test_car_times_lie_between_those_of_two_other_engines(engine, shared):
+    with (shared / "answers/peer-routes.csv").open() as file:
+        rows = [
+            row for row in csv.DictReader(file) if row["profile"] == "car" and all(row.values())
+        ]
+    ours = seconds_of(engine.load(shared / "data/osm/malta.osm.pbf").router(solver="cch"), rows)
+    low, high = np.sort([[float(r["osrm_seconds"]), float(r["valhalla_seconds"])] for r in rows]).T
+    assert ((ours >= 0.97 * low) & (ours <= 1.03 * high)).mean() >= 0.85
+
+
+def test_walks_are_within_a_minute_of_another_engines(engine, shared):
+    with (shared / "answers/helsinki-walks.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    foot = PROFILES["foot"]
+    slow = foot.changed(speeds=dict.fromkeys(foot.speeds, 3.6), top_speed=3.6)
+    router = engine.load(shared / "data/osm/helsinki.osm.pbf", profile=slow).router(solver="cch")
+    minutes = np.array([float(row["minutes"]) for row in rows])
+    off = seconds_of(router, rows) // 60 - minutes
+    assert (np.abs(off) <= 1).mean() >= 0.95
 
 
 def test_no_route_in_milan_takes_a_banned_turn(engine, shared):
