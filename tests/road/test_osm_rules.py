@@ -56,6 +56,11 @@ def squares(network, origin=11, destination=31, **choice):
         ("car", {"maxheight": "1.5"}, False, False),
         ("car", {"maxweight": "3.5", "hgv": "no"}, True, True),
         ("lorry", {"hgv": "no"}, False, False),
+        ("lorry", {"motorcar": "no"}, False, False),
+        ("lorry", {"motorcar": "no", "hgv": "yes"}, True, True),
+        ("lorry", {"motorcar": "yes", "motor_vehicle": "no"}, False, False),
+        ("lorry", {"hgv_articulated": "no"}, False, False),
+        ("foot", {"highway": "footway", "conveying": "backward"}, False, True),
         ("lorry", {"maxheight": "12'6\""}, False, False),
         ("lorry", {"maxheight": "4"}, True, True),
         ("lorry", {"maxwidth": "2,3 m"}, False, False),
@@ -84,6 +89,7 @@ def test_access_and_direction(town, profile, tags, forward, backward):
         ({"maxspeed": "10 knots"}, 18.52),
         ({"maxspeed": "none"}, 130),
         ({"maxspeed": "walk"}, 7),
+        ({"source:maxspeed": "DE:urban"}, 50),
         ({"maxspeed": "signals"}, 30),
         ({"maxspeed": "DE:rural"}, 100),
         ({"maxspeed": "DE:zone:20"}, 20),
@@ -108,6 +114,9 @@ def test_speed(town, tags, kmh):
         ("bicycle", {"barrier": "stile"}, False),
         ("foot", {"barrier": "stile"}, True),
         ("foot", {"barrier": "wall"}, False),
+        ("car", {"barrier": "gate;lift_gate"}, True),
+        ("car", {"barrier": "gate", "locked": "yes", "access": "yes"}, False),
+        ("foot", {"barrier": "gate", "locked": "yes", "foot": "yes"}, True),
         ("car", {"barrier": "gate", "locked": "yes"}, False),
         ("car", {"barrier": "height_restrictor", "maxheight": "2.2"}, True),
         ("lorry", {"barrier": "height_restrictor", "maxheight": "2.2"}, False),
@@ -127,6 +136,19 @@ def test_destination_roads_start_or_end_a_route(town, model):
     route = network.router(model=model).route(11, 31)
     assert route.duration == pytest.approx(2 * BLOCK / 30 * 3.6, abs=0.01) == route.cost - 300
     assert network.coverage(11, limit=60).times[network.ids == 31] == pytest.approx(route.duration)
+
+
+@pytest.mark.parametrize(
+    ("way", "node"),
+    [
+        ({"maxweight": "7.5", "maxweight:hgv:conditional": "none @ destination"}, {}),
+        ({}, {"barrier": "gate", "access": "destination"}),
+    ],
+)
+def test_through_traffic_pays_for_what_is_open_to_local_traffic(town, way, node):
+    network = town("a1 b1", ("b1 c1 d1", way), nodes={"c1": node}, profile="lorry")
+    route = network.router().route(11, 41)
+    assert route.cost - route.duration == pytest.approx(300)
 
 
 def test_ferry_duration_covers_the_whole_way(town):
@@ -172,6 +194,43 @@ def test_overlapping_chains_of_via_ways(town):
         for origin in (11, 21, 22, 31)
     }
     assert reached == {11: [41, 32], 21: [41, 51, 32], 22: [41, 51], 31: [41, 51, 42, 32]}
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"modes": "hgv"},
+        {"height": "3"},
+        {"turn_waits": 3},
+        {"speeds": {"road": None}},
+        {"hieght": 3},
+    ],
+)
+def test_a_profile_names_the_field_that_is_wrong(change):
+    with pytest.raises(waypost.InputError, match=next(iter(change))):
+        PROFILES["car"].changed(**change)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"nodes": {"b1": {"barrier": "hovercraft"}}},
+        {"nodes": {"b1": {"barrier": "gate", "motor_vehicle:forward": "no"}}},
+        {"nodes": {"b1": {"barrier": "gate", "access:conditional": 'no @ "market days"'}}},
+        {"nodes": {"b1": {"barrier": "gate", "access:conditional": "no @ (SH)"}}},
+        {"restrictions": [(1, "b1", 2, {})]},
+    ],
+)
+def test_what_cannot_be_applied_is_reported(town, given):
+    with pytest.warns(waypost.WaypostWarning, match="ignored|not known"):
+        town("a1 b1", "b1 c1", **given)
+
+
+def test_an_unreadable_condition_leaves_the_plain_ban(town):
+    tags = {"restriction": "no_straight_on", "restriction:conditional": "maybe @ (07:00-09:00)"}
+    with pytest.warns(waypost.WaypostWarning, match="broken"):
+        network = town("a1 b1", "b1 c1", DETOUR, restrictions=[(1, "b1", 2, tags)])
+    assert squares(network) == DETOUR
 
 
 def test_the_rest_is_reported(town):

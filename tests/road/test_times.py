@@ -1,5 +1,7 @@
 """What takes time on a road, and rules that depend on the clock."""
 
+import math
+
 import pytest
 from profiles import STEADY
 
@@ -100,3 +102,47 @@ def test_a_saved_network_keeps_its_rules_and_opens_with_its_hierarchy(town, engi
     start = Point(lat=0.001, lon=0.0009)
     assert router.route(start, 31).nodes == [11, 21, 31]
     assert router.route(start, 31, depart="08:00").nodes == [11, 12, 32, 31]
+
+
+@timed
+@pytest.mark.parametrize(
+    ("tags", "penalties"),
+    [
+        ({"maxweight:conditional": "7.5 @ (22:00-06:00); none @ destination"}, [0, 300]),
+        ({"hgv:conditional": "no @ (22:00-06:00); yes @ delivery"}, [0, 300]),
+    ],
+)
+def test_local_traffic_is_exempt_only_from_what_holds(town, tags, penalties):
+    router = town("a1 b1", ("b1 c1", tags), profile="lorry").router()
+    routes = [router.route(11, 31, depart=MONDAY + clock) for clock in ("12:00", "23:00")]
+    assert [route.cost - route.duration for route in routes] == pytest.approx(penalties)
+
+
+@timed
+@pytest.mark.parametrize("profile", ["car", "foot"])
+@pytest.mark.parametrize(
+    "tags",
+    [
+        {"opening_hours": "07:00-19:00"},
+        {"foot": "yes", "locked:conditional": "yes @ (19:00-07:00)"},
+    ],
+)
+def test_a_gate_that_is_shut_leaves_its_near_side_in_reach(town, tags, profile):
+    router = town(
+        "a1 b1 d1 e1", nodes={"d1": {"barrier": "gate", **tags}}, profile=profile
+    ).router()
+    before = Point(lat=0.001, lon=0.003)
+    night, noon = (
+        router.matrix([11], [before, 51], depart=MONDAY + t)[0] for t in ("23:00", "12:00")
+    )
+    assert (night.tolist(), noon[1] < math.inf) == ([noon[0], math.inf], True)
+    with pytest.raises(waypost.NoRoute, match="try without depart"):
+        router.route(11, 51, depart=MONDAY + "23:00")
+
+
+@timed
+@pytest.mark.parametrize(("clock", "nodes"), [("17:00+09:00", 4), ("08:00+09:00", 2)])
+def test_a_time_with_a_zone_is_read_on_the_local_clock(town, clock, nodes):
+    """The map lies in the Gulf of Guinea, where the clock is on UTC."""
+    router = town(("a1 c1", {"access:conditional": "no @ (07:00-09:00)"}), DETOUR).router()
+    assert len(router.route(11, 31, depart=MONDAY + clock).nodes) == nodes

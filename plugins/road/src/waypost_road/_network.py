@@ -132,6 +132,8 @@ class RoadNetwork(Network[RoadRouter]):
             raise InputError(
                 f"There are {len(places)} sources but {len(waits)} delays. Give one for each."
             )
+        if not isinstance(router, Router | None):
+            raise InputError(f"router must come from this network's `router()`, not be {router!r}.")
         if router is not None and router.network is not self:
             raise InputError(
                 "The router belongs to another network or scenario. Make one from this."

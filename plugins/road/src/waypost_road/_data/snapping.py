@@ -78,7 +78,9 @@ class Snapper:
         metres = self._metres_to_road(point.lat, point.lon)
         swapped = abs(point.lon) <= 90 and self._metres_to_road(point.lon, point.lat) < metres / 10
         cure = (
-            "Latitude and longitude look swapped." if swapped else "Move it, or raise snap_radius."
+            "Latitude and longitude look swapped."
+            if swapped
+            else "Move it, or raise snap_radius. A road that cannot be both reached and left is not usable."
         )
         raise UnknownPlace(
             f"{point} is {metres:,.0f} m from the nearest usable road, and the limit is "

@@ -16,15 +16,26 @@ DAY = 86_400
 
 
 def moment_of(value: Any, name: str) -> datetime | time:
-    """Roads know no zone, so only the date and the clock count."""
+    """The date and the clock, without a zone."""
     try:
-        if isinstance(value, str):
-            text = re.sub(r"(^|(?<=\d[T ]))\d:", r"0\g<0>", value.strip())
-            value = time.fromisoformat(text) if text[2:3] == ":" else datetime.fromisoformat(text)
+        value = _parsed(value)
         clock = time(value.hour, value.minute, value.second)
     except (ValueError, AttributeError, TypeError):
         raise InputError(f"{name} must be a time of day like 08:00, not {value!r}.") from None
     return datetime.combine(value.date(), clock) if isinstance(value, datetime) else clock
+
+
+def zoned_moment(value: Any) -> datetime | None:
+    """For a value that `moment_of` takes: the moment, if it has a date and a zone."""
+    moment = _parsed(value)
+    return moment if isinstance(moment, datetime) and moment.tzinfo else None
+
+
+def _parsed(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    text = re.sub(r"(^|(?<=\d[T ]))\d:", r"0\g<0>", value.strip())
+    return time.fromisoformat(text) if text[2:3] == ":" else datetime.fromisoformat(text)
 
 
 def seconds_of_day(value: Any, name: str) -> float:

@@ -86,14 +86,28 @@ class TimedRules:
         from opening_hours import OpeningHours
 
         # Holidays and the sun depend on where the roads are. Finding the country takes a moment.
-        middle = len(self._roads.lat) // 2
-        here = float(self._roads.lat[middle]), float(self._roads.lon[middle])
+        here = self._position()
         return {
             text: OpeningHours(
                 text.removeprefix(OUTSIDE), coords=here if _NEEDS_A_PLACE.search(text) else None
             )
             for text in {text for rule in self.rules for text in rule.hours}
         }
+
+    def _position(self) -> tuple[float, float]:
+        middle = len(self._roads.lat) // 2
+        return float(self._roads.lat[middle]), float(self._roads.lon[middle])
+
+    def on_the_local_clock(self, moment: datetime) -> datetime:
+        return moment.astimezone(self._zone).replace(tzinfo=None, microsecond=0)
+
+    @cached_property
+    def _zone(self) -> Any:
+        from opening_hours import OpeningHours
+
+        # The library tells a position's zone only in its answers.
+        change: Any = OpeningHours("08:00-09:00", coords=self._position()).next_change()
+        return change.tzinfo
 
     def setting(self, slowdown: Array | None, outcomes: Sequence[int]) -> Setting:
         """A scenario's `slowdown` together with the rules' outcomes."""

@@ -11,16 +11,17 @@ from waypost_road._data.timed import TimedRule
 from waypost_road._readers.arcs import Arcs
 from waypost_road._readers.extract import Extract
 from waypost_road._readers.uses import NodeUses, WayKind, WayUses
-from waypost_road._rules.tags import DIRECTIONS
+from waypost_road._rules.access import DIRECTIONS
 
 
-def destination_arcs(uses: WayUses, arcs: Arcs) -> Array:
-    """Those that are always for destination traffic only."""
+def destination_arcs(uses: WayUses, arcs: Arcs, gates: Array) -> Array:
+    """Those that are always for destination traffic only. `gates` is a mask of our nodes."""
 
     def always(kind: WayKind) -> list[bool]:
         return [not kind.varies(way) and kind.lanes(way)[0].destination_only for way in DIRECTIONS]
 
-    return np.flatnonzero(uses.per_way(always, bool)[arcs.way, arcs.backward.view(np.uint8)])
+    by_way = uses.per_way(always, bool)[arcs.way, arcs.backward.view(np.uint8)]
+    return np.flatnonzero(by_way | gates[arcs.head])
 
 
 def waits_of(uses: NodeUses, arcs: Arcs, nodes: Array) -> tuple[Array, Array]:
@@ -64,18 +65,21 @@ def timed_ways(extract: Extract, uses: WayUses, arcs: Arcs) -> Iterator[TimedRul
 def timed_barriers(
     extract: Extract, uses: NodeUses, arcs: Arcs, nodes: Array
 ) -> Iterator[TimedRule]:
-    """A barrier that is shut at times closes the arcs that lead to it."""
+    """A barrier that is shut at times bans the turns through it, so both sides stay in reach."""
     gates = {node: (hours, stops) for those, hours, stops in uses.timed for node in those.tolist()}
     entering: dict[int, list[int]] = {}
     for arc in np.flatnonzero(np.isin(nodes, list(gates))[arcs.head]).tolist():
         entering.setdefault(nodes.item(arcs.head.item(arc)), []).append(arc)
     for node, those in entering.items():
         hours, stops = gates[node]
+        head = arcs.head[those[0]]
+        leaving = range(arcs.tail.searchsorted(head), arcs.tail.searchsorted(head, "right"))
+        turns = [[arc, onto] for arc in those for onto in leaving if onto != arcs.twin[arc]]
         yield TimedRule(
             place=f"node {extract.node_ids[node]}",
             hours=list(hours),
-            arcs=those,
-            factors=[None if stop else 1 for stop in stops],
+            arcs=[],
+            factors=[1] * len(stops),
             destination_only=[False] * len(stops),
-            banned=[[] for _ in stops],
+            banned=[turns if stop else [] for stop in stops],
         )

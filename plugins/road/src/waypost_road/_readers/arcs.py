@@ -12,8 +12,8 @@ from waypost.plugin import ranges
 from waypost_road._data.roads import Array
 from waypost_road._readers.pieces import Pieces
 from waypost_road._readers.uses import WayUses
+from waypost_road._rules.access import DIRECTIONS
 from waypost_road._rules.profiles import Profile
-from waypost_road._rules.tags import DIRECTIONS
 
 
 @frozen(eq=False, kw_only=True)

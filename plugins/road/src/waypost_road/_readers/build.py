@@ -42,20 +42,23 @@ def build(
     restrictions = Restrictions(extract, rules, report, ids, arcs)
     gates = list(timed_barriers(extract, at_nodes, arcs, nodes))
     wait_arcs, wait_seconds = waits_of(at_nodes, arcs, nodes)
-    # Waits and bans are on the turns between links, and a gate closes a link of its own.
-    timed_bans = [turn for rule in restrictions.timed for banned in rule.banned for turn in banned]
+    # Waits and bans are on the turns between links.
+    timed_bans = [
+        turn for rule in (*gates, *restrictions.timed) for banned in rule.banned for turn in banned
+    ]
     for sequence in (*restrictions.banned, *timed_bans, *restrictions.u_turns):
         is_junction[[arcs.head[sequence[0]], arcs.tail[sequence[-1]]]] = True
     is_junction[arcs.head[wait_arcs]] = True
-    for gate in gates:
-        is_junction[np.r_[arcs.tail[gate.arcs], arcs.head[gate.arcs]]] = True
+    local_gates = at_nodes.for_destinations[nodes]
+    is_junction[arcs.tail[local_gates[arcs.head]]] = True
+    is_junction |= local_gates
     roads = Roads(
         ids=ids,
         lat=extract.lat[nodes],
         lon=extract.lon[nodes],
         is_junction=is_junction,
         **asdict(arcs, recurse=False, filter=lambda column, _: column.name != "backward"),
-        destination_arcs=destination_arcs(uses, arcs),
+        destination_arcs=destination_arcs(uses, arcs, local_gates),
         wait_arcs=wait_arcs,
         wait_seconds=wait_seconds,
         **_way_columns(extract, uses),

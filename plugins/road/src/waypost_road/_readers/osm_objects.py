@@ -20,7 +20,7 @@ from waypost_road._data.tag_sets import parse_tags, tag_line
 from waypost_road._kernels.opl import NodeLists
 from waypost_road._readers.extract import Relation
 from waypost_road._readers.osm_files import OsmFile
-from waypost_road._rules.access import LIMIT_KEYS, is_motor
+from waypost_road._rules.access import LIMIT_KEYS, is_motor, modes_that_bind
 from waypost_road._rules.profiles import Profile
 from waypost_road._rules.tags import kind_of
 
@@ -83,7 +83,7 @@ class Objects:
                 yield node.id, node.lat, node.lon
 
     def _node_keys(self) -> set[str]:
-        access = {"access", "locked", *LIMIT_KEYS}
+        access = {"access", "locked", *LIMIT_KEYS, *modes_that_bind(self._profile)}
         access.update(key for mode in self._profile.modes for key in (mode, f"access:{mode}"))
         waits = (tag.partition("=")[0] for tag in self._profile.waits)
         return {"barrier", *waits, *access, *(f"{key}:conditional" for key in access)}

@@ -59,9 +59,14 @@ class Restrictions:
     def _add(self, relation: Relation, notes: set[str]) -> None:
         variants = variants_of(with_hours_as_condition(relation.tags), self._profile, notes)
         rules = [restriction_for(tags, self._profile) for tags in variants.tags]
-        sequences = {
-            rule: self._sequences(rule, relation) if rule else ([], []) for rule in set(rules)
-        }
+        usual = self._sequences(rules[0], relation) if rules[0] else ([], [])
+        sequences = {rules[0]: usual}
+        for rule in set(rules) - {rules[0]}:
+            try:
+                sequences[rule] = self._sequences(rule, relation) if rule else ([], [])
+            except _Unusable as problem:
+                notes.add(str(problem))
+                rules = [rules[0] if each == rule else each for each in rules]
         if len(sequences) == 1:
             self.banned += sequences[rules[0]][0]
             self.u_turns += sequences[rules[0]][1]

@@ -13,10 +13,10 @@ from waypost.plugin import LoadReport
 from waypost_road._data.roads import Array
 from waypost_road._data.tag_sets import parse_tags
 from waypost_road._readers.extract import Extract
-from waypost_road._rules.access import Tags, blocks, wait_at
+from waypost_road._rules.access import DIRECTIONS, Tags, passage, wait_at
 from waypost_road._rules.conditions import TIMED, variants_of
 from waypost_road._rules.profiles import Profile
-from waypost_road._rules.tags import DIRECTIONS, FERRY, Lane, Use, keys_that_matter, use_of
+from waypost_road._rules.tags import FERRY, Lane, Use, keys_that_matter, use_of
 
 
 @frozen
@@ -51,6 +51,7 @@ class WayUses:
 @frozen(eq=False)
 class NodeUses:
     blocked: Array
+    for_destinations: Array
     # (nodes, seconds, the direction along their way that the wait is for, or "")
     waits: list[tuple[Array, float, str]]
     # (nodes, hours, whether they block in each outcome)
@@ -80,7 +81,7 @@ def way_uses(extract: Extract, profile: Profile, report: LoadReport) -> WayUses:
 
 def _way_kind(tags: Tags, profile: Profile, notes: set[str]) -> WayKind:
     unread: set[str] = set()
-    variants = variants_of(tags, profile, unread)
+    variants = variants_of(tags, profile, unread, is_way=True)
     uses = [use_of(each, profile, notes) for each in variants.tags]
     tunnel = tags.get("tunnel", "no")
     aloft = tags.get("bridge", "no") != "no" or tunnel != "no" or uses[0].kind == FERRY
@@ -94,14 +95,16 @@ def _way_kind(tags: Tags, profile: Profile, notes: set[str]) -> WayKind:
 
 def node_uses(extract: Extract, profile: Profile, on_roads: Array, report: LoadReport) -> NodeUses:
     """`on_roads` is a mask of the nodes."""
-    found = NodeUses(np.zeros(len(on_roads), bool), [], [])
+    found = NodeUses(np.zeros(len(on_roads), bool), np.zeros(len(on_roads), bool), [], [])
     for line, nodes in extract.tagged_nodes.items():
         if len(nodes := nodes[on_roads[nodes]]) == 0:
             continue
         tags = parse_tags(line)
         notes: set[str] = set()
         variants = variants_of(tags, profile, notes)
-        stops = [blocks(each, profile, notes) for each in variants.tags]
+        verdicts = [passage(each, profile, notes) for each in variants.tags]
+        stops = [verdict == "no" for verdict in verdicts]
+        found.for_destinations[nodes] = "destination" in verdicts and "yes" not in verdicts
         if all(stops):
             found.blocked[nodes] = True
         elif any(stops):

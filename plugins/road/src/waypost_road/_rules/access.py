@@ -6,12 +6,14 @@ Functions add to `notes` what they could not read, for the load report.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from typing import Literal
 
-from waypost_road._rules.profiles import Profile
+from waypost_road._rules.profiles import PROFILES, Profile
 from waypost_road._rules.values import size
 
 Tags = Mapping[str, str]
+DIRECTIONS = "forward", "backward"
 Access = Literal["yes", "destination", "dismount", "no"]
 
 _ALLOWED = {
@@ -50,8 +52,12 @@ _LIMITS = {
     "axle_load": ("maxaxleload",),
 }
 _NO_LIMIT = {"none", "default", "no", "unsigned", "no_sign", "no_indications", "unknown"}
-# After a limit, this says that it does not bind local traffic.
-BUT_LOCAL = " except destination"
+# In front of a key, this says that its ban or limit does not bind local traffic.
+EXEMPT = "exempt:"
+# A road sign that bans these also bans the first, though one that admits them does not admit it.
+_ALSO_BOUND_BY = {"hgv": ("trailer", "motorcar")}
+_BARRIERS = {"wall", "fence", "hedge", "ditch", "retaining_wall", "city_wall", "guard_rail"}
+_BARRIERS.update(PROFILES["foot"].passable_barriers)
 LIMIT_KEYS = tuple(key for keys in _LIMITS.values() for key in keys)
 
 
@@ -63,14 +69,30 @@ def access(
     tags: Tags, modes: Sequence[str], direction: str, notes: set[str], general: bool = True
 ) -> Access | None:
     """By the most specific key that says anything. Without `general`, the key access does not count."""
-    keys = [key for mode in modes for key in (mode, f"access:{mode}")] + ["access"] * general
-    for key in keys:
+    is_exempt = False
+    for key, only_bans in _keys(tuple(modes), general):
+        is_exempt |= EXEMPT + key in tags or f"{EXEMPT}{key}:{direction}" in tags
         for text in tags.get(f"{key}:{direction}"), tags.get(key):
-            if text and (verdict := _verdict(text, modes)):
-                return verdict
-            if text and text != "unknown":
+            verdict = _verdict(text, modes) if text else None
+            if verdict and not (only_bans and verdict == "yes"):
+                return "destination" if is_exempt and verdict == "no" else verdict
+            if text and not verdict and text != "unknown":
                 notes.add("access value that is not known, ignored")
     return None
+
+
+@cache
+def _keys(modes: tuple[str, ...], general: bool) -> list[tuple[str, bool]]:
+    """The most specific first, and whether each can only ban."""
+    keys = []
+    for mode in modes:
+        keys += [(mode, False), (f"access:{mode}", False)]
+        keys += [(other, True) for other in _ALSO_BOUND_BY.get(mode, ()) if other not in modes]
+    return keys + [("access", False)] * general
+
+
+def modes_that_bind(profile: Profile) -> list[str]:
+    return [*profile.modes, *(m for mode in profile.modes for m in _ALSO_BOUND_BY.get(mode, ()))]
 
 
 def _verdict(text: str, modes: Sequence[str]) -> Access | None:
@@ -100,32 +122,40 @@ def fits(tags: Tags, profile: Profile, direction: str, notes: set[str]) -> Acces
     for measure, keys in _LIMITS.items():
         own = getattr(profile, measure)
         for key in keys if own else ():
-            text, exempt, _ = specific(tags, key, profile.modes, direction).partition(BUT_LOCAL)
+            text = specific(tags, key, profile.modes, direction)
             if text and text not in _NO_LIMIT:
                 limit = size(text, is_weight=measure in ("weight", "axle_load"))
                 if not limit:
                     notes.add("size or weight limit without a readable number, ignored")
                 elif own > limit + 1e-9:
-                    if not exempt:
+                    if not specific(tags, EXEMPT + key, profile.modes, direction):
                         return "no"
                     verdict = "destination"
     return verdict
 
 
-def blocks(tags: Tags, profile: Profile, notes: set[str]) -> bool:
-    """Whether a node stops the profile."""
-    barrier = tags.get("barrier", "no")
+def passage(tags: Tags, profile: Profile, notes: set[str]) -> Access:
+    """Whether the profile may pass a node."""
+    barrier, within_limits = tags.get("barrier", "no"), fits(tags, profile, "", notes)
     # A barrier has the tag "shut" outside its opening hours.
-    if tags.get("shut") == "yes" or fits(tags, profile, "", notes) == "no":
-        return True
+    if tags.get("shut") == "yes" or within_limits == "no":
+        return "no"
+    if any(f"{key}:{way}" in tags for key in ("access", *profile.modes) for way in DIRECTIONS):
+        notes.add("access in one direction on a node, ignored")
     # Access tags on a crossing say who may cross the road there, not who may go along it.
     crossing = "crossing" in (tags.get("highway"), tags.get("railway")) or "crossing" in tags
     speaks_of_road = not (crossing and barrier in ("no", "kerb"))
-    if speaks_of_road and (allowed := access(tags, profile.modes, "", notes)):
-        return allowed == "no"
-    if barrier == "kerb" and tags.get("kerb") == "raised" and is_motor(profile) and not crossing:
-        return True
-    return tags.get("locked") == "yes" or barrier not in profile.passable_barriers
+    # A right of way opens no lock, but a tag for this traffic says that it has a way round.
+    is_locked = tags.get("locked") == "yes"
+    if speaks_of_road and (allowed := access(tags, profile.modes, "", notes, not is_locked)):
+        return within_limits if allowed == "yes" else allowed
+    raised = barrier == "kerb" and tags.get("kerb") == "raised" and not crossing
+    if is_locked or (raised and is_motor(profile)):
+        return "no"
+    stopping = {kind.strip() for kind in barrier.split(";")}.difference(profile.passable_barriers)
+    if stopping - _BARRIERS:
+        notes.add("barrier that is not known, taken as closed")
+    return "no" if stopping else within_limits
 
 
 def wait_at(tags: Tags, profile: Profile) -> tuple[float, str]:

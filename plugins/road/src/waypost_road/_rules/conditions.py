@@ -11,12 +11,12 @@ from collections.abc import Iterator
 
 from attrs import frozen
 
-from waypost_road._rules.access import BUT_LOCAL, LIMIT_KEYS, Tags
+from waypost_road._rules.access import EXEMPT, LIMIT_KEYS, Tags, modes_that_bind
 from waypost_road._rules.profiles import Profile
 from waypost_road._rules.values import size
 
 TIMED = "conditional rule, applied only to a query with depart"
-_UNREAD = "condition that is neither a time nor a size, ignored"
+_UNREAD = "condition that is neither a known time nor a size, ignored"
 # In front of opening hours, this stands for all other times.
 OUTSIDE = "outside "
 _MOST_HOURS = 4
@@ -49,12 +49,12 @@ class _Clause:
     hours: tuple[str, ...]
 
 
-def variants_of(tags: Tags, profile: Profile, notes: set[str]) -> Variants:
+def variants_of(tags: Tags, profile: Profile, notes: set[str], is_way: bool = False) -> Variants:
     clauses = [
         clause
-        for key, text in _conditional_tags(tags).items()
+        for key, text in _conditional_tags(tags, is_way or "barrier" in tags).items()
         if _concerns(key, profile)
-        for clause in _clauses(key, text, tags.get(key, ""), profile, notes)
+        for clause in _clauses(key, text, profile, notes)
     ]
     hours = tuple(dict.fromkeys(each for clause in clauses for each in clause.hours))
     if len(hours) > _MOST_HOURS:
@@ -70,9 +70,11 @@ def variants_of(tags: Tags, profile: Profile, notes: set[str]) -> Variants:
     return Variants(hours, variants)
 
 
-def _conditional_tags(tags: Tags) -> dict[str, str]:
+def _conditional_tags(tags: Tags, has_hours: bool) -> dict[str, str]:
     found = {key.removesuffix(_SUFFIX): text for key, text in tags.items() if key.endswith(_SUFFIX)}
-    if "barrier" in tags and tags.get("opening_hours", "24/7") != "24/7":
+    if "locked" in found and tags.get("locked") != "yes":
+        found["shut"] = found.pop("locked")
+    if has_hours and tags.get("opening_hours", "24/7") != "24/7":
         found.setdefault("shut", f"yes @ ({OUTSIDE}{tags['opening_hours']})")
     return found
 
@@ -86,45 +88,48 @@ def _concerns(key: str, profile: Profile) -> bool:
         "locked",
         "shut",
         "restriction",
+        "except",
         "maxspeed",
         *LIMIT_KEYS,
-        *profile.modes,
+        *modes_that_bind(profile),
     )
     return head in heads and set(rest) <= {"forward", "backward", *profile.modes}
 
 
-def _clauses(
-    key: str, text: str, usual: str, profile: Profile, notes: set[str]
-) -> Iterator[_Clause]:
-    from opening_hours import validate
-
+def _clauses(key: str, text: str, profile: Profile, notes: set[str]) -> Iterator[_Clause]:
     # A semicolon ends a clause only if another "value @" follows it.
     for clause in re.split(r";(?=[^;()@]*@)", text):
         value, _, condition = (part.strip() for part in clause.partition("@"))
-        hours, holds = [], True
-        for part in (part.strip("() ") for part in re.split(r"\s+(?:AND|and)\s+", condition)):
-            if part in ("destination", "delivery") and (
-                local := _for_local_traffic(key, value, usual)
-            ):
-                value = local
+        parts = [condition] if OUTSIDE in condition else re.split(r"\s+(?:AND|and)\s+", condition)
+        sets, hours, holds = key, [], True
+        for part in (part.strip("() ") for part in parts):
+            if part in ("destination", "delivery") and _is_an_exemption(key, value):
+                sets = EXEMPT + key
             elif (fits := _measure_holds(part, profile)) is not None:
                 holds &= fits
-            elif part and validate(part.removeprefix(OUTSIDE)):
+            elif _is_a_time(part.removeprefix(OUTSIDE)):
                 hours.append(part)
             else:
                 notes.add(_UNREAD)
                 holds = False
         if holds:
-            yield _Clause(key, value, tuple(hours))
+            yield _Clause(sets, value, tuple(hours))
 
 
-def _for_local_traffic(key: str, value: str, usual: str) -> str | None:
-    """The plain value for an exception such as `none @ destination`, if the key can have one."""
+def _is_a_time(text: str) -> bool:
+    from opening_hours import validate
+
+    # Opening hours may also hold a remark, or school holidays, which no calendar here knows.
+    return bool(text) and not re.search('"|SH|unknown', text) and bool(validate(text))
+
+
+def _is_an_exemption(key: str, value: str) -> bool:
+    """Whether it lifts a ban or a limit, as in `none @ destination`."""
     head = key.partition(":")[0]
     if head in LIMIT_KEYS:
-        return usual + BUT_LOCAL if value == "none" else None
-    is_access = head not in ("oneway", "restriction", "maxspeed", "locked")
-    return "destination" if is_access and value in ("yes", "destination") else None
+        return value == "none"
+    is_access = head not in ("oneway", "restriction", "except", "maxspeed", "locked", "shut")
+    return is_access and value in ("yes", "destination")
 
 
 def _measure_holds(condition: str, profile: Profile) -> bool | None:

@@ -2,13 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from numbers import Real
 from typing import Any
 
-from attrs import evolve, field, frozen
+from attrs import evolve, field, fields, fields_dict, frozen
 
 from waypost import InputError
 from waypost.plugin import suggest
+
+
+class _UnknownField(InputError, TypeError):
+    """Still a TypeError, which is what Python would raise."""
+
+
+def _has_the_form(value: Any, annotation: str) -> bool:
+    if annotation.startswith("Mapping"):
+        inner = annotation.rpartition("], " if "], " in annotation else ", ")[2][:-1]
+        return isinstance(value, Mapping) and all(_has_the_form(v, inner) for v in value.values())
+    if annotation.startswith("tuple"):
+        if isinstance(value, str) or not isinstance(value, Collection):
+            return False
+        if annotation.endswith(", ...]"):
+            return all(_has_the_form(each, annotation[6:-6]) for each in value)
+        return len(value) == 2 and all(isinstance(each, Real) for each in value)
+    return isinstance(value, {"str": str, "float": Real}.get(annotation, object))
 
 
 @frozen(kw_only=True)
@@ -56,9 +74,15 @@ class Profile:
     turn_costs: Mapping[tuple[int, int], tuple[float, float]] = field(factory=dict)
 
     def changed(self, **changes: Any) -> Profile:
+        known = fields_dict(Profile)
+        for name in changes.keys() - known.keys():
+            raise _UnknownField(f"A profile has no field {name!r}.{suggest(name, known)}")
         return evolve(self, **changes)
 
     def __attrs_post_init__(self) -> None:
+        for each in fields(Profile):
+            if not _has_the_form(value := getattr(self, each.name), str(each.type)):
+                raise InputError(f"A profile's {each.name} must be {each.type}, not {value!r}.")
         tables = self.speeds, self.speeds_if_allowed, self.lane_speeds
         speeds = [
             self.top_speed,
@@ -212,7 +236,7 @@ PROFILES: Mapping[str, Profile] = {
     "car": _CAR,
     # A tractor and semi-trailer at the general limits of the European Union.
     "lorry": _CAR.changed(
-        modes=("hgv", "motor_vehicle", "vehicle"),
+        modes=("hgv_articulated", "hgv", "motor_vehicle", "vehicle"),
         speeds={name: 0.9 * kmh for name, kmh in _CAR.speeds.items() if name != "track"},
         speeds_if_allowed={**_CAR.speeds_if_allowed, "track": 10},
         top_speed=85,

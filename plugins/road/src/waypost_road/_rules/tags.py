@@ -6,19 +6,29 @@ import re
 
 from attrs import frozen
 
-from waypost_road._rules.access import LIMIT_KEYS, Tags, access, fits, is_motor, specific
+from waypost_road._rules.access import (
+    DIRECTIONS,
+    LIMIT_KEYS,
+    Tags,
+    access,
+    fits,
+    is_motor,
+    modes_that_bind,
+    specific,
+)
 from waypost_road._rules.profiles import Profile
 from waypost_road._rules.values import duration, speed_limit
 
-DIRECTIONS = "forward", "backward"
 FERRY = "ferry"
 _FORWARD, _BACKWARD = {"yes", "true", "1"}, {"-1", "reverse"}
 _BOTH = {"no", "false", "0", "alternating"}
 _LANES = {"motorway": 4, "trunk": 4, "primary": 2, "secondary": 2, "tertiary": 2}
+_IMPLICIT_LIMITS = "maxspeed:type", "zone:maxspeed", "source:maxspeed", "zone:traffic"
 _KEYS = (
     *("highway", "route", "man_made", "railway", "public_transport", "area", "motorroad"),
     *("service", "lanes", "junction", "maxspeed", "zone:maxspeed", "oneway", "cycleway"),
     *("access", "foot", "bicycle", "impassable", "status", "duration", "ferry", "tunnel"),
+    *("conveying", "opening_hours", "source:maxspeed", "zone:traffic"),
     *LIMIT_KEYS,
 )
 # Where a bicycle may be pushed though it may not be ridden.
@@ -46,7 +56,7 @@ class Use:
 
 def keys_that_matter(profile: Profile) -> tuple[str, ...]:
     """The beginnings of every key that `use_of` reads."""
-    return (*_KEYS, *profile.modes, *(tag.partition("=")[0] for tag in profile.tag_caps))
+    return (*_KEYS, *modes_that_bind(profile), *(tag.partition("=")[0] for tag in profile.tag_caps))
 
 
 def kind_of(tags: Tags) -> str:
@@ -62,7 +72,7 @@ def kind_of(tags: Tags) -> str:
 
 def use_of(tags: Tags, profile: Profile, notes: set[str]) -> Use:
     kind = kind_of(tags)
-    if tags.get("impassable") == "yes" or tags.get("status") == "impassable":
+    if "yes" in (tags.get("impassable"), tags.get("shut")) or tags.get("status") == "impassable":
         return Use(kind)
     counts = [int(count) for count in re.findall("[0-9]{1,2}", tags.get("lanes", "")) if int(count)]
     lanes = min(counts, default=_LANES.get(kind, 1))
@@ -131,6 +141,8 @@ def _runs(tags: Tags, kind: str, profile: Profile, direction: str, notes: set[st
     if any(tags.get(f"{mode}:{direction}") in ("yes", "designated") for mode in profile.modes):
         return True
     oneway = next((tags[key] for mode in profile.modes if (key := f"oneway:{mode}") in tags), None)
+    if oneway is None and tags.get("conveying") in DIRECTIONS:
+        return tags["conveying"] == direction
     if oneway is None:
         if not profile.follows_oneway or ("bicycle" in profile.modes and _has_contraflow(tags)):
             return True
@@ -171,7 +183,7 @@ def _by_limit(
     if profile.lane_speeds:
         return profile.lane_speeds[min(profile.lane_speeds, key=lambda known: abs(known - lanes))]
     text = specific(tags, "maxspeed", profile.modes, direction)
-    implicit = tags.get("maxspeed:type") or tags.get("zone:maxspeed", "")
+    implicit = ";".join(tags[key] for key in _IMPLICIT_LIMITS if key in tags)
     limit = speed_limit(text or implicit, profile.top_speed / profile.share_of_limit)
     if limit is None:
         if text not in ("", "signals", "variable") and profile.drives_at_limit:

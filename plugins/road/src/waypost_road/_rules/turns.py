@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from waypost_road._rules.access import Tags
 from waypost_road._rules.profiles import Profile
 
@@ -9,8 +11,10 @@ from waypost_road._rules.profiles import Profile
 def restriction_for(tags: Tags, profile: Profile) -> str | None:
     """The rule that binds the profile, such as "no_left_turn"."""
     modes, named = profile.modes, tags["type"].partition(":")[2]
-    if not set(modes).isdisjoint(tags.get("except", "").replace(" ", "").split(";")):
+    if not set(modes).isdisjoint(re.split("[;, ]+", tags.get("except", ""))):
         return None
+    if not any(key.startswith("restriction") for key in tags):
+        return "unnamed"
     general = named in modes or (not named and profile.follows_oneway)
     keys = [*(f"restriction:{mode}" for mode in modes), *["restriction"] * general]
     rule = next((tags[key] for key in keys if key in tags), "none")
@@ -27,10 +31,11 @@ def with_hours_as_condition(tags: Tags) -> Tags:
     hours = ",".join(
         f"{_clock(a)}-{_clock(b)}" for a, b in zip(starts, ends, strict=False) if a and b
     )
-    if not (days or hours) or "restriction" not in tags:
+    if not (days or hours):
         return tags
-    rest = {key: value for key, value in tags.items() if key != "restriction"}
-    return {**rest, "restriction:conditional": f"{tags['restriction']} @ ({days} {hours})"}
+    rules = [key for key in tags if key.startswith("restriction") and "conditional" not in key]
+    timed = {f"{key}:conditional": f"{tags[key]} @ ({days} {hours})" for key in rules}
+    return {**timed, **{key: value for key, value in tags.items() if key not in rules}}
 
 
 def _clock(text: str) -> str:

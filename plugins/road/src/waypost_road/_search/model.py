@@ -11,7 +11,7 @@ from waypost.plugin import Model, Option, warn
 from waypost_road._data.derived import Derived
 from waypost_road._data.roads import Roads
 from waypost_road._data.scenario import Scenario
-from waypost_road._data.speeds import moment_of
+from waypost_road._data.speeds import moment_of, zoned_moment
 from waypost_road._rules.options import QUERY
 from waypost_road._search.view import RoadView
 from waypost_road._search.weighted import WeightedRoads
@@ -42,6 +42,8 @@ class RoadModel(Model):
         if (depart := options.get("depart")) is None:
             return self._usual_view
         moment = moment_of(depart, "depart")
+        if self._roads.timed and (given := zoned_moment(depart)):
+            moment = self._derived.timed.on_the_local_clock(given)
         return RoadView(self._weighted_at(moment) if self._roads.timed else self._untimed, moment)
 
     def _weighted_at(self, moment: datetime | time) -> WeightedRoads:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from datetime import datetime, time
 from typing import Any
 
+from waypost import NoRoute
 from waypost.plugin import Labels, Path, Setup, Terminal, View
 from waypost_road._search.ends import Delayed, Ends
 from waypost_road._search.reach import Reach
@@ -38,6 +39,12 @@ class RoadView(View):
     ) -> list[tuple[int, int, int]]:
         starts, ends = ([end.detail for end in side] for side in (origins, destinations))
         return self._connector.direct_pairs(starts, ends, self.clock)
+
+    def no_route(self, origin: str, destination: str, limit: float) -> NoRoute:
+        failure = super().no_route(origin, destination, limit)
+        if self._ends.moment is None or not self._ends.weighted.roads.timed:
+            return failure
+        return NoRoute(f"{failure} Some roads have rules for this time: try without depart.")
 
     def route(self, origin: Terminal, destination: Terminal, path: Path, setup: Setup) -> RoadRoute:
         return trace_route(self._ends, origin.detail, destination.detail, path, setup.exact)
