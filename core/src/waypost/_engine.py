@@ -19,7 +19,7 @@ from waypost._builtin.readers import saved
 from waypost._builtin.readers.arrays import read_arrays
 from waypost._builtin.static import StaticNetwork
 from waypost._files.source import Source
-from waypost._plugins.formats import choose_reader
+from waypost._plugins.formats import choose_reader, unwrapped
 from waypost._plugins.offers import ROLES, resolve
 from waypost._plugins.registry import PluginInfo, PluginSet, Registry, registry_of
 from waypost._routing.network import Network
@@ -114,6 +114,7 @@ class Engine(PluginSet):
             )
             for location in locations
         ]
+        sources = [each for source in sources for each in unwrapped(registry_of(self), source)]
         reader = choose_reader(registry_of(self), sources, common.get("format"))
         owner = f"The {reader.name} reader"
         options = check_options(owner, options, {**reader.options, **LOAD_OPTIONS})

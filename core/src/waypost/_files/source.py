@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import bz2
 import codecs
+import copy
 import gzip
+import io
 import lzma
 import os
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
@@ -19,6 +21,7 @@ from waypost._base.errors import InputError
 from waypost._base.places import suggest
 from waypost._base.progress import Progress, silent
 from waypost._base.report import LoadReport
+from waypost._files.zips import members_of, open_member
 
 _DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -64,7 +67,10 @@ class Source:
         self.progress = progress
         self._encoding = encoding
         self._max_size = max_size
-        self._unpacked: dict[str | None, int] = {}
+        # For a zip inside another: its bytes. All that one file unpacks to shares its size limit.
+        self._content: bytes | None = None
+        self._outermost = self.path
+        self._unpacked: dict[str, int] = {}
         if not os.path.exists(self.path):
             beside = os.listdir(self.path.parent) if os.path.isdir(self.path.parent) else []
             hint = suggest(self.path.name, beside) or " Check the path."
@@ -82,6 +88,17 @@ class Source:
             location, encoding=self._encoding, max_size=self._max_size, progress=self.progress
         )
 
+    def inner(self, member: str) -> Source:
+        """A member that is itself a zip."""
+        if self.path.is_dir():
+            return self.sibling(self.path / member)
+        inner = copy.copy(self)
+        for cached in "members", "preview", "_magic":
+            vars(inner).pop(cached, None)
+        inner.path, inner.name = self.path / member, self.label(member)
+        inner._content = self.read_bytes(member)
+        return inner
+
     @cached_property
     def members(self) -> list[str]:
         """The files in a zip or a folder, less hidden ones; empty for a single file."""
@@ -90,8 +107,8 @@ class Source:
                 files = (file for depth in ("*", "*/*", "*/*/*") for file in self.path.glob(depth))
                 names = [file.relative_to(self.path).as_posix() for file in files if file.is_file()]
             elif self._magic.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-                with zipfile.ZipFile(self.path) as archive:
-                    names = [item.filename for item in archive.infolist() if not item.is_dir()]
+                with self._raw() as stream, zipfile.ZipFile(stream) as archive:
+                    names = list(members_of(archive))
             else:
                 return []
         hidden = (".", "__MACOSX")
@@ -120,10 +137,10 @@ class Source:
 
     def chunks(self, member: str | None = None) -> Iterator[bytes]:
         """The same a part at a time, for content that is too large to hold."""
-        self._unpacked[member] = 0
+        self._unpacked[label := self.label(member)] = 0
         with self._explaining_damage(member), self._open(member) as stream:
             while chunk := stream.read(_CHUNK):
-                self._unpacked[member] += len(chunk)
+                self._unpacked[label] += len(chunk)
                 self._check_size(sum(self._unpacked.values()), member)
                 yield chunk
 
@@ -169,8 +186,11 @@ class Source:
 
     @cached_property
     def _magic(self) -> bytes:
-        with self.path.open("rb") as stream:
+        with self._raw() as stream:
             return stream.read(8)
+
+    def _raw(self) -> IO[bytes]:
+        return self.path.open("rb") if self._content is None else io.BytesIO(self._content)
 
     @contextmanager
     def _open(self, member: str | None) -> Iterator[IO[bytes]]:
@@ -180,21 +200,22 @@ class Source:
             member = self.members[0]
         if member is None:
             openers = (opener for m, opener in _DECOMPRESSORS.items() if self._magic.startswith(m))
-            with next(openers, open)(self.path, "rb") as stream:
+            with self._raw() as raw, next(openers, nullcontext)(raw) as stream:
                 yield stream
         elif self.path.is_dir():
             with (self.path / member).open("rb") as stream:
                 yield stream
         else:
-            with zipfile.ZipFile(self.path) as archive:
-                self._check_size(archive.getinfo(member).file_size, member)
-                with archive.open(member) as stream:
+            with self._raw() as raw, zipfile.ZipFile(raw) as archive:
+                item = members_of(archive)[member]
+                self._check_size(item.file_size, member)
+                with open_member(archive, item) as stream:
                     yield stream
 
     def _check_size(self, size: int, member: str | None) -> None:
         if self._max_size is None and self.path.is_dir():
             return
-        most = self._max_size or max(_LEAST_MAX_SIZE, _MOST_GROWTH * self.path.stat().st_size)
+        most = self._max_size or max(_LEAST_MAX_SIZE, _MOST_GROWTH * self._outermost.stat().st_size)
         if size > most:
             raise InputError(
                 f"{self.label(member)} unpacks to more than {most:,} bytes, and may be a zip "
@@ -209,7 +230,7 @@ class Source:
             raise
         except (PermissionError, RuntimeError) as error:
             raise InputError(
-                f"{self.label(member)} cannot be read: {error}. Make a readable copy of it."
+                f"{self.label(member)} cannot be read: {error}. Make a readable copy of it, or unpack it."
             ) from None
         except _DAMAGE as error:
             raise InputError(

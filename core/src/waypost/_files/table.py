@@ -181,7 +181,10 @@ def _records(
     position = 0
     while position < len(lines):
         line, number = lines[position], position + 1
-        if '"' in line or delimiter == " ":
+        if '"' in line and (cells := _with_stray_quotes(line, delimiter)):
+            report.add("quote inside a quoted value, kept as text", [f"{name} line {number}"])
+            position += 1
+        elif '"' in line or delimiter == " ":
             cells, taken = _quoted_record(
                 lines[position : position + _MOST_LINES_PER_ROW], delimiter
             )
@@ -196,6 +199,18 @@ def _records(
             row.pop()
         if row:
             yield number, row, len(cells)
+
+
+def _with_stray_quotes(line: str, delimiter: str) -> list[str]:
+    """The cells of a line such as `1,"Old "Mill" Lane"`, or none if its quotes are in order."""
+    end = re.escape(delimiter)
+    closing = rf'" *(?={end}|$)'
+    found = re.findall(
+        rf'(?:^|{end}) *(?:"((?:[^"]|"")*){closing}|"(.*?){closing}|([^{end}]*))', line
+    )
+    if delimiter == " " or not any(stray for _, stray, _ in found):
+        return []
+    return ["".join(parts).replace('""', '"') for parts in found]
 
 
 def _quoted_record(lines: list[str], delimiter: str) -> tuple[list[str], int]:

@@ -10,6 +10,20 @@ from waypost._plugins.catalogue import packages_for
 from waypost._plugins.offers import Reader
 from waypost._plugins.registry import Registry
 
+_MOST_DEPTH = 2
+
+
+def unwrapped(registry: Registry, source: Source, depth: int = 0) -> list[Source]:
+    """The zips inside a source, if it is nothing else that a reader knows."""
+    zips = [member for member in source.members if member.lower().endswith(".zip")]
+    if not zips or depth == _MOST_DEPTH:
+        return [source]
+    if len(zips) < len(source.members) and any(
+        reader.recognise(source) > 1 for reader, _ in registry.offers("reader")
+    ):
+        return [source]
+    return [each for name in zips for each in unwrapped(registry, source.inner(name), depth + 1)]
+
 
 def choose_reader(registry: Registry, sources: list[Source], name: str | None) -> Reader:
     names = {name or recognise(registry, source) for source in sources}
