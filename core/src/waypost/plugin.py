@@ -33,6 +33,7 @@ from waypost._solving.query import Query
 from waypost._solving.setup import Setup
 from waypost._solving.solver import Solver
 from waypost._solving.store import key_of
+from waypost._solving.under_way import checkpoint
 from waypost._solving.views import exit_nodes
 from waypost._solving.workshop import Workshop
 
@@ -61,6 +62,7 @@ __all__ = [
     "Workshop",
     "as_vector",
     "checking_keywords",
+    "checkpoint",
     "exit_nodes",
     "fold",
     "forward_star",

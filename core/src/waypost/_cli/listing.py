@@ -12,6 +12,8 @@ from waypost._cli.output import json_flag, print_json
 from waypost._cli.sources import Request, network_command
 from waypost._plugins.offers import Offer
 
+_MOST_LISTED = 10
+
 
 @network_command(query=False)
 @json_flag
@@ -29,11 +31,12 @@ def info(request: Request, as_json: bool) -> None:
     if as_json:
         print_json({**facts, "repairs": network.report.counts, "router": strategies})
         return
+    width = max(15, *(len(name) + 2 for name in facts))
     for name, value in facts.items():
         if value is not None:
-            click.echo(f"{name.replace('_', ' '):<15}{_readable(value)}")
+            click.echo(f"{name.replace('_', ' '):<{width}}{_readable(value)}")
     for name, text in ("repairs", str(network.report)), ("router", reasons):
-        click.echo(f"{name:<15}" + text.replace("\n", "\n" + " " * 15))
+        click.echo(f"{name:<{width}}" + text.replace("\n", "\n" + " " * width))
 
 
 def _readable(value: Any) -> str:
@@ -41,7 +44,10 @@ def _readable(value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, int | float):
         return f"{value:,.10g}"
-    return ", ".join(value) if isinstance(value, list) else str(value)
+    if isinstance(value, list):
+        more = f" and {len(value) - _MOST_LISTED:,} more" if len(value) > _MOST_LISTED else ""
+        return ", ".join(value[:_MOST_LISTED]) + more or "none"
+    return str(value)
 
 
 @click.command()

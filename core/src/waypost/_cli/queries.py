@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -27,6 +28,7 @@ def _place_flag(flag: str, name: str, required: bool = True) -> Callable[[Any], 
 @_place_flag("--to", "destinations")
 @_limit_flag
 @click.option("--all", "every", is_flag=True, help="List each trade-off of arrival against rides.")
+@click.option("--timeout", metavar="SECONDS", help="Stop if preparing and searching take longer.")
 @json_flag
 def route(
     request: Request,
@@ -34,18 +36,26 @@ def route(
     origins: Sequence[str],
     destinations: Sequence[str],
     limit: Any,
+    timeout: Any,
     as_json: bool,
 ) -> None:
     """Find the best route or journey between two places in SOURCE."""
-    ends = places(origins), places(destinations)
+    ends, network, started = (
+        (places(origins), places(destinations)),
+        request.network,
+        time.monotonic(),
+    )
+    router = request.router(network, timeout)
+    left = timeout and max(float(timeout) - (time.monotonic() - started), 0)
+    options = {"limit": limit, "timeout": left, **request.query}
     if every or "until" in request.query:
-        found = request.router().routes(*ends, limit=limit, **request.query)
+        found = router.routes(*ends, **options)
         if as_json:
             print_json([each.to_dict() for each in found])
         else:
             click.echo("\n\n".join(map(str, found)))
         return
-    result = request.router().route(*ends, limit=limit, **request.query)
+    result = router.route(*ends, **options)
     if as_json:
         print_json(result.to_dict())
     else:

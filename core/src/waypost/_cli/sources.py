@@ -66,12 +66,12 @@ class Request:
             if spec != "none":
                 registry_of(self.engine).find(ROLE_OF_ARGUMENT[flag], spec.partition(":")[0])
 
-    def router(self, network: Any = None) -> Router:
+    def router(self, network: Any = None, timeout: Any = None) -> Router:
         """A router with the strategies that the flags name, on the source or on another network."""
         for flag, specs in self.strategies.items():
             self.check_names(flag, [specs] if isinstance(specs, str) else specs)
         router: Router = (network or self.network).router(
-            **self.strategies, **self._work, progress=show_progress
+            **self.strategies, **self._work, progress=show_progress, timeout=timeout
         )
         return router
 

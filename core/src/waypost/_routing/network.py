@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Generic, TypeAlias, TypeVar, cast
 
@@ -14,7 +15,7 @@ from waypost._base.keywords import checking_keywords
 from waypost._base.options import Option
 from waypost._base.progress import Progress, checked
 from waypost._routing.choosing import choose
-from waypost._routing.router import Router
+from waypost._routing.router import Router, stopping
 from waypost._routing.saving import save
 from waypost._solving.model import Model
 from waypost._solving.network import NetworkBase, store_of
@@ -48,6 +49,8 @@ class Network(NetworkBase, Generic[RouterT]):
         prune: Spec[Pruner] | Sequence[Spec[Pruner]] | None = None,
         progress: Progress | None = None,
         processes: int = 1,
+        timeout: float | None = None,
+        cancel: threading.Event | None = None,
     ) -> RouterT:
         """Check a choice of strategies and return a router that uses it.
 
@@ -57,6 +60,7 @@ class Network(NetworkBase, Generic[RouterT]):
         from `Router.save` gets that router's strategies if none is named.
 
         Long preparation calls `progress(task, done, total)` and uses up to `processes` processes.
+        `timeout` and `cancel` stop what is prepared here, as they stop a query.
         """
         specs: dict[str, Any] = {
             "solver": solver,
@@ -69,7 +73,8 @@ class Network(NetworkBase, Generic[RouterT]):
         if all(spec is None for spec in specs.values()):
             specs.update(store_of(self).strategies)
         processes = Option(int, "", minimum=1, maximum=1024).check("processes", processes)
-        router = self.router_class(self, choose(self, specs), checked(progress), processes)
+        with stopping(timeout, cancel, checked(progress)):
+            router = self.router_class(self, choose(self, specs), checked(progress), processes)
         return cast("RouterT", router)
 
     def save(self, path: str | os.PathLike[str]) -> None:

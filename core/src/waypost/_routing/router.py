@@ -7,10 +7,12 @@ import os
 import threading
 import time
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, Generic, cast, get_args
 
 import numpy as np
+from attrs import evolve
 from numpy.typing import NDArray
 
 from waypost._base.errors import InputError
@@ -31,6 +33,7 @@ from waypost._solving.query import Query
 from waypost._solving.setup import Setup, prepared_by, roles_not_looked_up
 from waypost._solving.solver import Solver
 from waypost._solving.turns import Turns
+from waypost._solving.under_way import UNDER_WAY
 from waypost._solving.usage import Usage
 from waypost._solving.workshop import Workshop
 
@@ -78,7 +81,7 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         self.network = cast("NetworkT", network)
         self._network = network
         self._choice = choice
-        self._turns = Turns(choice)
+        self._turns = Turns(choice, progress)
         pick = choice.one("model")
         model = pick.make(network) if pick else None
         workshop = partial(_workshop, network, progress, processes)
@@ -87,7 +90,11 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         self._options = {**self._solver.query_options, **_QUERY_OPTIONS}
         self._quick_route = self._solver.quick_route
         if not needs_query(self):
-            self.prepare()
+            self._turns.run(
+                self._solver.prepare,
+                (),
+                evolve(UNDER_WAY.get((Query(),))[0], options={}, limit=math.inf),
+            )
         if not isinstance(self._solver, GraphSolver):
             Usage(choice).check_roles(roles_not_looked_up(self._setup))
 
@@ -367,6 +374,18 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _remake, (type(self), self._network, self._choice.specs, prepared_by(self._setup))
+
+
+@contextmanager
+def stopping(timeout: Any, cancel: Any, progress: Progress) -> Iterator[None]:
+    """Binds the preparation of a router that is made meanwhile."""
+    own = check_options("router", {"timeout": timeout, "cancel": cancel}, _QUERY_OPTIONS)
+    deadline = time.monotonic() + own.get("timeout", math.inf)
+    outer = UNDER_WAY.set((Query({}, math.inf, deadline, own.get("cancel")), progress))
+    try:
+        yield
+    finally:
+        UNDER_WAY.reset(outer)
 
 
 def _remake(

@@ -7,9 +7,11 @@ from collections.abc import Callable, MutableMapping, Sequence
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
+from waypost._base.progress import Progress
 from waypost._plugins.offers import SEARCH_ROLES
 from waypost._solving.choice import Choice, Pick
 from waypost._solving.query import Query
+from waypost._solving.under_way import UNDER_WAY
 from waypost.contracts import Graph
 
 Answer = TypeVar("Answer")
@@ -33,7 +35,8 @@ _leasing = threading.Lock()
 class Turns:
     """Runs one router's queries, one at a time."""
 
-    def __init__(self, choice: Choice) -> None:
+    def __init__(self, choice: Choice, progress: Progress) -> None:
+        self._progress = progress
         self._solver = choice.picks[0].blamed()
         own = [
             pick.given
@@ -49,6 +52,7 @@ class Turns:
     def run(self, method: Callable[..., Answer], arguments: Sequence[Any], query: Query) -> Answer:
         """Call one of the solver's methods."""
         taken = []
+        outer = UNDER_WAY.set((query, self._progress))
         try:
             for lock in self._locks:
                 while not lock.acquire(timeout=_WAIT_SECONDS):
@@ -58,6 +62,7 @@ class Turns:
             with self._solver:
                 return method(*arguments, query)
         finally:
+            UNDER_WAY.reset(outer)
             for lock in taken:
                 lock.release()
 

@@ -14,6 +14,7 @@ from attrs import frozen
 from waypost._base.errors import InputError
 from waypost._base.progress import Progress
 from waypost._solving.query import Query
+from waypost._solving.under_way import checkpoint
 from waypost.contracts import Queue
 
 # Set only in worker processes.
@@ -32,6 +33,7 @@ class Workshop:
     def progress(self, task: str, done: int, total: int) -> None:
         """Report a step, and stop here if the query that waits for it was cancelled."""
         self._query.check()
+        checkpoint()
         self._progress(task, done, total)
 
     def map(

@@ -16,13 +16,23 @@ from numpy.typing import NDArray
 
 from waypost import StrategyError
 from waypost.contracts import NONE, Graph
-from waypost.plugin import Path, forward_star, graph_of_locations, int32s, tails, to_numpy
+from waypost.plugin import (
+    Path,
+    checkpoint,
+    forward_star,
+    graph_of_locations,
+    int32s,
+    tails,
+    to_numpy,
+)
 from waypost_time_expanded._kernels.cells import Crossings, Gates
 from waypost_time_expanded._models import EventStage
 from waypost_timetable import Schedule, Timetable, TimetableModel
 
 Array = NDArray[Any]
-_MOST_STEPS = 2e10
+# Beyond either, finding the shortcuts would take several minutes.
+_MOST_STEPS, _MOST_CONNECTIONS = 4e9, 2_000_000
+_STARTS_PER_STEP = 256
 # Busy stops make a cell slow to explore, so each may hold only so many events per stop allowed.
 _NODES_PER_STOP = 250
 
@@ -43,7 +53,13 @@ class SelectionStage(EventStage):
     keeps_all_ties: ClassVar[bool] = False
 
     def __init__(self, selected: set[int] | None, cell_size: int, schedule: Schedule) -> None:
+        if len(schedule.run) > _MOST_CONNECTIONS:
+            raise StrategyError(
+                f"The model 'selected-stations' suits rail. Its shortcuts for {len(schedule.run):,} "
+                "connections would take many minutes. Use solver='raptor', or a shorter horizon."
+            )
         super().__init__(schedule)
+        checkpoint()
         base = self.graph
         location, time = base.column("location"), base.column("time")
         site_gate = _cells(base, location, selected, cell_size)
@@ -94,7 +110,12 @@ def _check_effort(cell: Array, starts: Array) -> None:
 
 def _find_shortcuts(crossings: Crossings, entries: Array, heads: Array) -> _Shortcuts:
     starts, start_of_entry = np.unique(heads, return_inverse=True)
-    found = [crossings.shortcuts(start) for start in starts.tolist()]
+    found: list[list[tuple[int, int]]] = []
+    for done in range(0, len(starts), _STARTS_PER_STEP):
+        checkpoint("shortcuts", done, len(starts))
+        found += map(crossings.shortcuts, starts[done : done + _STARTS_PER_STEP].tolist())
+    if found:
+        checkpoint("shortcuts", len(found), len(found))
     rows = [
         (entry, *way)
         for entry, at in zip(entries.tolist(), start_of_entry.tolist(), strict=True)
