@@ -2,6 +2,7 @@
 
 import math
 from datetime import UTC, datetime
+from itertools import pairwise, product
 
 from feeds import WEEK, clock
 from hypothesis import strategies as st
@@ -33,7 +34,8 @@ def random_feeds(draw):
     paths = [rng.choices(names, k=rng.randint(2, 5)) for _ in range(4)]
     trips, calls = [], []
     for number in range(rng.randint(3, 12)):
-        trips.append({"trip_id": f"t{number}", "route_id": rng.choice("qr"), "service_id": "s"})
+        names_of_trip = {"trip_id": f"t{number}", "route_id": rng.choice("qr"), "service_id": "s"}
+        trips.append({**names_of_trip, "block_id": rng.choice(["", "x", "y"])})
         time = 60 * rng.randint(0, 25) + rng.choice([0, 0, 0, DAY - 600, DAY])
         for sequence, stop in enumerate(rng.choice(paths)):
             leaves = time + 60 * rng.choice([0, 0, 1, 5])
@@ -63,6 +65,11 @@ def random_feeds(draw):
             rule[f"{side}_route_id"] = rng.choice(["", "", "q", "r"])
             named = rule["transfer_type"] > 3 or rng.randint(0, 3) == 3
             rule[f"{side}_trip_id"] = rng.choice(trips)["trip_id"] if named else ""
+            if rule["transfer_type"] == 4:
+                own = [c["stop_id"] for c in calls if c["trip_id"] == rule[f"{side}_trip_id"]]
+                rule[f"{side}_stop_id"] = rng.choice(
+                    ["", *(own[1:] if side == "from" else own[:-1])]
+                )
         rules.append(rule)
     tables = {
         "agency": [{"agency_timezone": "UTC"}],
@@ -79,8 +86,19 @@ def random_feeds(draw):
             }
         ],
         "transfers": rules,
+        "pathways": [
+            {
+                "from_stop_id": rng.choice(names),
+                "to_stop_id": rng.choice(names),
+                "pathway_mode": rng.choice([1, 2, 4, 5]),
+                "is_bidirectional": rng.randint(0, 1),
+                "traversal_time": rng.choice([10, 130, 500]),
+            }
+            for _ in range(rng.randint(0, 3))
+        ],
     }
-    return tables, {"change_time": rng.choice([0, 60, 120]), "walk_radius": rng.choice([0, 400])}
+    options = {"change_time": rng.choice([0, 60, 120]), "walk_radius": rng.choice([0, 400])}
+    return tables, {**options, "link_blocks": rng.randint(0, 2) == 2}
 
 
 def seconds(text):
@@ -88,22 +106,30 @@ def seconds(text):
     return 3600 * hours + 60 * minutes + rest
 
 
+def quickest_ways(pathways, without_stairs):
+    ways = {}
+    for way in pathways:
+        ends = way["from_stop_id"], way["to_stop_id"]
+        if not (without_stairs and way["pathway_mode"] in (2, 4)):
+            for pair in [ends, ends[::-1]][: 1 + way["is_bidirectional"]]:
+                ways[pair] = min(ways.get(pair, math.inf), way["traversal_time"])
+    for _ in pathways:
+        for ((a, b), one), ((c, d), other) in product(list(ways.items()), repeat=2):
+            if b == c:
+                ways[a, d] = min(ways.get((a, d), math.inf), one + other)
+    return ways
+
+
 class Oracle:
     """Times are seconds from FIRST_DAY. A run is (trip, day)."""
 
-    def __init__(self, tables, change_time, walk_radius):
+    def __init__(self, tables, change_time, walk_radius, link_blocks=False, wheelchair=False):
+        self.ways = {s: quickest_ways(tables["pathways"], s) for s in (False, True)}
+        self.wheelchair = wheelchair
         self.change_time, self.walk_radius = change_time, walk_radius
         self.stops = {stop["stop_id"]: stop for stop in tables["stops"]}
         self.routes = {trip["trip_id"]: trip["route_id"] for trip in tables["trips"]}
         self.rules = [rule for rule in tables["transfers"] if rule["transfer_type"] < 4]
-        seated, barred = (
-            {
-                (r["from_trip_id"], r["to_trip_id"])
-                for r in tables["transfers"]
-                if r["transfer_type"] == kind
-            }
-            for kind in (4, 5)
-        )
         self.runs = {
             (trip, day): [
                 {
@@ -117,13 +143,59 @@ class Oracle:
             for trip in self.routes
             for day in range(DAYS)
         }
-        self.becomes = {run: [] for run in self.runs}
-        for (trip, day), calls in self.runs.items():
-            for after in (after for before, after in seated - barred if before == trip):
-                later = [(after, d) for d in (day, day + 1) if (after, d) in self.runs]
-                self.becomes[trip, day] += [
-                    r for r in later if self.runs[r][0]["departure"] >= calls[-1]["arrival"]
-                ][:1]
+        links = [r for r in tables["transfers"] if r["transfer_type"] == 4]
+        links += self.block_links(tables["trips"]) if link_blocks else []
+        barred = {
+            (r["from_trip_id"], r["to_trip_id"])
+            for r in tables["transfers"]
+            if r["transfer_type"] == 5
+        }
+        # (run, call) from which, and to which, a rider may stay seated.
+        self.seats = [
+            seat
+            for link in links
+            if (link["from_trip_id"], link["to_trip_id"]) not in barred
+            for seat in self.seats_of(link)
+        ]
+
+    def block_links(self, trips):
+        for block in "xy":
+            duty = [self.runs[trip["trip_id"], 0] for trip in trips if trip["block_id"] == block]
+            for one, other in pairwise(sorted(duty, key=lambda calls: calls[0]["departure"])):
+                end, start = one[-1], other[0]
+                stations = {
+                    self.stops[c["stop_id"]]["parent_station"] or c["stop_id"] for c in (end, start)
+                }
+                if len(stations) == 1 and end["arrival"] <= start["departure"]:
+                    yield {"from_trip_id": end["trip_id"], "to_trip_id": start["trip_id"]}
+
+    def seats_of(self, link):
+        one, other = (
+            [c["stop_id"] for c in self.runs[link[f"{s}_trip_id"], 0]] for s in ("from", "to")
+        )
+        i = max(i for i, stop in enumerate(one) if link.get("from_stop_id", "") in ("", stop))
+        j = min(j for j, stop in enumerate(other) if link.get("to_stop_id", "") in ("", stop))
+        for day in range(DAYS):
+            run, later = (
+                (link["from_trip_id"], day),
+                [(link["to_trip_id"], d) for d in (day, day + 1)],
+            )
+            in_time = [
+                r
+                for r in later
+                if r in self.runs and self.runs[r][j]["departure"] >= self.runs[run][i]["arrival"]
+            ]
+            yield from ((run, i, onward, j) for onward in in_time[:1])
+
+    def stays_seated(self, run, boarded):
+        return {
+            (onward, j)
+            for earlier, i, onward, j in self.seats
+            if earlier == run
+            and i > boarded
+            and onward in self.runs
+            and self.runs[onward][j]["departure"] >= self.runs[run][i]["arrival"]
+        }
 
     def platforms(self, place):
         return [
@@ -139,6 +211,11 @@ class Oracle:
             * 6_371_008.8
         )
         usual = max(self.change_time, math.ceil(metres / 1.2))
+        has_pathway = start != end and (start, end) in self.ways[False]
+        if has_pathway:
+            usual = max(self.change_time, self.ways[self.wheelchair].get((start, end), math.inf))
+            if usual == math.inf:
+                return usual
         matches = []
         for rule in self.rules:
             sides = [
@@ -170,7 +247,10 @@ class Oracle:
         siblings = self.stops[start]["parent_station"] == self.stops[end]["parent_station"] != ""
         return (
             usual
-            if start == end or siblings or (self.walk_radius and metres <= self.walk_radius)
+            if start == end
+            or has_pathway
+            or siblings
+            or (self.walk_radius and metres <= self.walk_radius)
             else math.inf
         )
 
@@ -204,7 +284,7 @@ class Oracle:
                 run, i = fresh.pop()
                 seen.add((run, i))
                 exits += [call for call in self.runs[run][i + 1 :] if not call["drop_off_type"]]
-                fresh |= {(onward, 0) for onward in self.becomes[run]} - seen
+                fresh |= self.stays_seated(run, i) - seen
             arrival = min(
                 (call["arrival"] + self.walk([call["stop_id"]], ends) for call in exits),
                 default=math.inf,
@@ -253,10 +333,9 @@ class Oracle:
             assert matches
             if leg.stays_seated:
                 assert any(
-                    run in self.becomes[earlier]
+                    (earlier[0], onward) == (trip, run)
                     for run, _, _ in matches
-                    for earlier in self.runs
-                    if earlier[0] == trip
+                    for earlier, _, onward, _ in self.seats
                 )
             else:
                 assert may_alight

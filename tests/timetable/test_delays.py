@@ -42,6 +42,8 @@ def arrivals(network, **choice):
     [
         pytest.param([late(3, 300)], "08:10 08:25 08:35", id="forward and never backward"),
         pytest.param([late(2, 300), late(4, 0)], "08:15 08:25 08:30", id="up to the next update"),
+        pytest.param([late(3, -720)], "07:58 08:08 08:18", id="the plan gives way"),
+        pytest.param([late(2, 900), late(4, 0)], "08:25 08:27 08:30", id="no ride is instant"),
         pytest.param([{"stop_id": "C", "arrival": {"delay": 60}}], "08:10 08:21 08:31", id="by id"),
         pytest.param(
             [{"stop_sequence": 2, "arrival": {"delay": 60, "time": unix("08:14")}}],
@@ -88,8 +90,7 @@ def test_a_full_message_replaces_and_a_differential_one_adds(timetable):
 @pytest.mark.parametrize(
     ("update", "problem", "expected"),
     [
-        (message(late(2, 900), late(3, 0)), "run backward", "08:25 08:25 08:30"),
-        (message(late(3, -720)), "run backward", "08:08 08:08 08:18"),
+        (message(late(2, 900), late(3, 0)), "run backward", "08:25 08:35 08:45"),
         (message(late(2, 60, stop_id="C")), "disagree", "08:11 08:21 08:31"),
         (message(late(9, 60), late(4, 60)), "matches no stop", "08:10 08:20 08:31"),
         (message(late(2, 60), trip_id="x"), "not in the timetable", "08:10 08:20 08:30"),

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from feeds import write_feed
+from google.transit import gtfs_realtime_pb2 as realtime
 from hypothesis import given
 from hypothesis import strategies as st
 from oracle import DAY, FIRST_DAY, Oracle, random_feeds
@@ -19,8 +20,8 @@ def load(engine, tables, options):
         return engine.load(write_feed(Path(folder), tables), **options)
 
 
-def assert_exact(router, oracle, time, horizon):
-    query = {"depart": FIRST_DAY + timedelta(seconds=time), "horizon": horizon}
+def assert_exact(router, oracle, time, horizon, **options):
+    query = {"depart": FIRST_DAY + timedelta(seconds=time), "horizon": horizon, **options}
     places = router.network.ids.tolist()
     for origin in "s0", "s1", "P":
         tree, (row,) = router.tree(origin, **query), router.matrix([origin], places, **query)
@@ -48,6 +49,63 @@ def test_agrees_with_exhaustive_search(engine, choice, feed, time, horizon):
     )
 
 
+def random_message(rng, oracle):
+    """Changes runs of the second day, in the oracle too."""
+    zero, entities, places = int(FIRST_DAY.timestamp()), [], sorted(set(oracle.stops) - {"P"})
+    for trip in list(oracle.routes):
+        kind, named = rng.randint(0, 6), {"trip_id": trip, "start_date": "20210602"}
+        calls, delay, stops = oracle.runs[trip, 1], 0, []
+        if kind == 1:
+            del oracle.runs[trip, 1]
+            entities.append(
+                {"trip_update": {"trip": {**named, "schedule_relationship": "CANCELED"}}}
+            )
+        if kind < 4:
+            continue
+        if kind == 6:
+            named = {"trip_id": f"new-{trip}", "route_id": "q", "schedule_relationship": "NEW"}
+            plain = {"trip_id": named["trip_id"], "pickup_type": 0, "drop_off_type": 0}
+            calls = [{**call, **plain, "stop_id": rng.choice(places)} for call in calls]
+            oracle.runs[named["trip_id"], 1], oracle.routes[named["trip_id"]] = calls, "q"
+        for call in calls:
+            delay += rng.choice([0, 0, 60, 300])
+            stops.append(
+                stop := {"stop_sequence": call["stop_sequence"], "stop_id": call["stop_id"]}
+            )
+            for event in "arrival", "departure":
+                call[event] += delay
+                stop[event] = {"time": zero + call[event]}
+            if kind == 5 and oracle.stops[call["stop_id"]]["parent_station"]:
+                stop["stop_id"] = call["stop_id"] = rng.choice(oracle.platforms("P"))
+            if kind == 5 and rng.randint(0, 2) == 2:
+                call["pickup_type"], stop["stop_time_properties"] = 1, {"pickup_type": "NONE"}
+        entities.append({"trip_update": {"trip": named, "stop_time_update": stops}})
+    closed, start = rng.choice(places), DAY + 60 * rng.randint(0, 60)
+    for call in (call for calls in oracle.runs.values() for call in calls):
+        for event, ban in ("arrival", "drop_off_type"), ("departure", "pickup_type"):
+            call[ban] |= call["stop_id"] == closed and start <= call[event] < start + 600
+    period = {"start": zero + start, "end": zero + start + 600}
+    alert = {
+        "effect": "NO_SERVICE",
+        "informed_entity": [{"stop_id": closed}],
+        "active_period": [period],
+    }
+    return realtime.FeedMessage(
+        header={"gtfs_realtime_version": "2.0"},
+        entity=[{"id": str(n), **each} for n, each in enumerate([*entities, {"alert": alert}])],
+    ).SerializeToString()
+
+
+@given(
+    feed=random_feeds(), time=TIMES, rng=st.randoms(use_true_random=False), wheelchair=st.booleans()
+)
+def test_agrees_under_a_live_message(engine, choice, feed, time, rng, wheelchair):
+    tables, options = feed
+    oracle = Oracle(tables, **options, wheelchair=wheelchair)
+    network = load(engine, tables, options).with_updates(random_message(rng, oracle))
+    assert_exact(network.router(**choice), oracle, time, DAY, wheelchair=wheelchair)
+
+
 @given(
     feed=random_feeds(),
     time=TIMES,
@@ -64,7 +122,7 @@ def test_any_queue_and_tie_breaker(engine, feed, time, model, queue, tie_break):
 @pytest.mark.parametrize("model", ["time-expanded-simple", "time-dependent-simple"])
 @given(feed=random_feeds(), time=TIMES)
 def test_simple_models_are_exact_but_for_change_times(engine, model, feed, time):
-    tables, options = {**feed[0], "transfers": []}, feed[1]
+    tables, options = {**feed[0], "transfers": []}, {**feed[1], "link_blocks": False}
     router = load(engine, tables, options).router(model=model)
     assert not router.exact
     assert_exact(router, Oracle(tables, 0, options["walk_radius"]), time, DAY)

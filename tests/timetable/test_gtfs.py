@@ -94,7 +94,7 @@ def test_one_bad_trip_never_costs_the_feed(timetable):
     trips = "good: A 08:00, B 09:00", "one: A 08:00", "open: A 08:00, B ?", "junk: A 08:00, B 8h10"
     with pytest.warns(waypost.WaypostWarning):
         network = timetable(*trips)
-    assert list(network.report.counts.values()) == [1, 1, 1]
+    assert list(network.report.counts.values()) == [1, 1, 2]
     assert network.router().route("A", "B", depart="2021-06-01T08:00").legs[0].trip == "good"
 
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from waypost_timetable._loading import load
     from waypost_timetable._models.model import Stage, TimetableModel
     from waypost_timetable._query.schedule import Schedule
+    from waypost_timetable._results.alert import Alert
     from waypost_timetable._results.journey import Journey
     from waypost_timetable._results.leg import Call, Leg
     from waypost_timetable._results.tree import ArrivalTree
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "MODEL_OPTIONS",
+    "Alert",
     "ArrivalTree",
     "Call",
     "Changes",
@@ -43,6 +45,7 @@ __getattr__ = lazy_names(
     [
         "_data.stop",
         "_data.changes",
+        "_results.alert",
         "_results.leg",
         "_results.journey",
         "_timetable",

@@ -24,7 +24,9 @@ from waypost_timetable._data.feed import (
     every_day,
 )
 from waypost_timetable._data.stop import Stop
-from waypost_timetable._live.delays import Expected, Live, by_hand
+from waypost_timetable._live.delays import Live, by_hand
+from waypost_timetable._live.own_trips import with_own_trips
+from waypost_timetable._live.state import LiveState, Notice, Sender, Update
 from waypost_timetable._results.router import TimetableQueries
 
 _MOST = Option(int, "")
@@ -42,9 +44,9 @@ class Timetable(Network[TimetableRouter]):
 
     router_class = TimetableRouter
 
-    def __init__(self, data: TimetableData, live: Live | None = None) -> None:
+    def __init__(self, data: TimetableData, live: LiveState | None = None) -> None:
         self._data = data
-        self._live = live or {}
+        self._live = live or LiveState()
         feed = data.feed
         self.ids = feed.stops.id
         self.ids.flags.writeable = False
@@ -107,16 +109,29 @@ class Timetable(Network[TimetableRouter]):
         )
         return self.derive(Timetable(TimetableData(feed, self._data.walking, number)))
 
-    def with_updates(self, message: Any, *, day: Any = None, strict: bool = False) -> Timetable:
-        """A timetable with the trip updates of a GTFS-Realtime message, as bytes or a file.
+    def with_updates(
+        self,
+        message: Any,
+        *,
+        day: Any = None,
+        strict: bool = False,
+        feed: str | None = None,
+        source: str = "",
+    ) -> Timetable:
+        """A timetable with the trip updates and alerts of a GTFS-Realtime message, as bytes or a file.
 
-        A full message replaces all earlier delays. `day` is the service day of updates that name
-        none; without it their times decide. The result's `report` says what did not apply.
+        A full message replaces the earlier ones of its feed, kind and `source`, which is any name
+        for where it came from. `feed` names one of several joined feeds, if its ids do not tell.
+        `day` is the service day of updates that name none. The result's `report` says what did
+        not apply.
         """
-        from waypost_timetable._live.messages import read_updates
+        from waypost_timetable._live.messages import read_message
 
-        report = LoadReport()
-        live = read_updates(self._data, self._live, message, day, report)
+        report, number = LoadReport(), None if day is None else parse_day(day, "day")
+        source = Option(str, "").check("source", source)
+        live = read_message(
+            self._data, self._live, message, report, day=number, feed=feed, source=source
+        )
         return self._with_live(live, report, strict)
 
     def with_delays(
@@ -126,20 +141,34 @@ class Timetable(Network[TimetableRouter]):
 
         A trip's delay is seconds, or `{stop: seconds}` for delays from those stops on.
         """
-        report = LoadReport()
-        return self._with_live(
-            {**self._live, **by_hand(self._data, day, delays or {}, cancel, report)}, report, False
-        )
+        report, feeds = LoadReport(), self._data.feed.trips.feed
+        updates = dict(self._live.updates)
+        for run, expected in by_hand(self._data, day, delays or {}, cancel, report).items():
+            updates[run] = Update(Sender(feeds[run[0]], ""), expected)
+        return self._with_live(LiveState(updates, self._live.notices), report, False)
 
-    def _with_live(self, live: Live, report: LoadReport, strict: bool) -> Timetable:
+    def _with_live(self, live: LiveState, report: LoadReport, strict: bool) -> Timetable:
         report.announce("The live update", strict)
         # A copy, so that a network from `Router.save` keeps that router's strategies.
         other = self.derive(copy(self))
         other._live, other.report = live, report
+        for cached in "changes", "_as_it_runs", "_without_stairs":
+            vars(other).pop(cached, None)
         return other
+
+    @cached_property
+    def _as_it_runs(self) -> tuple[TimetableData, Live]:
+        return with_own_trips(self._data, self._live)
+
+    @cached_property
+    def _without_stairs(self) -> Timetable:
+        return Timetable(self._data.step_free, self._live)
 
     def describe(self) -> dict[str, Any]:
         feed, dates = self._data.feed, self.dates
+        gaps = [f"{a}" if a == b else f"{a} to {b}" for a, b in self._data.days_without_service()]
+        unserved = feed.stops.kind == 0
+        unserved[feed.calls.stop] = False
         return {
             "kind": "timetable",
             "stops": int((feed.stops.kind == 0).sum()),
@@ -152,6 +181,8 @@ class Timetable(Network[TimetableRouter]):
             "periodic": dates is None,
             "first_date": dates and dates[0].isoformat(),
             "last_date": dates and dates[1].isoformat(),
+            "days_without_service": gaps,
+            "unserved_stops": feed.stops.id[unserved].tolist(),
         }
 
     def sample_query(self, rng: np.random.Generator) -> tuple[Any, Any, dict[str, Any]]:
@@ -163,9 +194,12 @@ class Timetable(Network[TimetableRouter]):
         return origin, destination, {"depart": depart}
 
     def __repr__(self) -> str:
-        facts = self.describe()
-        days = "periodic" if facts["periodic"] else f"{facts['first_date']} to {facts['last_date']}"
-        return f"<Timetable of {facts['stops']:,} stops and {facts['trips']:,} trips, {days}>"
+        stops, trips = (
+            (self._data.feed.stops.kind == 0).sum(),
+            np.count_nonzero(np.diff(self._data.first_call)),
+        )
+        days = "{} to {}".format(*self.dates) if self.dates else "periodic"
+        return f"<Timetable of {stops:,} stops and {trips:,} trips, {days}>"
 
     def state(self) -> tuple[str, dict[str, Any]]:
         tables = {
@@ -175,7 +209,7 @@ class Timetable(Network[TimetableRouter]):
             "feed": tables,
             "walking": asdict(self._data.walking),
             "usual_day": self._data.usual_day,
-            "live": list(self._live.items()),
+            **self._live.state(),
         }
 
     def segments(self) -> Array:
@@ -195,17 +229,26 @@ class Timetable(Network[TimetableRouter]):
     @cached_property
     def changes(self) -> Changes:
         """The rules of changing and walking as arrays, for models and solvers."""
-        return self._data.changes
+        return data_of(self).changes
 
 
 def data_of(timetable: Timetable) -> TimetableData:
-    """The plan and what is derived from it. A method would be public, so this is a function."""
-    return timetable._data
+    """The plan, with any trips that messages add. A method would be public, so this is a function."""
+    return timetable._as_it_runs[0]
 
 
 def live_of(timetable: Timetable) -> Live:
     """The runs that are late or cancelled."""
-    return timetable._live
+    return timetable._as_it_runs[1]
+
+
+def notices_of(timetable: Timetable) -> Iterable[Notice]:
+    return timetable._live.notices.values()
+
+
+def without_stairs(timetable: Timetable) -> Timetable:
+    """What a rider in a wheelchair sees of its stations."""
+    return timetable._without_stairs if len(timetable._data.feed.passages) else timetable
 
 
 def without_change_times(timetable: Timetable) -> Timetable:
@@ -216,5 +259,5 @@ def without_change_times(timetable: Timetable) -> Timetable:
 def restore(state: dict[str, Any]) -> Timetable:
     kinds = get_type_hints(Feed)
     feed = Feed(**{name: kinds[name].of(**columns) for name, columns in state["feed"].items()})
-    live = {tuple(run): expected and Expected(*expected) for run, expected in state["live"]}
+    live = LiveState.from_state(state, feed.trips.feed)
     return Timetable(TimetableData(feed, Walking(**state["walking"]), state["usual_day"]), live)

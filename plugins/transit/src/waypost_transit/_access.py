@@ -6,7 +6,7 @@ from typing import Any
 
 from attrs import frozen
 
-from waypost_timetable import Timetable
+from waypost_timetable import Schedule
 from waypost_timetable.solving import Place, locate
 
 
@@ -19,8 +19,8 @@ class Access:
     stops: list[tuple[int, int]]
 
 
-def find_access(timetable: Timetable, place: Any, leaving: bool) -> Access:
-    changes = timetable.changes
-    located = locate(timetable, place, changes.walks if leaving else changes.walks_to)
+def find_access(schedule: Schedule, place: Any, leaving: bool) -> Access:
+    changes = schedule.changes
+    located = locate(schedule.timetable, place, changes.walks if leaving else changes.walks_to)
     ports = changes.board_ports if leaving else changes.alight_ports
     return Access(located, ports.fan_out(located.reach), list(located.reach.items()))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -19,12 +19,9 @@ from waypost_timetable.solving import (
     Windows,
     arrival_tree,
 )
-from waypost_transit._access import Access, find_access
 from waypost_transit._matrix import Columns, check_percentiles, nearest_ranks
 from waypost_transit._pair import PairSearch
 from waypost_transit._tables import ANY_RIDES, Tables, stats_of
-
-_PLACES_KEPT = 1 << 14
 
 
 class RaptorSolver(Solver):
@@ -35,7 +32,6 @@ class RaptorSolver(Solver):
         assert isinstance(setup.network, Timetable)
         self.query_options, self._timetable = SOLVER_QUERY, setup.network
         self._windows = Windows(Tables, cache_mb)
-        self._known = lru_cache(_PLACES_KEPT, typed=True)(partial(find_access, self._timetable))
 
     def prepare(self, query: Query) -> None:
         tables = self._windows.covering(self._inquiry(query, ("until", "arrive_by")))
@@ -86,8 +82,8 @@ class RaptorSolver(Solver):
                 search = PairSearch(
                     tables,
                     inquiry,
-                    self._access(origin, True),
-                    self._access(destination, False),
+                    tables.access(origin, True),
+                    tables.access(destination, False),
                     scan,
                     only_best,
                 )
@@ -115,10 +111,8 @@ class RaptorSolver(Solver):
                 "A timetable has no inbound trees. Ask for a matrix with one destination."
             )
         inquiry = self._inquiry(query, ("max_rides",))
-        tables, starts = (
-            self._windows.covering(inquiry),
-            [self._access(place, True) for place in sources],
-        )
+        tables = self._windows.covering(inquiry)
+        starts = [tables.access(place, True) for place in sources]
         time, limit = inquiry.time - tables.schedule.start, int(min(inquiry.horizon, query.limit))
         tables.riders.reset([], time + limit)
         tables.raptor.run(
@@ -150,7 +144,7 @@ class RaptorSolver(Solver):
             self._windows.covering(inquiry),
             query.options.get("max_rides", ANY_RIDES),
         )
-        columns = Columns(self._timetable, [self._access(place, False) for place in destinations])
+        columns = Columns(self._timetable, [tables.access(place, False) for place in destinations])
         first, limit = inquiry.time - tables.schedule.start, int(min(inquiry.horizon, query.limit))
         times = range(first, first + (inquiry.spread or 0) + 1, 60)[::-1]
         ranks = nearest_ranks(percentiles, len(times))
@@ -158,7 +152,7 @@ class RaptorSolver(Solver):
         samples = np.empty((len(times), len(destinations)), np.int64)
         for row, place in enumerate(origins):
             columns.fill(
-                samples, tables, self._access(place, True), times, limit, most_rides, query
+                samples, tables, tables.access(place, True), times, limit, most_rides, query
             )
             result[..., row, :] = np.sort(samples, axis=0)[ranks] if len(times) > 1 else samples[0]
         result[result > limit] = math.inf
@@ -176,13 +170,6 @@ class RaptorSolver(Solver):
                     f"This query does not take {name}. It is for {takers.get(name, 'other queries')}."
                 )
         return Inquiry.of(self._timetable, query.options)
-
-    def _access(self, place: Any, leaving: bool) -> Access:
-        return (
-            self._known(place, leaving)
-            if isinstance(place, str)
-            else find_access(self._timetable, place, leaving)
-        )
 
 
 class ScanSolver(RaptorSolver):

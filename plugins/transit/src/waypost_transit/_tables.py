@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,14 @@ from numpy.typing import NDArray
 from waypost import Stats
 from waypost.plugin import int32s, int64s
 from waypost_timetable import Schedule
+from waypost_transit._access import Access, find_access
 from waypost_transit._kernels.raptor import Raptor
 from waypost_transit._kernels.riders import NEVER, ChangeTable, Riders
 from waypost_transit._kernels.scan import Scan
 
 # For the kernels' `most_rides`, where there is no limit.
 ANY_RIDES = 1 << 30
+_PLACES_KEPT = 1 << 14
 
 
 class Tables:
@@ -33,6 +35,12 @@ class Tables:
         steps = changes.between_ports
         columns = map(int32s, (steps.first, steps.to, steps.seconds, changes.stop_of_alight_port))
         self.riders = Riders(ChangeTable(self._no_boarding, schedule.stop_count, *columns))
+        self._known = lru_cache(_PLACES_KEPT)(partial(find_access, schedule))
+
+    def access(self, place: Any, leaving: bool) -> Access:
+        if isinstance(place, str):
+            return self._known(place, leaving)
+        return find_access(self.schedule, place, leaving)
 
     def memory(self) -> int:
         return len(self.schedule.run) * (72 + 48 * ("mirror" in vars(self)))

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import product
 from typing import Any
 
@@ -20,7 +21,7 @@ from waypost.plugin import great_circle, in_space, ranges
 from waypost_timetable._data.feed import FORBIDDEN, MINIMUM, TIMED, Array, Feed, firsts
 
 _NEVER = 2**31 - 1
-_MOST_PAIRS = 30_000_000
+_FEW_PAIRS, _MOST_PAIRS = 100_000, 30_000_000
 
 # The columns of a rule between two platforms. Routes and trips are -1 for any. It has seconds
 # as a change, and as a first or last walk.
@@ -35,6 +36,8 @@ class Walking:
     change_time: int = 120
     walk_radius: float = 400.0
     walk_speed: float = 1.2
+    # Whether the ways through a station are those without stairs.
+    step_free: bool = False
 
     def usual_seconds(self, metres: Any) -> Array:
         """Where a stop has no coordinates, only the change time counts."""
@@ -124,37 +127,71 @@ class _Ports:
         ports = np.arange(len(self.stop))
         self.at_stop = Steps.of(stop_count, self.stop, ports, np.zeros_like(ports))
 
-    def matching(self, stop: int, route: int, trip: int) -> list[int]:
-        return (
-            list(self.at_stop.row(stop))
-            if route == trip == -1
-            else self._matching[stop, route, trip]
-        )
+    def used_by(self, calls: Array) -> Steps:
+        """As `at_stop`, with only the general ports and those of a mask of calls."""
+        stop_count = len(self.at_stop.first) - 1
+        ports = np.union1d(np.arange(stop_count), self.of_call[calls])
+        return Steps.of(stop_count, self.stop[ports], ports, np.zeros_like(ports))
+
+    def matching(self, at_stop: Steps, stop: int, route: int, trip: int) -> list[int]:
+        here = at_stop.row(stop)
+        if route == trip == -1:
+            return list(here)
+        return [port for port in self._matching[stop, route, trip] if port in here]
 
 
-def work_out(feed: Feed, platforms: Steps, walking: Walking) -> Changes:
+class ChangeRules:
     """`platforms` leads from each stop or station to the stops that it stands for."""
-    rules = _expand_rules(feed, platforms, walking)
-    is_general = (rules[:, [_FROM_ROUTE, _FROM_TRIP, _TO_ROUTE, _TO_TRIP]] < 0).all(axis=1)
-    general, specific = rules[is_general], rules[~is_general].tolist()
-    usual = _usual_offers(feed, platforms, walking)
-    walks = _between_stops(usual, general, _WALK)
-    walks = walks[walks[:, _START] != walks[:, _END]]
-    alight = _Ports(feed, _singled_out(specific, _FROM_SIDE))
-    board = _Ports(feed, _singled_out(specific, _TO_SIDE))
-    changes = _between_ports(_between_stops(usual, general, _CHANGE), specific, alight, board)
-    walks_from = _allowed_steps(len(feed.stops), walks)
-    return Changes(
-        alight_port=alight.of_call,
-        board_port=board.of_call,
-        stop_of_alight_port=alight.stop,
-        stop_of_board_port=board.stop,
-        between_ports=_allowed_steps(len(alight.stop), changes),
-        board_ports=board.at_stop,
-        alight_ports=alight.at_stop,
-        walks=walks_from,
-        walks_to=walks_from.turned(len(feed.stops)),
-    )
+
+    def __init__(self, feed: Feed, platforms: Steps, walking: Walking) -> None:
+        rules = _expand_rules(feed, platforms, walking)
+        is_general = (rules[:, [_FROM_ROUTE, _FROM_TRIP, _TO_ROUTE, _TO_TRIP]] < 0).all(axis=1)
+        general, self._specific = rules[is_general], rules[~is_general].tolist()
+        usual = _usual_offers(feed, platforms, walking)
+        walks = _between_stops(usual, general, _WALK)
+        self.walks = _allowed_steps(len(feed.stops), walks[walks[:, _START] != walks[:, _END]])
+        self._between_stops = _between_stops(usual, general, _CHANGE)
+        self._alight = _Ports(feed, _singled_out(self._specific, _FROM_SIDE))
+        self._board = _Ports(feed, _singled_out(self._specific, _TO_SIDE))
+        self._trip_of_call = feed.calls.trip
+
+    @cached_property
+    def for_all_trips(self) -> Changes:
+        return self._among(self._alight.at_stop, self._board.at_stop)
+
+    def for_trips(self, trips: Array) -> Changes:
+        """Where a hub has a port for each of thousands of trips, only these trips' are joined."""
+        alight, board = (np.diff(side.at_stop.first) for side in (self._alight, self._board))
+        start, end = self._between_stops[:, [_START, _END]].T
+        if not self._specific or alight[start] @ board[end].astype(float) < len(start) + _FEW_PAIRS:
+            return self.for_all_trips
+        calls = np.isin(self._trip_of_call, trips)
+        return self._among(self._alight.used_by(calls), self._board.used_by(calls))
+
+    def _among(self, alight_ports: Steps, board_ports: Steps) -> Changes:
+        """A port has the changes of its stop, except where a rule singles it out."""
+        alight, board = self._alight, self._board
+        inherited = _spread(_spread(self._between_stops, _START, alight_ports), _END, board_ports)
+        own = [
+            (*pair, rule[_RANK], rule[_CHANGE])
+            for rule in self._specific
+            for pair in product(
+                alight.matching(alight_ports, *rule[_FROM_SIDE]),
+                board.matching(board_ports, *rule[_TO_SIDE]),
+            )
+        ]
+        offers = _decide(np.r_[inherited, np.array(own, np.int64).reshape(-1, 4)])
+        return Changes(
+            alight_port=alight.of_call,
+            board_port=board.of_call,
+            stop_of_alight_port=alight.stop,
+            stop_of_board_port=board.stop,
+            between_ports=_allowed_steps(len(alight.stop), offers),
+            board_ports=board_ports,
+            alight_ports=alight_ports,
+            walks=self.walks,
+            walks_to=self.walks.turned(len(self.walks.first) - 1),
+        )
 
 
 def _usual_offers(feed: Feed, platforms: Steps, walking: Walking) -> Array:
@@ -173,19 +210,6 @@ def _singled_out(specific: list[list[int]], side: slice) -> set[tuple[int, int, 
     return {(stop, route, trip) for stop, route, trip in named if max(route, trip) >= 0}
 
 
-def _between_ports(
-    between_stops: Array, specific: list[list[int]], alight: _Ports, board: _Ports
-) -> Array:
-    """A port has the changes of its stop, except where a rule singles it out."""
-    inherited = _spread(_spread(between_stops, _START, alight.at_stop), _END, board.at_stop)
-    own = [
-        (*pair, rule[_RANK], rule[_CHANGE])
-        for rule in specific
-        for pair in product(alight.matching(*rule[_FROM_SIDE]), board.matching(*rule[_TO_SIDE]))
-    ]
-    return _decide(np.r_[inherited, np.array(own, np.int64).reshape(-1, 4)])
-
-
 def _allowed_steps(count: int, offers: Array) -> Steps:
     offers = offers[offers[:, _SECONDS] < _NEVER]
     return Steps.of(count, offers[:, _START], offers[:, _END], offers[:, _SECONDS])
@@ -193,7 +217,15 @@ def _allowed_steps(count: int, offers: Array) -> Steps:
 
 def _usual(feed: Feed, walking: Walking, start: Array, end: Array) -> Array:
     lat, lon = feed.stops.lat, feed.stops.lon
-    return walking.usual_seconds(great_circle(lat[start], lon[start], lat[end], lon[end]))
+    seconds = walking.usual_seconds(great_circle(lat[start], lon[start], lat[end], lon[end]))
+    if len(passages := feed.passages):
+        keys = passages.from_stop.astype(np.int64) << 32 | passages.to_stop
+        wanted = start.astype(np.int64) << 32 | end
+        row = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+        through = (passages.step_free_seconds if walking.step_free else passages.seconds)[row]
+        through = np.where(through < 0, _NEVER, np.maximum(through, walking.change_time))
+        seconds = np.where(keys[row] == wanted, through, seconds)
+    return seconds
 
 
 def _expand_rules(feed: Feed, platforms: Steps, walking: Walking) -> Array:
@@ -220,7 +252,9 @@ def _expand_rules(feed: Feed, platforms: Steps, walking: Walking) -> Array:
 
     rules = np.array(list(rows()), np.int64).reshape(-1, 9)
     usual = _usual(feed, walking, rules[:, _FROM_STOP], rules[:, _TO_STOP])
-    rules[:, _CHANGE:] = np.where(rules[:, _CHANGE:] < 0, usual[:, None], rules[:, _CHANGE:])
+    # No rule takes a wheelchair up the stairs.
+    is_usual = (rules[:, _CHANGE:] < 0) | (usual == _NEVER)[:, None]
+    rules[:, _CHANGE:] = np.where(is_usual, usual[:, None], rules[:, _CHANGE:])
     return rules
 
 
@@ -243,12 +277,13 @@ def _spread(rows: Array, column: int, steps: Steps) -> Array:
 
 
 def _neighbours(feed: Feed, platforms: Steps, radius: float) -> tuple[Array, Array]:
-    """Pairs of platforms that are the same, share a station or lie within the radius."""
+    """Pairs of platforms that are the same, share a station or pathways, or lie within the radius."""
     stops = feed.stops
     served = np.unique(platforms.to).astype(np.int64)
     children = served[stops.parent[served] >= 0]
     siblings = _spread(np.column_stack([children, stops.parent[children]]), 1, platforms)
     pairs = [np.column_stack([served, served]), siblings]
+    pairs.append(np.column_stack([feed.passages.from_stop, feed.passages.to_stop]))
     located = served[~np.isnan(stops.lat[served])]
     if radius > 0 and len(located) > 1:
         from scipy.spatial import KDTree

@@ -11,9 +11,9 @@ from attrs import evolve
 
 from waypost import InputError
 from waypost.plugin import ranges
-from waypost_timetable._data.changes import Changes, Steps, Walking, work_out
+from waypost_timetable._data.changes import ChangeRules, Changes, Steps, Walking
 from waypost_timetable._data.clock import DAY
-from waypost_timetable._data.feed import FORBIDDEN, Array, Feed, Frequencies, firsts
+from waypost_timetable._data.feed import FORBIDDEN, Array, Feed, Frequencies, Links, firsts
 from waypost_timetable._data.finder import Finder
 from waypost_timetable._data.stop import Stop
 
@@ -29,7 +29,7 @@ class DailyRuns(NamedTuple):
     end: Array
 
     def of_trip(self, trip: int) -> slice:
-        return slice(self.trip.searchsorted(trip), self.trip.searchsorted(trip, "right"))
+        return slice(*self.trip.searchsorted((trip, trip + 1)).tolist())
 
 
 class TimetableData:
@@ -71,6 +71,30 @@ class TimetableData:
 
     def zone_of(self, stop: int) -> str:
         return str(self.feed.stops.zone[stop] or self.timezone)
+
+    def service_zone(self, trip: int, feed_name: str) -> str:
+        """The zone of a trip's times, or for -1 of those of a feed."""
+        trips = self.feed.trips
+        if trip < 0:
+            trip = int(np.argmax((trips.feed == feed_name) & (trips.service >= 0)))
+        return str(self.feed.services.zone[trips.service.item(trip)])
+
+    def booking(self, call: int, to_board: bool) -> str | None:
+        bookings = self.feed.bookings
+        if not len(bookings):
+            return None
+        first, end = bookings.call.searchsorted(np.array([call, call + 1], np.int32)).tolist()
+        return next(
+            (bookings.text[r] for r in range(first, end) if bookings.to_board[r] == to_board), None
+        )
+
+    def calls_of_links(self, links: Links) -> tuple[Array, Array]:
+        """The call at which the rider arrives in each link, and the one from which they go on."""
+        last, first = self.first_call[links.from_trip + 1] - 1, self.first_call[links.to_trip]
+        return (
+            np.where(links.from_call < 0, last, links.from_call),
+            np.where(links.to_call < 0, first, links.to_call),
+        )
 
     def coverage(self) -> str:
         """A sentence for the end of an error message, or nothing if the timetable is periodic."""
@@ -129,6 +153,17 @@ class TimetableData:
         )
 
     @cached_property
+    def headway_trips(self) -> frozenset[int]:
+        return frozenset(self.feed.frequencies.trip.tolist())
+
+    @cached_property
+    def stations(self) -> list[int]:
+        """Each stop's station, or else the stop itself."""
+        parent = self.feed.stops.parent
+        found: list[int] = np.where(parent >= 0, parent, np.arange(len(parent))).tolist()
+        return found
+
+    @cached_property
     def busy_day(self) -> tuple[int, Array]:
         """The day of the last year with the most runs, and the stops that they serve."""
         feed, (first, last) = self.feed, self.days
@@ -137,6 +172,15 @@ class TimetableData:
         day = max(days, key=lambda day: runs[self.services_on(day)].sum())
         running = self.services_on(day)[feed.trips.service[feed.calls.trip]]
         return day, np.unique(feed.calls.stop[running] if running.any() else feed.calls.stop)
+
+    def days_without_service(self) -> list[tuple[date, date]]:
+        """The first and the last day of each gap, in the first ten years."""
+        feed, (first, last) = self.feed, self.days
+        used = np.unique(feed.trips.service[self.runs.trip])
+        days = [] if self.usual_day else range(first, min(last, first + 3660) + 1)
+        idle = [day for day in days if not self.services_on(day)[used].any()]
+        gaps = np.split(idle, np.flatnonzero(np.diff(idle) > 1) + 1) if idle else []
+        return [(date.fromordinal(gap[0]), date.fromordinal(gap[-1])) for gap in gaps]
 
     @cached_property
     def latest_time(self) -> int:
@@ -154,7 +198,9 @@ class TimetableData:
         served[self.feed.calls.stop] = True
         own = np.flatnonzero(served)
         children = own[stops.parent[own] >= 0]
-        start, end = np.r_[own, stops.parent[children]], np.r_[own, children]
+        members = self.feed.members
+        start = np.r_[own, stops.parent[children], members.group]
+        end = np.r_[own, children, members.stop]
         direct = Steps.of(len(stops), start, end, 0 * start)
         parts = np.flatnonzero(~served & (stops.kind > 1) & (stops.parent >= 0))
         counts = np.diff(direct.first)[stops.parent[parts]]
@@ -163,8 +209,16 @@ class TimetableData:
         return Steps.of(len(stops), start, end, 0 * start)
 
     @cached_property
+    def rules(self) -> ChangeRules:
+        return ChangeRules(self.feed, self.platforms, self.walking)
+
+    @property
     def changes(self) -> Changes:
-        return work_out(self.feed, self.platforms, self.walking)
+        return self.rules.for_all_trips
+
+    @cached_property
+    def step_free(self) -> TimetableData:
+        return TimetableData(self.feed, evolve(self.walking, step_free=True), self.usual_day)
 
     @cached_property
     def without_change_times(self) -> TimetableData:

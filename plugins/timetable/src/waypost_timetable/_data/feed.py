@@ -20,6 +20,8 @@ Array = NDArray[Any]
 # GTFS's numbers for transfer types, and for what is not accessible.
 USUAL, TIMED, MINIMUM, FORBIDDEN = 0, 1, 2, 3
 NOT_ACCESSIBLE = 2
+# By pickup or drop-off type.
+ARRANGEMENTS = {2: "phone the agency", 3: "tell the driver"}
 
 
 def _column(dtype: Any, default: Any = None, *, refers_to: str = "") -> Any:
@@ -59,6 +61,10 @@ class Rows:
     def take(self, rows: Array) -> Self:
         return type(self)(**{name: column[rows] for name, column in self.columns().items()})
 
+    def followed_by(self, other: Self) -> Self:
+        more = other.columns()
+        return type(self)(**{n: np.concatenate([c, more[n]]) for n, c in self.columns().items()})
+
     def __len__(self) -> int:
         return len(getattr(self, fields(type(self))[0].name))
 
@@ -83,6 +89,9 @@ class Routes(Rows):
     id: Array = _text()
     name: Array = _text()
     mode: Array = _text()
+    # GTFS's agency_id and route_type, by which alerts name routes.
+    agency: Array = _text()
+    kind: Array = _column(np.int32, -1)
     feed: Array = _text()
 
 
@@ -94,6 +103,9 @@ class Trips(Rows):
     headsign: Array = _text()
     wheelchair: Array = _column(np.int8)
     shape: Array = _reference("shapes")
+    direction: Array = _column(np.int8, -1)
+    # For a trip that a live message describes: the planned one whose place or pattern it takes.
+    like: Array = _reference("trips")
     feed: Array = _text()
 
 
@@ -161,12 +173,42 @@ class Transfers(Rows):
 
 @frozen(eq=False)
 class Links(Rows):
-    """The rider may stay seated from the end of one trip to the start of another."""
+    """The rider may stay seated from one trip into another: at these calls, or else at their ends."""
 
     from_trip: Array = _reference("trips")
     to_trip: Array = _reference("trips")
     # The days on which the link holds; none for every day.
     service: Array = _reference("services")
+    from_call: Array = _reference("calls")
+    to_call: Array = _reference("calls")
+
+
+@frozen(eq=False)
+class Passages(Rows):
+    """The quickest way between two platforms through a station's pathways. Sorted by the two."""
+
+    from_stop: Array = _reference("stops")
+    to_stop: Array = _reference("stops")
+    seconds: Array = _column(np.int32)
+    # -1 if there is none.
+    step_free_seconds: Array = _column(np.int32, -1)
+
+
+@frozen(eq=False)
+class Members(Rows):
+    """The stops of a group, which unlike a station only names them together."""
+
+    group: Array = _reference("stops")
+    stop: Array = _reference("stops")
+
+
+@frozen(eq=False)
+class Bookings(Rows):
+    """Sorted by call. What a rider must arrange to board there, or else to alight."""
+
+    call: Array = _reference("calls")
+    to_board: Array = _column(bool)
+    text: Array = _text()
 
 
 @frozen(eq=False)
@@ -195,6 +237,9 @@ class Feed:
     frequencies: Frequencies = field(factory=Frequencies.of)
     transfers: Transfers = field(factory=Transfers.of)
     links: Links = field(factory=Links.of)
+    passages: Passages = field(factory=Passages.of)
+    members: Members = field(factory=Members.of)
+    bookings: Bookings = field(factory=Bookings.of)
     headsigns: Headsigns = field(factory=Headsigns.of)
     shapes: Shapes = field(factory=Shapes.of)
     shape_points: ShapePoints = field(factory=ShapePoints.of)

@@ -29,17 +29,25 @@ def _search_key(name: str) -> str:
 class _Ids:
     def __init__(self, rows: Stops | Routes | Trips, noun: str) -> None:
         self._noun = noun
-        self._feeds = sorted(set(rows.feed) - {""})
+        self.feeds = sorted(set(rows.feed) - {""})
         self._rows: dict[str, list[int]] = {}
         for row, (id_, feed) in enumerate(zip(rows.id, rows.feed, strict=True)):
             self._rows.setdefault(id_, []).append(row)
             if feed:
                 self._rows.setdefault(f"{feed}:{id_}", []).append(row)
 
+    def in_feed(self, id_: str, feed: str) -> list[int]:
+        """By the id that one feed's own files use."""
+        if not feed:
+            return self._rows.get(id_, [])
+        return self._rows.get(f"{feed}:{id_}") or self._rows.get(id_, []) * id_.startswith(
+            f"{feed}:"
+        )
+
     def get(self, text: str) -> list[int]:
         if text in self._rows:
             return self._rows[text]
-        if shared := [name for feed in self._feeds if (name := f"{feed}:{text}") in self._rows]:
+        if shared := [name for feed in self.feeds if (name := f"{feed}:{text}") in self._rows]:
             raise UnknownPlace(
                 f"Several feeds have a {self._noun} {text!r}. Write {' or '.join(map(repr, shared))}."
             )
@@ -50,17 +58,17 @@ class Finder:
     def __init__(self, feed: Feed, platforms: Steps) -> None:
         self._feed = feed
         self._platforms = platforms
-        self._stop_ids = _Ids(feed.stops, "stop")
+        self.stop_ids = _Ids(feed.stops, "stop")
 
     def by_id(self, stop_id: Any) -> int:
-        if found := self._stop_ids.get(str(stop_id)):
+        if found := self.stop_ids.get(str(stop_id)):
             return found[0]
         raise UnknownPlace(f"There is no stop {stop_id!r}.{suggest(stop_id, self._feed.stops.id)}")
 
     def stops(self, place: Any) -> list[int]:
         """The stops or stations that an id or a name means."""
         text = str(getattr(place, "id", place))
-        if found := self._stop_ids.get(text):
+        if found := self.stop_ids.get(text):
             return found
         if not (found := self._names.get(_search_key(text), [])):
             names = self._feed.stops.name
@@ -95,7 +103,7 @@ class Finder:
     def routes(self, name: Any) -> list[int]:
         """The routes that an id means, or else a line's name."""
         routes = self._feed.routes
-        by_id = self._route_ids.get(str(name))
+        by_id = self.route_ids.get(str(name))
         by_name = np.flatnonzero(routes.name == str(name)).tolist()
         if by_id and not set(by_name).issubset(by_id):
             warn(
@@ -114,7 +122,7 @@ class Finder:
         raise InputError(f"There is no trip {name!r}.{suggest(name, self._feed.trips.id[:50_000])}")
 
     @cached_property
-    def _route_ids(self) -> _Ids:
+    def route_ids(self) -> _Ids:
         return _Ids(self._feed.routes, "route")
 
     @cached_property

@@ -39,10 +39,8 @@ def planned_times(data: TimetableData, trip: int) -> list[int]:
     return times
 
 
-def rising(times: list[int], report: LoadReport, place: str, predicted: int = 0) -> list[int]:
-    """Times before the position `predicted` are only the plan, so they give way to it."""
-    lowered = [min(time, times[predicted]) for time in times[:predicted]]
-    repaired = list(accumulate(lowered + times[predicted:], max))
+def rising(times: list[int], report: LoadReport, place: str) -> list[int]:
+    repaired = list(accumulate(times, max))
     if repaired != times:
         report.add("trip whose expected times run backward, repaired", [place])
     return repaired

@@ -97,7 +97,7 @@ def _seated(data: TimetableData) -> list[Array]:
     links, stop, first = data.feed.links, data.feed.calls.stop, data.first_call
     has_calls = np.diff(first) > 0
     links = links.take(has_calls[links.from_trip] & has_calls[links.to_trip])
-    return [stop[first[links.from_trip + 1] - 1], stop[first[links.to_trip]], 0 * links.to_trip]
+    return [*(stop[calls] for calls in data.calls_of_links(links)), 0 * links.to_trip]
 
 
 def _quickest(arcs: Array) -> Array:

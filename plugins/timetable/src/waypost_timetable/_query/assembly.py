@@ -10,13 +10,14 @@ from waypost_timetable._data.clock import local_time
 from waypost_timetable._data.derived import TimetableData
 from waypost_timetable._data.stop import Stop
 from waypost_timetable._live.delays import Expected, planned_times
+from waypost_timetable._query.closures import alerts_on
 from waypost_timetable._query.inquiry import Inquiry
 from waypost_timetable._query.schedule import Schedule
 from waypost_timetable._query.walking import Place, on_foot
 from waypost_timetable._results.geometry import ride_geometry
 from waypost_timetable._results.journey import Journey
 from waypost_timetable._results.leg import Call, Details, Leg, Position
-from waypost_timetable._timetable import Timetable, data_of
+from waypost_timetable._timetable import data_of
 
 # The first and the last connection that the rider uses of one run.
 Ride = tuple[int, int]
@@ -38,7 +39,7 @@ def assemble(
     if rides:
         legs = _legs(schedule, origin, destination, rides)
     else:
-        legs = _single_walk(schedule.timetable, inquiry.time, origin, destination)
+        legs = _single_walk(schedule, inquiry.time, origin, destination)
     zone = data.zone_of(origin.own[0]) if origin.own else data.timezone
     departure = legs[0].departure if legs else local_time(inquiry.time, zone)
     arrival = legs[-1].arrival if legs else departure
@@ -56,12 +57,19 @@ def assemble(
 def _merged(schedule: Schedule, rides: Iterable[Ride]) -> list[Ride]:
     """Leaving a run and boarding it again further on is the same as staying on board."""
     merged: list[Ride] = []
-    run = schedule.run.item
     for first, last in rides:
-        if merged and first > merged[-1][1] and run(first) == run(merged[-1][1]):
+        if merged and _lies_further_on(schedule, merged[-1][1], first):
             first = merged.pop()[0]
         merged.append((first, last))
     return merged
+
+
+def _lies_further_on(schedule: Schedule, one: int, other: int) -> bool:
+    """Whether two connections are of one vehicle's run, even if the schedule has cut it in parts."""
+    if one >= other or schedule.call.item(other) - schedule.call.item(one) != other - one:
+        return False
+    runs = schedule.run.item(one), schedule.run.item(other)
+    return all(c.item(runs[0]) == c.item(runs[1]) for c in (schedule.run_trip, schedule.run_shift))
 
 
 def _legs(schedule: Schedule, origin: Place, destination: Place, rides: list[Ride]) -> list[Leg]:
@@ -115,7 +123,8 @@ def _nearest_boarding(schedule: Schedule, origin: Place, before: int, first: int
     return first + min(ways, default=(0, False, 0))[2]
 
 
-def _single_walk(timetable: Timetable, time: int, origin: Place, destination: Place) -> list[Leg]:
+def _single_walk(schedule: Schedule, time: int, origin: Place, destination: Place) -> list[Leg]:
+    timetable = schedule.timetable
     if set(origin.own) & set(destination.own) or (
         origin.point and origin.point == destination.point
     ):
@@ -125,7 +134,7 @@ def _single_walk(timetable: Timetable, time: int, origin: Place, destination: Pl
     end = destination.point or min(
         destination.own, key=lambda own: origin.reach.get(own) != seconds
     )
-    reach = destination.reach if isinstance(end, Point) else timetable.changes.walks_to.row(end)
+    reach = destination.reach if isinstance(end, Point) else schedule.changes.walks_to.row(end)
     start = origin.point or min(origin.own, key=lambda own: reach.get(own) != seconds)
     return [_walk(data_of(timetable), start, end, time, time + seconds)]
 
@@ -182,6 +191,9 @@ def _ride(data: TimetableData, schedule: Schedule, first: int, last: int, seated
         stays_seated=seated,
         departure_delay=leaves - shift - feed.calls.departure.item(board) if expected else 0,
         arrival_delay=arrives - shift - feed.calls.arrival.item(alight) if expected else 0,
+        booking=data.booking(board, True) if not seated else None,
+        drop_off_booking=data.booking(alight, False),
+        alerts=alerts_on(schedule, first, last),
         details=Details(partial(_ride_details, data, board, alight, shift, expected)),
     )
 

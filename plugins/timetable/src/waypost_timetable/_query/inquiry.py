@@ -23,7 +23,7 @@ from waypost_timetable._data.clock import (
 from waypost_timetable._data.derived import TimetableData
 from waypost_timetable._data.feed import NOT_ACCESSIBLE, Feed
 from waypost_timetable._data.options import QUERY
-from waypost_timetable._timetable import Timetable, data_of
+from waypost_timetable._timetable import Timetable, data_of, without_stairs
 
 MODES = (
     "air",
@@ -99,6 +99,8 @@ class Inquiry:
             raise InputError(f"{moment.date()} is outside the timetable.{data.coverage()}")
         horizon = options.get("horizon", data.default_horizon)
         exclusions, spread = _exclusions(data, options), None
+        if exclusions.wheelchair:
+            timetable = without_stairs(timetable)
         if when == "arrive_by":
             time = math.floor(moment.timestamp()) - horizon
             return cls(

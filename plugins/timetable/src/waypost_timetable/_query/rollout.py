@@ -8,11 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from waypost import InputError
-from waypost.plugin import ranges
+from waypost.plugin import checkpoint, ranges
+from waypost_timetable._data.changes import Changes
 from waypost_timetable._data.clock import DAY, day_start
 from waypost_timetable._data.derived import TimetableData
 from waypost_timetable._data.feed import Array, Feed
 from waypost_timetable._live.delays import MOST_DELAY, Expected, Live
+from waypost_timetable._query.closures import with_closures
 from waypost_timetable._query.inquiry import Exclusions
 from waypost_timetable._query.schedule import Schedule
 from waypost_timetable._query.seated import with_seated_links
@@ -45,10 +47,11 @@ class _Connections(NamedTuple):
 
 def roll_out(timetable: Timetable, start: int, end: int, exclusions: Exclusions) -> Schedule:
     data, live = data_of(timetable), live_of(timetable)
-    changes = data.changes
     left_out, closed = exclusions.masks(data.feed)
     runs = _runs_between(data, live, start, end, left_out)
-    connections = _as_planned(data, runs, closed)
+    changes = data.rules.for_trips(runs.trip)
+    checkpoint()
+    connections = _as_planned(data, changes, runs, closed)
     expected, kept = _apply_live(connections, runs, _live_runs(data.feed, live, start, runs))
     kept &= (connections.departure >= 0) & (connections.arrival <= end - start)
     schedule = Schedule(
@@ -68,6 +71,7 @@ def roll_out(timetable: Timetable, start: int, end: int, exclusions: Exclusions)
         run_shift=runs.shift,
         expected=expected,
     )
+    schedule = with_closures(schedule)
     return with_seated_links(schedule) if len(data.feed.links) else schedule
 
 
@@ -90,6 +94,7 @@ def _runs_between(data: TimetableData, live: Live, start: int, end: int, left_ou
         )
         total += int(hops[runs].sum())
         _check_size(total)
+        checkpoint()
     return _Runs(*np.concatenate(found, axis=1))
 
 
@@ -110,8 +115,8 @@ def _check_size(connections: int) -> None:
         )
 
 
-def _as_planned(data: TimetableData, runs: _Runs, closed: Array) -> _Connections:
-    calls, changes = data.feed.calls, data.changes
+def _as_planned(data: TimetableData, changes: Changes, runs: _Runs, closed: Array) -> _Connections:
+    calls = data.feed.calls
     counts = np.diff(data.first_call)[runs.trip] - 1
     call = ranges(data.first_call[runs.trip], counts).astype(np.int32)
     run = np.repeat(np.arange(len(runs.trip), dtype=np.int32), counts)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from waypost_timetable._data.changes import Changes
 from waypost_timetable._data.feed import Array
@@ -19,7 +19,8 @@ class Schedule:
     """The connections between the Unix times `start` and `end`, with times counted from `start`.
 
     A *run* is a trip on one day, and a *connection* its hop from one stop to the next. The
-    connections of a run are adjacent and in order. A port is -1 where nobody may use it.
+    connections of a run are adjacent and in order. A port is -1 where nobody may use it. Where a
+    train splits or joins on the way, its run is cut in two, and the parts have a seated link.
     """
 
     timetable: Timetable
@@ -76,3 +77,21 @@ class Schedule:
     @cached_property
     def seated_pairs(self) -> frozenset[tuple[int, ...]]:
         return frozenset(map(tuple, self.seated.tolist()))
+
+
+def split_runs(schedule: Schedule, cuts: Array) -> Schedule:
+    """Each of some connections starts a run of its own, unless it does already."""
+    starts = np.diff(schedule.run, prepend=-1) != 0
+    if starts[cuts].all():
+        return schedule
+    starts[cuts] = True
+    old = schedule.run[starts]
+    late = np.flatnonzero(np.isin(old, list(schedule.expected))).tolist()
+    return evolve(
+        schedule,
+        run=np.cumsum(starts, dtype=np.int32) - 1,
+        run_trip=schedule.run_trip[old],
+        run_day=schedule.run_day[old],
+        run_shift=schedule.run_shift[old],
+        expected={run: schedule.expected[old.item(run)] for run in late},
+    )

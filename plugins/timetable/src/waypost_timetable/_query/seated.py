@@ -10,7 +10,8 @@ from attrs import evolve
 
 from waypost_timetable._data.clock import day_start
 from waypost_timetable._data.derived import TimetableData
-from waypost_timetable._query.schedule import Schedule
+from waypost_timetable._data.feed import Array
+from waypost_timetable._query.schedule import Schedule, split_runs
 from waypost_timetable._timetable import data_of
 
 
@@ -25,47 +26,48 @@ def with_seated_links(schedule: Schedule) -> Schedule:
         for last, first in _planned_links(data_of(schedule.timetable), schedule)
         if schedule.departure[first] >= schedule.arrival[last]
     }
+    # Solvers link only the ends of runs.
+    continues = schedule.continues
+    inner = {at for last, first in pairs for at in (last, first - 1) if at >= 0 and continues[at]}
+    pairs.update((at, at + 1) for at in inner)
+    schedule = split_runs(schedule, np.array(list(inner), int) + 1)
     return evolve(schedule, seated=np.array(sorted(pairs), np.int32).reshape(-1, 2))
 
 
 def _planned_links(data: TimetableData, schedule: Schedule) -> Iterator[tuple[int, int]]:
-    """(last connection of a run, first connection of the run that it becomes)."""
-    feed, links = data.feed, data.feed.links
-    begins, ends = _beginnings(data, schedule), _endings(data, schedule)
+    """(the connection by which a rider arrives, the one on which they go on)."""
+    feed, has_calls = data.feed, np.diff(data.first_call) > 0
+    links = feed.links.take(has_calls[feed.links.from_trip] & has_calls[feed.links.to_trip])
+    from_calls, to_calls = data.calls_of_links(links)
+    arriving, leaving = defaultdict(list), {}
+    for connection, call, day, shift in _connections(schedule, from_calls - 1):
+        arriving[call + 1].append((connection, day, feed.calls.arrival.item(call + 1) + shift))
+    for connection, call, _, shift in _connections(schedule, to_calls):
+        leaving[call, feed.calls.departure.item(call) + shift] = connection
     running = {day: data.services_on(day) for day in np.unique(schedule.run_day).tolist()}
-    for from_trip, to_trip, service in zip(
-        links.from_trip, links.to_trip, links.service, strict=True
-    ):
-        starts = data.runs.start[data.runs.of_trip(to_trip)].tolist()
-        zone = feed.services.zone[feed.trips.service[to_trip]]
-        for last, day, arrival in ends[from_trip]:
+    columns = from_calls, to_calls, links.to_trip, links.service
+    for from_call, to_call, to_trip, service in zip(*(c.tolist() for c in columns), strict=True):
+        if from_call not in arriving:
+            continue
+        times = (
+            data.runs.shift[data.runs.of_trip(to_trip)] + feed.calls.departure[to_call]
+        ).tolist()
+        zone = data.service_zone(to_trip, "")
+        for last, day, arrival in arriving[from_call]:
             if service >= 0 and not running[day][service]:
                 continue
             leaves = (
-                t + day_start(d, zone) - schedule.start for d in (day, day + 1) for t in starts
+                t + day_start(d, zone) - schedule.start for d in (day, day + 1) for t in times
             )
             departure = next((time for time in leaves if time >= arrival), None)
-            if departure is not None and (first := begins.get((to_trip, departure))) is not None:
+            if (first := leaving.get((to_call, departure))) is not None:
                 yield last, first
 
 
-def _beginnings(data: TimetableData, schedule: Schedule) -> dict[tuple[int, int], int]:
-    """The first connection of each run, by its trip and its planned departure."""
-    first = np.flatnonzero(schedule.call == data.first_call[schedule.run_trip[schedule.run]])
-    run = schedule.run[first]
-    departure = data.feed.calls.departure[schedule.call[first]] + schedule.run_shift[run]
-    keys = zip(schedule.run_trip[run].tolist(), departure.tolist(), strict=True)
-    return dict(zip(keys, first.tolist(), strict=True))
-
-
-def _endings(data: TimetableData, schedule: Schedule) -> dict[int, list[tuple[int, int, int]]]:
-    """For each trip, its runs' last connections, service days and planned arrivals."""
-    trip = schedule.run_trip[schedule.run]
-    last = np.flatnonzero(schedule.call + 2 == data.first_call[trip + 1])
-    run = schedule.run[last]
-    arrival = data.feed.calls.arrival[schedule.call[last] + 1] + schedule.run_shift[run]
-    rows = np.column_stack([trip[last], last, schedule.run_day[run], arrival])
-    ends = defaultdict(list)
-    for of_trip, connection, day, time in rows.tolist():
-        ends[of_trip].append((connection, day, time))
-    return ends
+def _connections(schedule: Schedule, calls: Array) -> list[list[int]]:
+    """Those that leave some calls, each with its call, its service day and its run's shift."""
+    found = np.flatnonzero(np.isin(schedule.call, calls))
+    run = schedule.run[found]
+    columns = found, schedule.call[found], schedule.run_day[run], schedule.run_shift[run]
+    rows: list[list[int]] = np.column_stack(columns).tolist()
+    return rows

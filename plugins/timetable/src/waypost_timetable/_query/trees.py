@@ -30,7 +30,7 @@ def arrival_tree(
 ) -> Tree:
     """Adds walks and stations to the seconds at which vehicles bring the rider to each stop."""
     data = data_of(inquiry.timetable)
-    walks, platforms = data.changes.walks, data.platforms
+    walks, platforms = data.rules.walks, data.platforms
     at_stop = by_vehicle.copy()
     np.minimum.at(at_stop, walks.to, by_vehicle[walks.starts()] + walks.seconds)
     for origin in origins:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Generic, Protocol, TypeVar
 
+from waypost.plugin import checkpoint
 from waypost_timetable._query.inquiry import Exclusions, Inquiry
 from waypost_timetable._query.rollout import roll_out
 from waypost_timetable._query.schedule import Schedule
@@ -40,5 +41,8 @@ class Windows(Generic[Built]):
         while self.kept and sum(sizes[key] for key in self.kept) + expected > self._most_bytes:
             del self.kept[next(iter(self.kept))]
         key = (*inquiry.window(), inquiry.exclusions)
-        self.kept[key] = self._build(roll_out(inquiry.timetable, *key))
+        schedule = roll_out(inquiry.timetable, *key)
+        checkpoint()
+        self.kept[key] = self._build(schedule)
+        checkpoint()
         return self.kept[key]

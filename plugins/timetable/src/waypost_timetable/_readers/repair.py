@@ -13,6 +13,11 @@ from waypost_timetable._data.feed import Array, Calls, Stops
 
 Note = Callable[[str, Array], None]
 _LATEST = 1000 * DAY
+# A time that falls by no more than this was only rounded the other way.
+_SLIP = 120
+_WRAPPED = "time that wrapped at midnight, moved to the next day"
+_RAISED = "time that runs backward, raised to the one before it"
+_STRAY = "time that is out of line with its neighbours, replaced"
 
 
 def repair_times(
@@ -43,21 +48,56 @@ def _keep_rising(trip: Array, times: Array, note: Note) -> None:
     known = np.flatnonzero(flat >= 0)
     owner = trip[known >> 1]
     falling = (np.diff(flat[known]) < 0) & (np.diff(owner) == 0)
-    wrapped, raised = set(), set()
-    previous_trip, latest = -1, 0
-    for index in known[np.isin(owner, owner[1:][falling])].tolist():
-        time = int(flat[index])
-        if trip[index >> 1] == previous_trip:
+    faulty = known[np.isin(owner, owner[1:][falling])]
+    repairs: dict[str, set[int]] = {_WRAPPED: set(), _RAISED: set(), _STRAY: set()}
+    for events in np.split(faulty, np.flatnonzero(np.diff(trip[faulty >> 1])) + 1):
+        if len(events):
+            flat[events] = _mended((events >> 1).tolist(), flat[events].tolist(), repairs)
+    if repairs[_STRAY]:
+        times[:] = np.where(times < 0, times[:, ::-1], times)
+    for what, rows in repairs.items():
+        note(what, np.array(sorted(rows), int))
+
+
+def _mended(calls: list[int], times: list[int], repairs: dict[str, set[int]]) -> list[int]:
+    """One trip's times, each of which belongs to a call. A stray one becomes blank."""
+    kept, days = [0], 0
+    for index in range(1, len(times)):
+        latest = times[kept[-1]]
+        # A time that is written as past 24:00 has no need of the days that were added.
+        while days and times[index] + days - latest >= DAY:
+            days -= DAY
+        time = times[index] + days
+        if time < latest:
+            later = (
+                times[i] + days for i in range(index + 1, len(times)) if calls[i] != calls[index]
+            )
+            after = next(later, None)
+            too_high = [i for i in kept[-2:] if calls[i] == calls[kept[-1]] and times[i] > time]
+            good = kept[: -len(too_high)]
+            if latest - time > _SLIP and after is not None and 0 <= after - latest < DAY // 2:
+                repairs[_STRAY].add(calls[index])
+                times[index] = -1
+                continue
+            if latest - time > _SLIP and (
+                0 <= time - times[good[-1]] < DAY // 2 and after is not None
+                if good
+                else after is not None and time <= after < latest <= time + DAY // 2
+            ):
+                repairs[_STRAY].add(calls[kept[-1]])
+                for stray in too_high:
+                    times[stray] = -1 if good else time
+                kept, latest = good, time
             while latest - time > DAY // 2 and time < _LATEST:
-                time += DAY
-                wrapped.add(index >> 1)
+                time, days = time + DAY, days + DAY
             if time < latest:
                 time = latest
-                raised.add(index >> 1)
-        flat[index] = latest = time
-        previous_trip = trip[index >> 1]
-    note("time that wrapped at midnight, moved to the next day", np.array(sorted(wrapped), int))
-    note("time that runs backward, raised to the one before it", np.array(sorted(raised), int))
+                repairs[_RAISED].add(calls[index])
+        if days:
+            repairs[_WRAPPED].add(calls[index])
+        times[index] = time
+        kept.append(index)
+    return times
 
 
 def _interpolate(calls: Calls, stops: Stops, times: Array, travelled: Array | None) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 from attrs import asdict, field, frozen
 
 from waypost_timetable._data.stop import Stop
+from waypost_timetable._results.alert import Alert
 
 Position = tuple[float, float]
 
@@ -58,6 +59,10 @@ class Leg:
     # Seconds behind the plan. `departure` and `arrival` are the expected times.
     departure_delay: int = 0
     arrival_delay: int = 0
+    # What the rider must arrange to board, and to alight, such as "phone the agency".
+    booking: str | None = None
+    drop_off_booking: str | None = None
+    alerts: tuple[Alert, ...] = ()
     _details: Details = field(eq=False, repr=False)
 
     @property
@@ -89,6 +94,7 @@ class Leg:
             "planned_departure": self.planned_departure.isoformat(),
             "planned_arrival": self.planned_arrival.isoformat(),
             "platform": self.platform,
+            "alerts": [asdict(alert) for alert in self.alerts],
             "stops": [plain_data(call) for call in self.stops],
             "geometry": [list(position) for position in self.geometry],
         }

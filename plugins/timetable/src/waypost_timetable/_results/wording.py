@@ -45,7 +45,8 @@ def describe(
             lines.append(f"{indent}wait {_span(wait)}")
         if lines[-1] != at(leg.departure, leg.origin, leg.departure_delay):
             lines.append(at(leg.departure, leg.origin, leg.departure_delay))
-        lines += [indent + _action(leg), at(leg.arrival, leg.destination, leg.arrival_delay)]
+        lines += [indent + text for text in (_action(leg), *_remarks(leg))]
+        lines.append(at(leg.arrival, leg.destination, leg.arrival_delay))
     if not exact:
         lines.append("Not exact: this router ignores change times or skips part of the timetable.")
     elif not fewest_rides and rides > 1:
@@ -58,6 +59,16 @@ def _action(leg: Leg) -> str:
         return f"walk {_span(leg.arrival - leg.departure)}"
     towards = f" towards {leg.headsign}" if leg.headsign else ""
     return f"{leg.mode} {leg.line}{towards}, {_count(len(leg.stops) + 1, 'stop')}"
+
+
+def _remarks(leg: Leg) -> list[str]:
+    bookings = ("to board", leg.booking), ("to alight", leg.drop_off_booking)
+    alerts = (a.header or a.description or a.effect.lower().replace("_", " ") for a in leg.alerts)
+    texts = [
+        *(f"{when}: {text}" for when, text in bookings if text),
+        *(f"alert: {a}" for a in alerts),
+    ]
+    return [" ".join(text.split()) for text in texts]
 
 
 def _count(number: int, noun: str) -> str:

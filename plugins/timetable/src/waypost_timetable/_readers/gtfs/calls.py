@@ -4,10 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
+from waypost import InputError
 from waypost_timetable._data.clock import seconds_of
-from waypost_timetable._data.feed import Array, Calls, Headsigns, Stops, Trips
+from waypost_timetable._data.feed import Array, Bookings, Calls, Headsigns, Stops, Trips
+from waypost_timetable._readers.gtfs.bookings import RULE_COLUMNS, read_bookings
 from waypost_timetable._readers.gtfs.files import BAD, BLANK, GtfsFiles, Sheet
 from waypost_timetable._readers.repair import repair_times
+
+CONTINUOUS = "continuous_pickup continuous_drop_off"
+_ON_DEMAND = "location_id location_group_id start_pickup_drop_off_window end_pickup_drop_off_window"
 
 
 def clock_seconds(text: str) -> int:
@@ -15,21 +20,38 @@ def clock_seconds(text: str) -> int:
     return seconds if seconds is not None else BAD if text else BLANK
 
 
-def read_calls(files: GtfsFiles, stops: Stops, trips: Trips) -> tuple[Calls, Headsigns]:
+def note_continuous_stops(sheet: Sheet) -> None:
+    codes = [sheet[name].whole_numbers() for name in CONTINUOUS.split() if name in sheet]
+    if codes:
+        what = "boarding or alighting between stops, which is not offered"
+        sheet.note(what, np.flatnonzero(np.isin(codes, (0, 2, 3)).any(axis=0)))
+
+
+def read_calls(files: GtfsFiles, stops: Stops, trips: Trips) -> tuple[Calls, Headsigns, Bookings]:
     sheet = files.sheet(
         "stop_times.txt",
-        "trip_id stop_id stop_sequence arrival_time departure_time",
-        "pickup_type drop_off_type shape_dist_traveled stop_headsign",
+        "trip_id stop_sequence",
+        "stop_id arrival_time departure_time pickup_type drop_off_type shape_dist_traveled "
+        f"stop_headsign {RULE_COLUMNS} {_ON_DEMAND} {CONTINUOUS}",
     )
+    sheet = _without_on_demand(sheet)
+    if "stop_id" not in sheet or not ("arrival_time" in sheet or "departure_time" in sheet):
+        missing = "arrival_time" if "stop_id" in sheet else "stop_id"
+        raise InputError(f"{sheet.name} has no column {missing}, which GTFS requires. Add it.")
+    note_continuous_stops(sheet)
     signs = sheet["stop_headsign"]
+    codes = [sheet[name].whole_numbers(3) for name in ("pickup_type", "drop_off_type")]
+    sheet.note(
+        "pickup_type or drop_off_type that is not 0 to 3, read as 0", np.minimum(*codes) == BAD
+    )
     calls = Calls.of(
         trip=sheet["trip_id"].positions(trips.id),
         stop=sheet["stop_id"].positions(stops.id),
         arrival=sheet["arrival_time"].map(clock_seconds),
         departure=sheet["departure_time"].map(clock_seconds),
         sequence=sheet["stop_sequence"].whole_numbers(2**62),
-        no_pickup=sheet["pickup_type"].whole_numbers() == 1,
-        no_drop_off=sheet["drop_off_type"].whole_numbers() == 1,
+        no_pickup=codes[0] == 1,
+        no_drop_off=codes[1] == 1,
         headsign=np.where(signs.map(bool, bool), signs.codes, -1),
     )
     rows = _without_repeats(sheet, calls, _in_order(calls, _usable_rows(sheet, calls, trips)))
@@ -39,7 +61,23 @@ def read_calls(files: GtfsFiles, stops: Stops, trips: Trips) -> tuple[Calls, Hea
         lambda what, picked: sheet.note(what, rows[picked]),
         lambda: sheet["shape_dist_traveled"].floats()[rows],
     )
-    return repaired, Headsigns.of(text=signs.values)
+    if len(repaired) < len(rows):
+        rows = rows[np.isin(calls.trip[rows], repaired.trip)]
+    return repaired, Headsigns.of(text=signs.values), read_bookings(files, sheet, rows, codes)
+
+
+def _without_on_demand(sheet: Sheet) -> Sheet:
+    """A stop or an area that is served within a window has no time to plan with."""
+    columns = [sheet[name].map(bool, bool) for name in _ON_DEMAND.split() if name in sheet]
+    if not columns:
+        return sheet
+    fixed = sheet.drop("stop or area that is served on demand, left out", np.any(columns, axis=0))
+    if len(fixed) < len(sheet) and np.bincount(fixed["trip_id"].codes).max(initial=0) < 2:
+        raise InputError(
+            f"{sheet.name} has only on-demand services (GTFS-Flex), which run to no timetable. "
+            "Load a feed that has fixed trips."
+        )
+    return fixed
 
 
 def _usable_rows(sheet: Sheet, calls: Calls, trips: Trips) -> Array:
@@ -48,10 +86,11 @@ def _usable_rows(sheet: Sheet, calls: Calls, trips: Trips) -> Array:
     rows = rows[trips.service[calls.trip[rows]] >= 0]
     sheet.note("stop time at a stop that is not in stops.txt, dropped", rows[calls.stop[rows] < 0])
     rows = rows[calls.stop[rows] >= 0]
-    unreadable = (calls.sequence < 0) | (calls.arrival == BAD) | (calls.departure == BAD)
-    spoilt = rows[unreadable[rows]]
+    unreadable = (calls.arrival == BAD) | (calls.departure == BAD)
+    sheet.note("unreadable time, read as blank", rows[unreadable[rows]])
+    spoilt = rows[calls.sequence[rows] < 0]
     spoilt = spoilt[np.unique(calls.trip[spoilt], return_index=True)[1]]
-    sheet.note("trip with an unreadable time or stop_sequence, dropped", spoilt)
+    sheet.note("trip with an unreadable stop_sequence, dropped", spoilt)
     return rows[~np.isin(calls.trip[rows], calls.trip[spoilt])]
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from waypost_timetable._data.clock import zone_named
+from waypost_timetable._data.clock import DAY, zone_named
 from waypost_timetable._data.feed import (
     Array,
     Frequencies,
@@ -14,9 +14,10 @@ from waypost_timetable._data.feed import (
     Stops,
     Trips,
 )
-from waypost_timetable._readers.gtfs.calls import clock_seconds
+from waypost_timetable._readers.gtfs.calls import CONTINUOUS, clock_seconds, note_continuous_stops
 from waypost_timetable._readers.gtfs.files import BAD, GtfsFiles
 
+_END_OF_NIGHT = 7 * 3600
 # Route types. Of the extended ones, from 100 up, only the hundreds are listed.
 _TYPES = {
     "air": (1100,),
@@ -39,21 +40,24 @@ def _mode(kind: int) -> str:
     return _MODES.get(kind if kind in _MODES or kind < 100 else kind // 100 * 100, "other")
 
 
-def read_stops(files: GtfsFiles, zone: str) -> Stops:
+def read_stops(files: GtfsFiles, zone: str) -> tuple[Stops, Array]:
+    """Also the level_id of each stop that has a row."""
     sheet = files.sheet(
         "stops.txt",
         "stop_id stop_lat stop_lon",
-        "stop_name location_type parent_station stop_timezone platform_code wheelchair_boarding",
+        "stop_name location_type parent_station stop_timezone platform_code wheelchair_boarding "
+        "level_id",
     ).unique_by("stop_id")
     ids = sheet["stop_id"].texts()
     kind = np.maximum(sheet["location_type"].whole_numbers(4), 0)
     parent = sheet["parent_station"].positions(ids)
-    sheet.note("parent_station that does not exist, ignored", parent == BAD)
+    orphans = np.flatnonzero(parent == BAD)
+    sheet.note("parent_station without a row, added as a station", orphans)
     parent[(parent < 0) | (parent == np.arange(len(ids)))] = -1
     has_parent = parent >= 0
 
     lat, lon = sheet["stop_lat"].floats(), sheet["stop_lon"].floats()
-    lost = ~((np.abs(lat) <= 90) & (np.abs(lon) <= 180))
+    lost = ~((np.abs(lat) <= 90) & (np.abs(lon) <= 180)) | ((lat == 0) & (lon == 0))
     sheet.note("stop without usable coordinates, so walks to it are not found", lost & (kind == 0))
     lat[lost] = lon[lost] = np.nan
 
@@ -63,7 +67,7 @@ def read_stops(files: GtfsFiles, zone: str) -> Stops:
     zones[unknown] = ""
     zones = np.where(has_parent & (zones[parent] != ""), zones[parent], zones)
     wheelchair = np.maximum(sheet["wheelchair_boarding"].whole_numbers(2), 0)
-    return Stops.of(
+    stops = Stops.of(
         id=ids,
         name=sheet["stop_name"].texts(),
         platform=sheet["platform_code"].texts(),
@@ -74,11 +78,27 @@ def read_stops(files: GtfsFiles, zone: str) -> Stops:
         parent=parent,
         wheelchair=np.where(has_parent & (wheelchair == 0), wheelchair[parent], wheelchair),
     )
+    wanted = sheet["parent_station"].texts()[orphans]
+    return _with_stations(stops, orphans, wanted), sheet["level_id"].texts()
+
+
+def _with_stations(stops: Stops, orphans: Array, wanted: Array) -> Stops:
+    """A station without a row has the name and the position of its first stop."""
+    ids, first, number = np.unique(wanted, return_index=True, return_inverse=True)
+    stops.parent[orphans] = len(stops) + number
+    like = stops.take(orphans[first])
+    return stops.followed_by(
+        Stops.of(
+            id=ids, name=like.name, zone=like.zone, lat=like.lat, lon=like.lon, kind=[1] * len(ids)
+        )
+    )
 
 
 def read_routes(files: GtfsFiles) -> Routes:
-    sheet = files.sheet("routes.txt", "route_id", "route_short_name route_long_name route_type")
-    sheet = sheet.unique_by("route_id")
+    more = f"route_short_name route_long_name route_type agency_id {CONTINUOUS}"
+    sheet = files.sheet("routes.txt", "route_id", more).unique_by("route_id")
+    note_continuous_stops(sheet)
+    only_agency = files.sheet("agency.txt", "agency_timezone", "agency_id")["agency_id"].texts()[0]
     names = zip(
         *(sheet[f"route_{key}"].texts() for key in ("short_name", "long_name", "id")), strict=True
     )
@@ -87,6 +107,8 @@ def read_routes(files: GtfsFiles) -> Routes:
         id=sheet["route_id"].texts(),
         name=[short or long or id_ for short, long, id_ in names],
         mode=[_mode(kind) for kind in types],
+        agency=sheet["agency_id"].map(lambda id_: id_ or only_agency, object),
+        kind=types,
     )
 
 
@@ -97,13 +119,12 @@ def read_trips(
     sheet = files.sheet(
         "trips.txt",
         "trip_id route_id service_id",
-        "trip_headsign wheelchair_accessible shape_id block_id",
+        "trip_headsign wheelchair_accessible shape_id block_id direction_id",
     ).unique_by("trip_id")
     unknown = sheet["route_id"].positions(routes.id) < 0
     sheet.note("trip whose route is not in routes.txt, kept with the mode 'other'", unknown)
     added = np.unique(sheet["route_id"].texts()[unknown])
-    modes = [*routes.mode, *["other"] * len(added)]
-    routes = Routes.of(id=np.r_[routes.id, added], name=np.r_[routes.name, added], mode=modes)
+    routes = routes.followed_by(Routes.of(id=added, name=added, mode=["other"] * len(added)))
     service = sheet["service_id"].positions(service_ids)
     sheet.note("trip whose service is in no calendar, dropped", service < 0)
     trips = Trips.of(
@@ -113,6 +134,7 @@ def read_trips(
         headsign=sheet["trip_headsign"].texts(),
         wheelchair=np.maximum(sheet["wheelchair_accessible"].whole_numbers(2), 0),
         shape=np.maximum(sheet["shape_id"].positions(shapes.id), -1),
+        direction=np.maximum(sheet["direction_id"].whole_numbers(1), -1),
     )
     return trips, routes, sheet["block_id"].texts()
 
@@ -122,9 +144,9 @@ def read_frequencies(files: GtfsFiles, trips: Trips) -> tuple[Frequencies, Array
     sheet = files.sheet("frequencies.txt", "trip_id start_time end_time headway_secs")
     trip, headway = sheet["trip_id"].positions(trips.id), sheet["headway_secs"].whole_numbers()
     start, end = sheet["start_time"].map(clock_seconds), sheet["end_time"].map(clock_seconds)
-    wrapped = (end >= 0) & (start - end > 43_200)
+    wrapped = (end >= 0) & (end < start) & ((start - end > DAY // 2) | (end <= _END_OF_NIGHT))
     sheet.note("time that wrapped at midnight, moved to the next day", wrapped)
-    end[wrapped] += 86_400
+    end[wrapped] += DAY
     bad = (trip < 0) | (start < 0) | (end < start) | (headway <= 0)
     sheet.note("frequency without a known trip, rising times and a headway, dropped", bad)
     rows = Frequencies.of(trip=trip, start=start, end=end, headway=headway).take(~bad)

@@ -72,6 +72,9 @@ class Sheet:
     def __len__(self) -> int:
         return len(self.lines)
 
+    def __contains__(self, name: str) -> bool:
+        return fold(name) in self.columns
+
     def __getitem__(self, name: str) -> Column:
         return self.columns.get(fold(name)) or Column([""], np.zeros(len(self), np.int32))
 
@@ -170,6 +173,11 @@ class GtfsFiles:
         return columns, np.array(table.lines, np.int64)
 
 
+def _may_have_lost_a_quote(value: str) -> bool:
+    """Of `"Old "Mill" Lane"`, pyarrow drops the first two quotes and keeps the last."""
+    return value.endswith('"')
+
+
 def _read_tidy(
     data: bytes, needed: list[str], wanted: set[str]
 ) -> tuple[dict[str, Column], Array] | None:
@@ -201,7 +209,7 @@ def _read_tidy(
         # to_numpy would import pandas, which takes longer than reading most feeds.
         codes = np.frombuffer(column.indices.buffers()[1], np.int32, len(column))
         values = column.dictionary.to_pylist()
-        if any(value.startswith(' "') for value in values):
+        if any(value.startswith(' "') or _may_have_lost_a_quote(value) for value in values):
             return None
         columns[name] = Column([value.strip() for value in values], codes)
     return columns, lines

@@ -8,8 +8,10 @@ import numpy as np
 
 from waypost import InputError
 from waypost.plugin import LoadReport, Source
+from waypost_timetable._data.changes import Walking
 from waypost_timetable._data.feed import Feed
 from waypost_timetable._readers.finish import finish
+from waypost_timetable._readers.gtfs.blocks import with_block_links
 from waypost_timetable._readers.gtfs.calendar import read_services, read_zone
 from waypost_timetable._readers.gtfs.calls import read_calls
 from waypost_timetable._readers.gtfs.entities import (
@@ -20,6 +22,7 @@ from waypost_timetable._readers.gtfs.entities import (
     read_trips,
 )
 from waypost_timetable._readers.gtfs.files import GtfsFiles
+from waypost_timetable._readers.gtfs.pathways import read_passages
 from waypost_timetable._readers.gtfs.transfers import read_transfers
 from waypost_timetable._readers.join import join
 from waypost_timetable._timetable import Timetable
@@ -28,27 +31,28 @@ from waypost_timetable._timetable import Timetable
 def read(
     sources: list[Source], report: LoadReport, *, link_blocks: bool = False, **options: Any
 ) -> Timetable:
-    feeds = [_read_feed(GtfsFiles(source, report), link_blocks) for source in sources]
+    speed = options.get("walk_speed", Walking().walk_speed)
+    feeds = [_read_feed(GtfsFiles(source, report), link_blocks, speed) for source in sources]
     feed = join(feeds, [source.path.resolve().stem for source in sources])
     return finish(feed, ", ".join(source.name for source in sources), **options)
 
 
-def _read_feed(files: GtfsFiles, link_blocks: bool) -> Feed:
+def _read_feed(files: GtfsFiles, link_blocks: bool, walk_speed: float) -> Feed:
     zone = read_zone(files)
-    stops = read_stops(files, zone)
+    stops, level_ids = read_stops(files, zone)
     service_ids, services, periods, exceptions = read_services(files, zone)
     shapes, shape_points = read_shapes(files)
     trips, routes, blocks = read_trips(files, read_routes(files), service_ids, shapes)
-    calls, headsigns = read_calls(files, stops, trips)
+    calls, headsigns, bookings = read_calls(files, stops, trips)
     frequencies, unusable = read_frequencies(files, trips)
     if len(unusable):
-        calls = calls.take(~np.isin(calls.trip, unusable))
+        kept = ~np.isin(calls.trip, unusable)
+        calls, bookings = calls.take(kept), bookings.take(kept[bookings.call])
+        bookings.call[:] = (np.cumsum(kept) - 1)[bookings.call]
     if len(calls) == 0:
         raise InputError(f"{files.source.name} has no usable trip. Check its stop_times.txt.")
-    transfers, links = read_transfers(
-        files, stops, routes, trips, calls, blocks if link_blocks else None
-    )
-    return Feed(
+    transfers, links, barred = read_transfers(files, stops, routes, trips, calls)
+    feed = Feed(
         stops=stops,
         routes=routes,
         trips=trips,
@@ -62,4 +66,7 @@ def _read_feed(files: GtfsFiles, link_blocks: bool) -> Feed:
         headsigns=headsigns,
         shapes=shapes,
         shape_points=shape_points,
+        passages=read_passages(files, stops, level_ids, walk_speed),
+        bookings=bookings,
     )
+    return with_block_links(feed, blocks, barred) if link_blocks else feed

@@ -1,31 +1,22 @@
-"""transfers.txt, and staying seated within a block."""
+"""transfers.txt."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from itertools import pairwise, product
+from itertools import product
 
 import numpy as np
 
-from waypost_timetable._data.feed import (
-    Array,
-    Calls,
-    Links,
-    Routes,
-    Stops,
-    Transfers,
-    Trips,
-    firsts,
-)
-from waypost_timetable._readers.gtfs.files import BAD, BLANK, GtfsFiles
+from waypost_timetable._data.feed import MINIMUM, Calls, Links, Routes, Stops, Transfers, Trips
+from waypost_timetable._readers.gtfs.files import BAD, BLANK, GtfsFiles, Sheet
 
 _SEATED, _NOT_SEATED = 4, 5
 _MOST_SECONDS = 10_000_000
 
 
 def read_transfers(
-    files: GtfsFiles, stops: Stops, routes: Routes, trips: Trips, calls: Calls, blocks: Array | None
-) -> tuple[Transfers, Links]:
+    files: GtfsFiles, stops: Stops, routes: Routes, trips: Trips, calls: Calls
+) -> tuple[Transfers, Links, set[tuple[int, int]]]:
+    """The rules of changing, the seated links, and the pairs of trips that have none."""
     tables = {"stop": stops.id, "route": routes.id, "trip": trips.id}
     names = list(product(("from", "to"), tables))
     sheet = files.sheet(
@@ -40,7 +31,9 @@ def read_transfers(
     kind = sheet["transfer_type"].whole_numbers(5)
     kind[kind == BLANK] = 0
     seconds = sheet["min_transfer_time"].whole_numbers(_MOST_SECONDS)
-    rules = Transfers.of(kind=kind, seconds=seconds, **ends)
+    unreadable = (seconds == BAD) & (kind == MINIMUM)
+    sheet.note("unreadable min_transfer_time, replaced by the usual time", unreadable)
+    rules = Transfers.of(kind=kind, seconds=np.maximum(seconds, BLANK), **ends)
     about_seats = kind >= _SEATED
     unknown = (np.array(list(ends.values())) == BAD).any(axis=0)
     sheet.note("transfer that names an unknown stop, route or trip, dropped", unknown)
@@ -49,33 +42,41 @@ def read_transfers(
         np.minimum(rules.from_trip, rules.to_trip),
         np.minimum(rules.from_stop, rules.to_stop),
     )
-    unusable = ~unknown & ((kind == BAD) | (seconds == BAD) | (needed < 0))
-    sheet.note("transfer without two ends, a type of 0 to 5 and a readable time, dropped", unusable)
+    unusable = ~unknown & ((kind == BAD) | (needed < 0))
+    sheet.note("transfer without two ends and a type of 0 to 5, dropped", unusable)
     good = ~(unknown | unusable)
-
-    def pairs(wanted: int) -> set[tuple[int, int]]:
-        rows = good & (kind == wanted)
-        return set(zip(rules.from_trip[rows].tolist(), rules.to_trip[rows].tolist(), strict=True))
-
-    linked = pairs(_SEATED) | (
-        set() if blocks is None else _block_pairs(blocks, stops, trips, calls)
-    )
-    from_trip, to_trip = np.array(sorted(linked - pairs(_NOT_SEATED))).reshape(-1, 2).T
-    return rules.take(good & ~about_seats), Links.of(from_trip=from_trip, to_trip=to_trip)
+    pairs = list(zip(rules.from_trip.tolist(), rules.to_trip.tolist(), strict=True))
+    barred = {pairs[row] for row in np.flatnonzero(good & (kind == _NOT_SEATED)).tolist()}
+    seated = [
+        r for r in np.flatnonzero(good & (kind == _SEATED)).tolist() if pairs[r] not in barred
+    ]
+    return rules.take(good & ~about_seats), _links(sheet, rules, seated, stops, calls), barred
 
 
-def _block_pairs(blocks: Array, stops: Stops, trips: Trips, calls: Calls) -> set[tuple[int, int]]:
-    """Trips of one block and service that follow each other at the same stop or station."""
-    first = firsts(calls.trip, len(trips))
-    station = np.where(stops.parent >= 0, stops.parent, np.arange(len(stops)))[calls.stop]
-    duties = defaultdict(list)
-    for trip in np.flatnonzero((blocks != "") & (np.diff(first) > 0)).tolist():
-        duties[blocks[trip], trips.service[trip]].append(trip)
-    pairs = set()
-    for duty in duties.values():
-        duty.sort(key=lambda trip: calls.departure[first[trip]])
-        for before, after in pairwise(duty):
-            end, start = first[before + 1] - 1, first[after]
-            if station[end] == station[start] and calls.arrival[end] <= calls.departure[start]:
-                pairs.add((before, after))
-    return pairs
+def _links(sheet: Sheet, rules: Transfers, rows: list[int], stops: Stops, calls: Calls) -> Links:
+    """A train may split or join on the way, at the stops that the row names."""
+    station = np.where(stops.parent >= 0, stops.parent, np.arange(len(stops)))
+    astray = set()
+
+    def visits(row: int, trip: int, stop: int, arriving: bool) -> list[int]:
+        first, end = calls.trip.searchsorted(np.array([trip, trip + 1], np.int32)).tolist()
+        span = np.arange(first + arriving, end - (not arriving))
+        found = span[calls.stop[span] == stop]
+        found = found if len(found) else span[station[calls.stop[span]] == station[stop]]
+        if stop >= 0 and not len(found):
+            astray.add(row)
+        return found.tolist() if stop >= 0 and len(found) else [-1]
+
+    links = {
+        (
+            rules.from_trip.item(row),
+            rules.to_trip.item(row),
+            visits(row, rules.from_trip.item(row), rules.from_stop.item(row), True)[-1],
+            visits(row, rules.to_trip.item(row), rules.to_stop.item(row), False)[0],
+        )
+        for row in rows
+    }
+    what = "seated transfer at a stop that its trip does not serve, moved to the trip's end"
+    sheet.note(what, np.array(sorted(astray), int))
+    from_trip, to_trip, from_call, to_call = np.array(sorted(links)).reshape(-1, 4).T
+    return Links.of(from_trip=from_trip, to_trip=to_trip, from_call=from_call, to_call=to_call)

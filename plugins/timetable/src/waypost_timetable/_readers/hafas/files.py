@@ -17,7 +17,12 @@ _NAMES = {
     "change times": "umsteigb",
     "footpaths": "metabhf(_zusatz)?",
     "through trains": "durchbi",
-    "unread rules": "minct|umsteigl|umsteigv|umsteigz|vereinig(_vt)?",
+    "change times of trains": "umsteigz",
+    "places to change": "kminfo",
+    "lines": "linie",
+    "classes": "zugart(_int)?",
+    "zones": "zeitvs",
+    "unread rules": "minct|umsteigl|umsteigv|vereinig(_vt)?",
 }
 
 

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator
-from itertools import groupby, product
+from itertools import groupby
 from typing import Any
 
 import numpy as np
-from attrs import asdict, frozen
+from attrs import asdict
 
 from waypost import InputError
 from waypost.plugin import LoadReport, Source
@@ -18,38 +17,19 @@ from waypost_timetable._data.feed import (
     Calls,
     Feed,
     Frequencies,
-    Links,
     Routes,
     Stops,
-    Transfers,
     Trips,
 )
 from waypost_timetable._readers.finish import finish
+from waypost_timetable._readers.hafas.changes import ChangeReader
 from waypost_timetable._readers.hafas.days import TrafficDays
 from waypost_timetable._readers.hafas.files import HafasFiles
-from waypost_timetable._readers.hafas.trains import Halt, Train, read_trains
+from waypost_timetable._readers.hafas.lines import Lines
+from waypost_timetable._readers.hafas.trains import Train, Variant, read_trains
+from waypost_timetable._readers.hafas.zones import Zones
 from waypost_timetable._readers.repair import repair_times
 from waypost_timetable._timetable import Timetable
-
-_EVERY_STATION = "9999999"
-_CATEGORIES = {
-    "bus": "bus nfb b exb ev",
-    "tram": "str t nft tra",
-    "metro": "u m",
-    "ferry": "bat fae sch",
-    "funicular": "fun",
-    "cable": "lb gb pb sl",
-}
-_MODES = {category: mode for mode, listed in _CATEGORIES.items() for category in listed.split()}
-
-
-@frozen
-class _Variant:
-    """The part of a train's route that runs on some days."""
-
-    train: Train
-    halts: list[Halt]
-    days: int
 
 
 def read(
@@ -64,8 +44,9 @@ def read(
         raise InputError(f"{timezone!r} is not a time zone. Give a name like Europe/Zurich.")
     files = HafasFiles(source, report)
     days = TrafficDays(files, first_date)
-    variants = _read_variants(files, days)
-    feed, usual_change = _read_feed(files, variants, days, timezone if days.first else "+00:00")
+    zone = timezone if days.first else "+00:00"
+    zones = Zones(files, days, zone)
+    feed, usual_change = _read_feed(files, _read_variants(files, days, zones), days, zones, zone)
     if usual_change is not None:
         options.setdefault("change_time", usual_change)
     unread = [place for place, _ in files.lines("unread rules")]
@@ -73,11 +54,12 @@ def read(
     return finish(feed, source.name, usual_day=None if days.first else NOMINAL_DAY, **options)
 
 
-def _read_variants(files: HafasFiles, days: TrafficDays) -> list[_Variant]:
+def _read_variants(files: HafasFiles, days: TrafficDays, zones: Zones) -> list[Variant]:
     variants = [
-        variant
+        Variant(train, *converted)
         for train in read_trains(files)
         for variant in _split_by_days(train, days, files.report)
+        for converted in zones.converted(variant.halts, variant.days)
     ]
     if not variants:
         raise InputError(
@@ -87,28 +69,34 @@ def _read_variants(files: HafasFiles, days: TrafficDays) -> list[_Variant]:
 
 
 def _read_feed(
-    files: HafasFiles, variants: list[_Variant], days: TrafficDays, zone: str
+    files: HafasFiles, variants: list[Variant], days: TrafficDays, zones: Zones, zone: str
 ) -> tuple[Feed, int | None]:
     """Also the change time wherever no rule gives one."""
     stops = _read_stops(files, variants)
+    if days.first:
+        stops.zone[:] = [zones.zone_of(station) for station in stops.id]
     numbers = {station: number for number, station in enumerate(stops.id)}
-    rules, usual_change = _read_rules(files, numbers)
-    routes, trips = _routes_and_trips(variants, days)
-    links = _read_links(files, variants, days)
+    calls = _repaired(_calls(variants, numbers), stops, variants, files.report)
+    changes = ChangeReader(files, numbers, variants, calls, days)
+    members = changes.members()
+    stops.kind[members.group] = 1
+    routes, trips = _routes_and_trips(variants, days, Lines(files))
+    links = changes.links()
     feed = Feed(
         stops=stops,
         routes=routes,
         trips=trips,
-        calls=_repaired(_calls(variants, numbers), stops, variants, files.report),
+        calls=calls,
         frequencies=_frequencies(variants),
-        transfers=rules,
+        transfers=changes.rules(set(members.group.tolist())),
         links=links,
+        members=members,
         **days.tables(zone),
     )
-    return feed, usual_change
+    return feed, changes.usual_change
 
 
-def _split_by_days(train: Train, days: TrafficDays, report: LoadReport) -> Iterator[_Variant]:
+def _split_by_days(train: Train, days: TrafficDays, report: LoadReport) -> Iterator[Variant]:
     hop_days = [0] * (len(train.halts) - 1)
     try:
         for first, last, field in train.stretches():
@@ -129,10 +117,10 @@ def _split_by_days(train: Train, days: TrafficDays, report: LoadReport) -> Itera
         for runs, part in groupby(range(len(hop_days)), lambda hop: bool(hop_days[hop] & group)):  # noqa: B023
             if runs:
                 hops = list(part)
-                yield _Variant(train, train.halts[hops[0] : hops[-1] + 2], group)
+                yield Variant(train, train.halts[hops[0] : hops[-1] + 2], group)
 
 
-def _read_stops(files: HafasFiles, variants: list[_Variant]) -> Stops:
+def _read_stops(files: HafasFiles, variants: list[Variant]) -> Stops:
     names = {halt.station: halt.name for variant in variants for halt in variant.halts}
     for _, row in files.rows("stations", r"(\d{7}).{5}([^$%]+)"):
         names[row[1]] = re.sub(r"<\w+>", "", row[2]).strip()
@@ -147,42 +135,22 @@ def _read_stops(files: HafasFiles, variants: list[_Variant]) -> Stops:
     return Stops.of(id=list(names), name=list(names.values()), lat=lats, lon=lons)
 
 
-def _read_rules(files: HafasFiles, numbers: dict[str, int]) -> tuple[Transfers, int | None]:
-    """The rules for single stations and footpaths, and the change time everywhere else."""
-    seconds = {}
-    for place, row in files.rows("change times", r"(\d{7}) +(\d{1,3}) +(\d{1,3})\b"):
-        seconds[row[1], row[1]] = 60 * int(row[3])
-        if int(row[2]) != int(row[3]):
-            files.report.add(
-                "change time between intercity trains, read as the general one", [place]
-            )
-    # A line with a colon groups stations for searching by name, and is no footpath.
-    for _, row in files.rows("footpaths", r"(\d{7})(?::| +(\d{7}) +(\d{1,3})(?:S(\d\d))?\b)"):
-        if row[2]:
-            seconds[row[1], row[2]] = 60 * int(row[3]) + int(row[4] or 0)
-    rows = [
-        {"from_stop": numbers[start], "to_stop": numbers[end], "seconds": time}
-        for (start, end), time in seconds.items()
-        if start in numbers and end in numbers
-    ]
-    return Transfers.from_rows(rows), seconds.get((_EVERY_STATION, _EVERY_STATION))
-
-
-def _routes_and_trips(variants: list[_Variant], days: TrafficDays) -> tuple[Routes, Trips]:
+def _routes_and_trips(
+    variants: list[Variant], days: TrafficDays, lines: Lines
+) -> tuple[Routes, Trips]:
     routes: dict[tuple[str, str], int] = {}
     trips = []
     for variant in variants:
         train = variant.train
-        name = f"{train.category} {train.line or train.number.lstrip('0')}".strip()
-        route = routes.setdefault((name, train.category.lower()), len(routes))
+        route = routes.setdefault((lines.name(train), lines.mode(train)), len(routes))
         service = days.service(variant.days)
         trips.append({"id": f"{train.number}/{train.operator}", "route": route, "service": service})
     names = [name for name, _ in routes]
-    modes = [_MODES.get(category, "rail") for _, category in routes]
+    modes = [mode for _, mode in routes]
     return Routes.of(id=names, name=names, mode=modes), Trips.from_rows(trips)
 
 
-def _calls(variants: list[_Variant], numbers: dict[str, int]) -> Calls:
+def _calls(variants: list[Variant], numbers: dict[str, int]) -> Calls:
     rows = [
         {**asdict(halt), "trip": trip, "stop": numbers[halt.station], "sequence": sequence}
         for trip, variant in enumerate(variants)
@@ -191,14 +159,14 @@ def _calls(variants: list[_Variant], numbers: dict[str, int]) -> Calls:
     return Calls.from_rows(rows)
 
 
-def _repaired(calls: Calls, stops: Stops, variants: list[_Variant], report: LoadReport) -> Calls:
+def _repaired(calls: Calls, stops: Stops, variants: list[Variant], report: LoadReport) -> Calls:
     def note(what: str, rows: Any) -> None:
         report.add(what, (variants[trip].train.place for trip in calls.trip[rows]), len(rows))
 
     return repair_times(calls, stops, note)
 
 
-def _frequencies(variants: list[_Variant]) -> Frequencies:
+def _frequencies(variants: list[Variant]) -> Frequencies:
     rows = []
     for trip, variant in enumerate(variants):
         train, start = variant.train, variant.halts[0].departure
@@ -206,25 +174,3 @@ def _frequencies(variants: list[_Variant]) -> Frequencies:
             end = start + train.repeats * train.headway + 1
             rows.append({"trip": trip, "start": start, "end": end, "headway": train.headway})
     return Frequencies.from_rows(rows)
-
-
-def _read_links(files: HafasFiles, variants: list[_Variant], days: TrafficDays) -> Links:
-    ending, starting = defaultdict(list), defaultdict(list)
-    for trip, variant in enumerate(variants):
-        train = variant.train.number, variant.train.operator
-        ending[*train, variant.halts[-1].station].append(trip)
-        starting[*train, variant.halts[0].station].append(trip)
-    rows = []
-    for place, row in files.rows(
-        "through trains", r"(\d+) (\S{6}) (\d{7}) (\d+) (\S{6}) ?(\d{6})? *(\d{7})?"
-    ):
-        try:
-            service = days.service(days.of(row[6] or ""))
-        except KeyError:
-            files.report.add("through train with an unknown bit field, dropped", [place])
-            continue
-        pairs = product(ending[row[1], row[2], row[3]], starting[row[4], row[5], row[7] or row[3]])
-        rows += [
-            {"from_trip": before, "to_trip": after, "service": service} for before, after in pairs
-        ]
-    return Links.from_rows(rows)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from attrs import define, field
+from attrs import define, field, frozen
 
 from waypost_timetable._readers.hafas.files import HafasFiles
 
@@ -52,6 +52,15 @@ class Train:
             times = [halt.departure if leaving else halt.arrival for halt in self.halts]
             visits = [i for i in visits if times[i] == _seconds(which)]
         return min(visits) if leaving else max(visits)
+
+
+@frozen
+class Variant:
+    """The part of a train's route that runs on some days."""
+
+    train: Train
+    halts: list[Halt]
+    days: int
 
 
 def _seconds(text: str) -> int:

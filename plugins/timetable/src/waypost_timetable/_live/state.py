@@ -1,0 +1,120 @@
+"""All that is known to differ from the plan, by who said it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from attrs import asdict, field, frozen
+
+from waypost_timetable._live.delays import Expected, Live
+from waypost_timetable._results.alert import Alert
+
+
+class Sender(NamedTuple):
+    """The feed that a message is about, and the name that the user gave to its source."""
+
+    feed: str
+    source: str
+
+
+@frozen(kw_only=True)
+class OwnTrip:
+    """A run that no planned trip describes. Its times count from the start of its service day."""
+
+    id: str
+    # The planned trip whose place or pattern it takes, or -1.
+    like: int
+    # Whether it has that trip's calls one for one, and so its rules of changing.
+    stands_in: bool = False
+    # A position among the routes, or the id of a new one.
+    route: int | str
+    headsign: str = ""
+    stops: list[int]
+    planned: list[int]
+    # By the position of a call: what differs from that trip's, or from a plain one.
+    pickups: list[tuple[int, int]] = field(factory=list)
+    drop_offs: list[tuple[int, int]] = field(factory=list)
+    headsigns: list[tuple[int, str]] = field(factory=list)
+
+
+class Update(NamedTuple):
+    """`expected` is None for a cancelled run. With `own`, it is in that trip's terms."""
+
+    sender: Sender
+    expected: Expected | None
+    own: OwnTrip | None = None
+
+
+class Selector(NamedTuple):
+    """What an alert names. None stands for any. If it names whole routes, their new trips count too."""
+
+    trips: list[int] | None
+    stops: list[int] | None
+    day: int | None
+    shift: int | None
+    routes: list[int] | None = None
+
+
+@frozen(kw_only=True)
+class Notice:
+    """An alert, with the Unix times from which and until which it holds."""
+
+    sender: Sender
+    alert: Alert
+    periods: list[tuple[int, int]]
+    selectors: list[Selector]
+
+
+# A planned run's key, or for an added one (its id, its service day, its start).
+UpdateKey = tuple[int | str, int, int]
+
+
+@frozen(eq=False)
+class LiveState:
+    updates: dict[UpdateKey, Update] = field(factory=dict)
+    # By sender and entity id.
+    notices: dict[tuple[str, str, str], Notice] = field(factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.updates or self.notices)
+
+    def planned_runs(self) -> Live:
+        """A planned run whose place is taken by a trip of its own counts as cancelled."""
+        return {
+            (trip, day, shift): None if update.own else update.expected
+            for (trip, day, shift), update in self.updates.items()
+            if isinstance(trip, int)
+        }
+
+    def own_trips(self) -> Iterator[tuple[int, OwnTrip, Update]]:
+        """Each with its service day."""
+        return ((key[1], each.own, each) for key, each in self.updates.items() if each.own)
+
+    def state(self) -> dict[str, Any]:
+        return {
+            "updates": [
+                [key, sender, expected, own and asdict(own)]
+                for key, (sender, expected, own) in self.updates.items()
+            ],
+            "notices": [[key, asdict(notice)] for key, notice in self.notices.items()],
+        }
+
+    @classmethod
+    def from_state(cls, state: dict[str, Any], feed_of_trip: Any) -> LiveState:
+        """Format 1 has only "live", which lists late and cancelled runs."""
+        old = [[run, (feed_of_trip[run[0]], ""), late, None] for run, late in state.get("live", ())]
+        updates = {
+            tuple(key): Update(Sender(*sender), late and Expected(*late), own and OwnTrip(**own))
+            for key, sender, late, own in state.get("updates", old)
+        }
+        notices = {
+            tuple(key): Notice(
+                sender=Sender(*notice["sender"]),
+                alert=Alert(**notice["alert"]),
+                periods=notice["periods"],
+                selectors=[Selector(*each) for each in notice["selectors"]],
+            )
+            for key, notice in state.get("notices", ())
+        }
+        return cls(updates, notices)
