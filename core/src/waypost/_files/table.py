@@ -205,10 +205,11 @@ def _with_stray_quotes(line: str, delimiter: str) -> list[str]:
     """The cells of a line such as `1,"Old "Mill" Lane"`, or none if its quotes are in order."""
     end = re.escape(delimiter)
     closing = rf'" *(?={end}|$)'
-    found = re.findall(
-        rf'(?:^|{end}) *(?:"((?:[^"]|"")*){closing}|"(.*?){closing}|([^{end}]*))', line
-    )
-    if delimiter == " " or not any(stray for _, stray, _ in found):
+    # Inner quotes mostly come in pairs, and a delimiter may follow the second.
+    stray = rf'(?:[^"]*"[^"]*")+?[^"]*(?={closing})|.*?'
+    cell = rf'"((?:[^"]|"")*){closing}|"({stray}){closing}|([^{end}]*)'
+    found = re.findall(rf"(?:^|{end}) *(?:{cell})", line)
+    if delimiter == " " or not any(loose for _, loose, _ in found):
         return []
     return ["".join(parts).replace('""', '"') for parts in found]
 

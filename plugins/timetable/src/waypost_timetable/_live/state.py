@@ -97,7 +97,10 @@ class LiveState:
                 [key, sender, expected, own and asdict(own)]
                 for key, (sender, expected, own) in self.updates.items()
             ],
-            "notices": [[key, asdict(notice)] for key, notice in self.notices.items()],
+            "notices": [
+                [key, {**asdict(notice, recurse=False), "alert": asdict(notice.alert)}]
+                for key, notice in self.notices.items()
+            ],
         }
 
     @classmethod
