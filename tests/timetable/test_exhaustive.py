@@ -1,5 +1,6 @@
 import math
 import tempfile
+import warnings
 from datetime import timedelta
 from pathlib import Path
 
@@ -16,7 +17,8 @@ TIMES = st.integers(0, 20).map(lambda minutes: DAY + 60 * minutes) | st.just(DAY
 
 
 def load(engine, tables, options):
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"[^\n]*\n[^\n]*pathways lead to but not back[^\n]*\Z")
         return engine.load(write_feed(Path(folder), tables), **options)
 
 

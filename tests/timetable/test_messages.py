@@ -176,3 +176,49 @@ def test_journeys_show_the_predicted_departures(engine, shared, feed, name):
     assert checked > 150
     unknown = live.report.counts.get("update for a trip that is not in the timetable, ignored", 0)
     assert len(wrong) <= unknown + 2 * bool(live.report)
+
+
+def test_a_source_that_falls_silent_uncovers_anothers_update(timetable):
+    live = timetable(LINE, LATER).with_updates(message(update(CANCEL)), source="a")
+    live = live.with_updates(message(update({"trip_id": "t1"}, delay=60)), source="b")
+    assert summary(journey(live)) == "t1 A 08:01 D 08:31"
+    assert summary(journey(live.with_updates(message(), source="b"))) == "t2 A 09:00 D 09:30"
+
+
+def test_a_vehicle_that_takes_no_wheelchair(timetable):
+    barred = update({"trip_id": "t1"}, vehicle={"wheelchair_accessible": "WHEELCHAIR_INACCESSIBLE"})
+    router = timetable(LINE, LATER).with_updates(message(barred)).router()
+    found = (router.route("A", "D", depart="2021-05-03T07:55", wheelchair=w) for w in (False, True))
+    assert [each.legs[0].trip for each in found] == ["t1", "t2"]
+
+
+@pytest.mark.parametrize(
+    ("later", "trip"),
+    [
+        (alert("NO_SERVICE", trip={"trip_id": "t1"}), "x"),
+        (update({**CANCEL, "trip_id": "x"}), "t1"),
+    ],
+)
+def test_a_duplicate_is_a_trip_of_its_own(timetable, later, trip):
+    copy = update(
+        {"trip_id": "t1", "schedule_relationship": "DUPLICATED"},
+        trip_properties={"trip_id": "x", "start_date": "20210503", "start_time": "07:56:00"},
+    )
+    assert journey(timetable(LINE).with_updates(message(copy, later))).legs[0].trip == trip
+
+
+@pytest.mark.parametrize(
+    ("given", "problem"),
+    [
+        (message(update(CANCEL), now="08:50"), "almost a day away"),
+        (message(update(CANCEL), update({"trip_id": "t1"}, delay=60)), "second update"),
+        (
+            message(alert("NO_SERVICE", trip={"trip_id": "t1", "start_date": "3.5.21"})),
+            "not in the",
+        ),
+        (message(alert("NO_SERVICE", agency_id="other")), "agency"),
+    ],
+)
+def test_what_is_doubtful_is_reported(timetable, given, problem):
+    with pytest.raises(waypost.InputError, match=problem):
+        timetable(LINE).with_updates(given, strict=True)

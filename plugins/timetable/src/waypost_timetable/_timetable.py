@@ -142,10 +142,10 @@ class Timetable(Network[TimetableRouter]):
         A trip's delay is seconds, or `{stop: seconds}` for delays from those stops on.
         """
         report, feeds = LoadReport(), self._data.feed.trips.feed
-        updates = dict(self._live.updates)
+        live = LiveState(dict(self._live.updates), self._live.notices)
         for run, expected in by_hand(self._data, day, delays or {}, cancel, report).items():
-            updates[run] = Update(Sender(feeds[run[0]], ""), expected)
-        return self._with_live(LiveState(updates, self._live.notices), report, False)
+            live.put(run, Update(Sender(feeds[run[0]], ""), expected))
+        return self._with_live(live, report, False)
 
     def _with_live(self, live: LiveState, report: LoadReport, strict: bool) -> Timetable:
         report.announce("The live update", strict)

@@ -104,7 +104,7 @@ class Trips(Rows):
     wheelchair: Array = _column(np.int8)
     shape: Array = _reference("shapes")
     direction: Array = _column(np.int8, -1)
-    # For a trip that a live message describes: the planned one whose place or pattern it takes.
+    # For a trip that a live message describes: the planned one whose id it has.
     like: Array = _reference("trips")
     feed: Array = _text()
 

@@ -22,6 +22,14 @@ def read_alert(entity: Any, names: Names, sender: Sender, report: LoadReport) ->
         return None
     # Newer messages tell the time of the disruption from that in which to announce it.
     periods = getattr(alert, "impact_period", None) or alert.active_period
+    if any(period.start > LATEST_TIME for period in periods):
+        report.add("alert whose period is not in Unix seconds, ignored", [f"entity {entity.id}"])
+    if any(
+        n.agency_id and n.agency_id not in names.data.feed.routes.agency
+        for n in alert.informed_entity
+    ):
+        what = "alert for an agency that no route names, applied to routes without one"
+        report.add(what, [f"entity {entity.id}"], "" in names.data.feed.routes.agency)
     return Notice(
         sender=sender,
         alert=Alert(
@@ -42,7 +50,8 @@ def read_alert(entity: Any, names: Names, sender: Sender, report: LoadReport) ->
 def _text(translated: Any) -> str:
     """The version without a language, or else the first."""
     texts = sorted(translated.translation, key=lambda each: bool(each.language))
-    return str(texts[0].text) if texts else ""
+    text = texts[0].text if texts else ""
+    return text.decode("cp1252", "replace") if isinstance(text, bytes) else str(text)
 
 
 def _selector(named: Any, names: Names) -> Selector | None:
@@ -63,7 +72,9 @@ def _selector(named: Any, names: Names) -> Selector | None:
         tests.append((feed.routes.kind == named.route_type)[feed.trips.route])
     if named.HasField("direction_id"):
         tests.append(feed.trips.direction == named.direction_id)
-    if named.HasField("trip"):
+    if has_trip := named.trip.ByteSize() > 0:
+        if named.trip.start_date and not day_of(named.trip.start_date):
+            return None
         starts = names.starts(named.trip) if named.trip.start_time else None
         trips = names.trips(named.trip) if starts is None else [trip for trip, _ in starts]
         tests.append(np.isin(np.arange(len(feed.trips)), trips))
@@ -71,6 +82,6 @@ def _selector(named: Any, names: Names) -> Selector | None:
     if not tests:
         return Selector(None, stops, None, None) if stops else None
     trips = np.flatnonzero(np.all([*tests, feed.trips.feed == names.feed], axis=0)).tolist()
-    whole = not (named.HasField("trip") or named.HasField("direction_id"))
+    whole = not (has_trip or named.HasField("direction_id"))
     routes = np.unique(feed.trips.route[trips]).tolist() if whole else None
     return Selector(trips, stops, day, shift, routes) if trips else None

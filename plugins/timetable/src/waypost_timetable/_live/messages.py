@@ -39,11 +39,21 @@ def read_message(
     names, sender = Names(data, feed), Sender(feed, source)
     state = _what_stays(earlier, message, sender, report)
     trips = TripUpdates(names, sender, message.header.timestamp, day, report)
+    seen = set()
     for entity in message.entity:
-        if entity.HasField("trip_update") and (read := trips.read(entity.trip_update)):
-            state.updates[read[0]] = read[1]
+        is_update = entity.HasField("trip_update") and not _ends_an_added_trip(
+            state, entity, sender
+        )
+        if is_update and (read := trips.read(entity.trip_update)):
+            run, update = read
+            if run in seen and isinstance(run[0], int):
+                report.add(
+                    "second update for one run, which replaces the first", [f"entity {entity.id}"]
+                )
+            seen.add(run)
+            state.put(run, update)
             if entity.is_deleted:
-                del state.updates[read[0]]
+                del state.updates[run, source]
         if entity.is_deleted:
             had = state.notices.pop((*sender, entity.id), None)
             if not (had or entity.HasField("trip_update")):
@@ -54,6 +64,21 @@ def read_message(
             if entity.HasField(name):
                 report.add(what, [f"entity {entity.id}"])
     return state
+
+
+def _ends_an_added_trip(state: LiveState, entity: Any, sender: Sender) -> bool:
+    """Removes a trip that only earlier updates know, if this one cancels or deletes it."""
+    named = entity.trip_update.trip
+    if not (entity.is_deleted or named.schedule_relationship in (named.CANCELED, named.DELETED)):
+        return False
+    keys = [
+        key
+        for key, each in state.updates.items()
+        if each.sender == sender and each.own and each.own.id == named.trip_id and each.own.is_new
+    ]
+    for key in keys:
+        del state.updates[key]
+    return bool(keys)
 
 
 def _parsed(given: Any) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from datetime import date
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -23,8 +24,11 @@ class Names:
     def __init__(self, data: TimetableData, feed: str) -> None:
         self.data, self.feed = data, feed
         self._running: dict[int, Array] = {}
+        # A message names the same few things again and again.
+        self.stop = cache(self._stop)
+        self._times = cache(self._times_of)
 
-    def stop(self, id_: str) -> int | None:
+    def _stop(self, id_: str) -> int | None:
         found = self.data.finder.stop_ids.in_feed(id_, self.feed)
         return found[0] if found else None
 
@@ -53,8 +57,14 @@ class Names:
             found += [(trip, shift) for shift in shifts]
         return found
 
+    def _times_of(self, trip: int) -> tuple[int, int, str]:
+        """Its first departure, its last arrival, and their zone."""
+        calls, (first, end) = self.data.feed.calls, self.data.first_call[trip : trip + 2].tolist()
+        zone = self.data.service_zone(trip, self.feed)
+        return calls.departure.item(first), calls.arrival.item(end - 1), zone
+
     def first_departure(self, trip: int) -> int:
-        return int(self.data.feed.calls.departure.item(self.data.first_call.item(trip)))
+        return self._times(trip)[0]
 
     def runs_on(self, trip: int, day: int) -> bool:
         if day not in self._running:
@@ -74,9 +84,9 @@ class Names:
 
     def lead(self, run: RunKey, moment: int) -> int:
         """The seconds until a run starts, or less than 0 since it ended; 0 while it is under way."""
-        data, time = self.data, moment - self.zero(run)
-        end = data.feed.calls.arrival.item(data.first_call.item(run[0] + 1) - 1)
-        return int(max(self.first_departure(run[0]) - time, 0) or min(end - time, 0))
+        start, end, zone = self._times(run[0])
+        time = moment - day_start(run[1], zone) - run[2]
+        return start - time if time < start else end - time if time > end else 0
 
     def is_to_come(self, run: RunKey, now: int, delay: int) -> bool:
         return -max(delay, 0) - _JUST_ENDED <= self.lead(run, now) < DAY

@@ -56,16 +56,17 @@ class _Builder:
         number, first = len(trips) + len(self._trips), len(feed.calls) + len(self._calls)
         zone = self._plan.service_zone(like, feed_name)
         same_calls = like >= 0 and own.stands_in
+        wheelchair = trips.wheelchair[like] if like >= 0 else 0
         self._trips.append(
             {
                 "id": own.id,
                 "route": self._route(own, feed_name),
                 "service": self._zones.setdefault(zone, len(feed.services) + len(self._zones)),
                 "headsign": own.headsign or (trips.headsign[like] if same_calls else ""),
-                "wheelchair": trips.wheelchair[like] if like >= 0 else 0,
+                "wheelchair": wheelchair if own.wheelchair is None else own.wheelchair,
                 "shape": trips.shape[like] if same_calls else -1,
                 "direction": trips.direction[like] if like >= 0 else -1,
-                "like": like,
+                "like": like if like >= 0 and own.id == trips.id[like] else -1,
                 "feed": feed_name,
             }
         )

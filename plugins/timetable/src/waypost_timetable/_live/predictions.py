@@ -6,7 +6,7 @@ Times are listed as arrival and departure for each call in turn, so an even posi
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Container
+from collections.abc import Collection
 from itertools import accumulate, pairwise
 
 
@@ -24,7 +24,7 @@ def longest_rising(predicted: dict[int, int]) -> dict[int, int]:
 
 
 def filled_in(
-    planned: list[int], predicted: dict[int, int], delay: int, no_data: Container[int]
+    planned: list[int], predicted: dict[int, int], delay: int, no_data: Collection[int]
 ) -> list[int]:
     """`predicted` has rising times by position. They stand, and the others give way to them.
 
@@ -34,7 +34,7 @@ def filled_in(
     for at, time in enumerate(planned):
         if at in predicted:
             delay = predicted[at] - time
-        elif at >> 1 in no_data:
+        elif no_data and at >> 1 in no_data:
             # Back to the plan, unless the vehicle cannot be there by then.
             delay = (
                 delay if at and (at & 1 or time <= times[-1]) and times[-1] > planned[at - 1] else 0
@@ -43,6 +43,8 @@ def filled_in(
             delay = max(delay, predicted[at + 1] - planned[at + 1])
         times.append(time + delay)
     for start, end in pairwise([-1, *predicted]):
+        if end - start == 1:
+            continue
         # The last ride before a prediction ends at this position, and must take some time.
         arrival = end & ~1
         is_instant = arrival > max(start + 1, 0) and times[arrival - 1] >= min(
@@ -50,7 +52,7 @@ def filled_in(
         )
         if is_instant:
             _fit_between(times, planned, start, end)
-        elif end - start > 1 and times[arrival] > times[end]:
+        elif times[arrival] > times[end]:
             times[arrival] = times[end]
     return times
 

@@ -27,9 +27,12 @@ class OwnTrip:
     like: int
     # Whether it has that trip's calls one for one, and so its rules of changing.
     stands_in: bool = False
+    # Whether the plan lacks its id.
+    is_new: bool = False
     # A position among the routes, or the id of a new one.
     route: int | str
     headsign: str = ""
+    wheelchair: int | None = None
     stops: list[int]
     planned: list[int]
     # By the position of a call: what differs from that trip's, or from a plain one.
@@ -72,30 +75,38 @@ UpdateKey = tuple[int | str, int, int]
 
 @frozen(eq=False)
 class LiveState:
-    updates: dict[UpdateKey, Update] = field(factory=dict)
+    # By run and source. Where several sources speak of one run, the latest holds.
+    updates: dict[tuple[UpdateKey, str], Update] = field(factory=dict)
     # By sender and entity id.
     notices: dict[tuple[str, str, str], Notice] = field(factory=dict)
 
     def __bool__(self) -> bool:
         return bool(self.updates or self.notices)
 
+    def put(self, run: UpdateKey, update: Update) -> None:
+        self.updates.pop((run, update.sender.source), None)
+        self.updates[run, update.sender.source] = update
+
+    def _latest(self) -> dict[UpdateKey, Update]:
+        return {run: update for (run, _), update in self.updates.items()}
+
     def planned_runs(self) -> Live:
         """A planned run whose place is taken by a trip of its own counts as cancelled."""
         return {
             (trip, day, shift): None if update.own else update.expected
-            for (trip, day, shift), update in self.updates.items()
+            for (trip, day, shift), update in self._latest().items()
             if isinstance(trip, int)
         }
 
     def own_trips(self) -> Iterator[tuple[int, OwnTrip, Update]]:
         """Each with its service day."""
-        return ((key[1], each.own, each) for key, each in self.updates.items() if each.own)
+        return ((key[1], each.own, each) for key, each in self._latest().items() if each.own)
 
     def state(self) -> dict[str, Any]:
         return {
             "updates": [
                 [key, sender, expected, own and asdict(own)]
-                for key, (sender, expected, own) in self.updates.items()
+                for (key, _), (sender, expected, own) in self.updates.items()
             ],
             "notices": [
                 [key, {**asdict(notice, recurse=False), "alert": asdict(notice.alert)}]
@@ -108,7 +119,9 @@ class LiveState:
         """Format 1 has only "live", which lists late and cancelled runs."""
         old = [[run, (feed_of_trip[run[0]], ""), late, None] for run, late in state.get("live", ())]
         updates = {
-            tuple(key): Update(Sender(*sender), late and Expected(*late), own and OwnTrip(**own))
+            (tuple(key), sender[1]): Update(
+                Sender(*sender), late and Expected(*late), own and OwnTrip(**own)
+            )
             for key, sender, late, own in state.get("updates", old)
         }
         notices = {

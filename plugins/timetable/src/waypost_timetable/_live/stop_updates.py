@@ -46,24 +46,25 @@ class StopUpdates:
         # (update, its stop, the call by its sequence, the call by its stop)
         found: list[tuple[Any, int | None, int | None, int | None]] = []
         after = 0
+        stop_of, stops = self._names.stop, self.stops
         for each in self._update.stop_time_update:
-            numbered = (
-                by_sequence.get(each.stop_sequence) if each.HasField("stop_sequence") else None
-            )
-            stop = self._names.stop(each.stop_id) if each.stop_id else None
-            named = numbered
-            if stop is not None and (numbered is None or self.stops[numbered] != stop):
+            sequence, id_ = each.stop_sequence, each.stop_id
+            has_sequence = sequence or each.HasField("stop_sequence")
+            numbered = named = by_sequence.get(sequence) if has_sequence else None
+            stop = stop_of(id_) if id_ else None
+            if stop is not None and (numbered is None or stops[numbered] != stop):
                 named = self._visit(each, stop, numbered, after)
             found.append((each, stop, numbered, named))
             after = after if named is None else named + 1
-        trust_ids = self._ids_fit_better([(e, a, b) for e, _, a, b in found if a != b])
+        disputed = [(each, a, b) for each, _, a, b in found if a != b]
+        trust_ids = bool(disputed) and self._ids_fit_better(disputed)
         for each, stop, numbered, named in found:
             call = named if numbered is None or (trust_ids and named is not None) else numbered
             if call is None or (named is None and trust_ids):
                 self._note("stop update that matches no stop of its trip, ignored")
                 continue
             self.matched[call] = each
-            if call == named and stop is not None:
+            if call == named and stop is not None and stop != stops[call]:
                 self._move(call, stop)
             if each.HasField("stop_time_properties"):
                 self._read_properties(call, each.stop_time_properties)
@@ -73,6 +74,8 @@ class StopUpdates:
         stations = self._names.data.stations
         if numbered is not None and stations[self.stops[numbered]] == stations[stop]:
             return numbered
+        if self.stops.count(stop) == 1:
+            return self.stops.index(stop)
         visits = [call for call, own in enumerate(self.stops) if own == stop]
         visits = visits or [
             c for c, own in enumerate(self.stops) if stations[own] == stations[stop]
@@ -147,13 +150,16 @@ class StopUpdates:
                 no_data.add(call)
             else:
                 for at, event in (2 * call, each.arrival), (2 * call + 1, each.departure):
-                    if not (event.time or event.HasField("delay")):
+                    if time := event.time:
+                        time -= zero
+                    elif event.HasField("delay"):
+                        time = planned[at] + event.delay
+                    else:
                         continue
-                    time = event.time - zero if event.time else planned[at] + event.delay
-                    if abs(time - planned[at]) > MOST_DELAY:
+                    if -MOST_DELAY <= time - planned[at] <= MOST_DELAY:
+                        predicted[at] = time
+                    else:
                         self._note("time more than a day from the plan, ignored")
-                        continue
-                    predicted[at] = time
         if len(rising := longest_rising(predicted)) < len(predicted):
             self._note("predicted times that run backward, ignored", len(predicted) - len(rising))
         if abs(delay := self._update.delay) > MOST_DELAY:

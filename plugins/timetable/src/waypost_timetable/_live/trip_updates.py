@@ -8,6 +8,7 @@ from google.transit import gtfs_realtime_pb2 as realtime
 
 from waypost.plugin import LoadReport
 from waypost_timetable._data.clock import DAY, local_time, seconds_of
+from waypost_timetable._data.feed import NOT_ACCESSIBLE
 from waypost_timetable._live.delays import Expected, RunKey
 from waypost_timetable._live.names import LATEST_TIME, Names, day_of
 from waypost_timetable._live.state import OwnTrip, Sender, Update, UpdateKey
@@ -15,6 +16,9 @@ from waypost_timetable._live.stop_updates import StopUpdates
 
 _TRIP = realtime.TripDescriptor
 _GONE = _TRIP.CANCELED, _TRIP.DELETED
+_FAR_AHEAD = 18 * 3600
+# From a vehicle's wheelchair_accessible to a trip's.
+_WHEELCHAIR = {1: 0, 2: 1, 3: NOT_ACCESSIBLE}
 _NO_RUN = "update that names no one run on one service day, ignored"
 
 
@@ -113,6 +117,8 @@ class TripUpdates:
         best = min(planned, key=lambda run: abs(names.lead(run, predicted or now)))
         if not update.trip.trip_id and sum(run[1] == best[1] for run in planned) > 1:
             raise _Unusable(_NO_RUN)
+        if not (predicted or start_date or self._day) and names.lead(best, now) > _FAR_AHEAD:
+            self._note("update without a date, applied to a run that is almost a day away")
         return best
 
     def _changed(self, update: Any, run: RunKey, id_: str, is_extra: bool) -> Update:
@@ -125,14 +131,19 @@ class TripUpdates:
             first = min((call for call in stops.matched if call not in skipped), default=0)
             skipped = sorted({*skipped, *range(first)})
         headsign = update.trip_properties.trip_headsign
+        wheelchair = _WHEELCHAIR.get(update.vehicle.wheelchair_accessible)
+        is_barred = self._trips.wheelchair.item(trip) == NOT_ACCESSIBLE
+        is_extra |= wheelchair is not None and (wheelchair == NOT_ACCESSIBLE) != is_barred
         if not (is_extra or headsign or stops.has_moved or any(stops.changes.values())):
             return Update(self._sender, Expected(times, skipped))
         own = OwnTrip(
             id=id_ or self._trips.id[trip],
             like=trip,
             stands_in=True,
+            is_new=id_ not in ("", self._trips.id[trip]),
             route=self._trips.route.item(trip),
             headsign=headsign,
+            wheelchair=wheelchair,
             stops=stops.stops,
             planned=[time + shift for time in stops.planned],
             **stops.changes,
@@ -173,8 +184,10 @@ class TripUpdates:
         own = OwnTrip(
             id=id_,
             like=like,
+            is_new=like < 0,
             route=routes[0] if routes else self._trips.route.item(like) if like >= 0 else route_id,
             headsign=update.trip_properties.trip_headsign,
+            wheelchair=_WHEELCHAIR.get(update.vehicle.wheelchair_accessible),
             stops=stops.stops,
             planned=stops.planned,
             **stops.changes,

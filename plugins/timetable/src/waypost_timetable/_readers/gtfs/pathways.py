@@ -55,6 +55,11 @@ def read_passages(files: GtfsFiles, stops: Stops, level_ids: Array, walk_speed: 
         _between_platforms(stops, _ways(start[kept], end[kept], seconds[kept], both_ways[kept]))
         for kept in (np.ones(len(sheet), bool), ~barred)
     )
+    one_way = sorted({end for start, end in walking if (end, start) not in walking})
+    what = "platform that pathways lead to but not back from, so the way back is a straight line"
+    files.report.add(
+        what, (f"{sheet.name}, stop {stops.id[stop]}" for stop in one_way), len(one_way)
+    )
     return Passages.from_rows(
         [
             {
