@@ -202,3 +202,11 @@ def test_preparation_reports_progress_and_can_be_cancelled(timetable):
 def test_a_time_limit_binds_the_making_of_a_router(engine, strategy):
     with pytest.raises(waypost.QueryStopped, match="out of time"):
         engine.from_arrays([0, 1], [1, 2], [1, 1]).router(**strategy, timeout=0)
+
+
+def test_a_pathway_of_infinite_length_is_estimated(timetable):
+    way = {"from_stop_id": "P", "to_stop_id": "Q", "pathway_mode": 1, "is_bidirectional": 1}
+    stops = [{"stop_id": id_, "stop_lat": 52} for id_ in "PQ"]
+    network = timetable(ONE, OTHER, stops=stops, pathways=[{**way, "length": "inf"}])
+    assert network.router().route("A", "D", depart=MONDAY).cost == 2100
+    assert "estimated" in str(network.report)

@@ -6,6 +6,7 @@ once, however many rows hold it.
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from pathlib import PurePosixPath
@@ -57,9 +58,10 @@ class Column:
 
 def _float(text: str) -> float:
     try:
-        return float(text.replace(",", "."))
+        number = float(text.replace(",", "."))
     except ValueError:
         return np.nan
+    return number if math.isfinite(number) else np.nan
 
 
 @frozen(eq=False)
