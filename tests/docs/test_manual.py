@@ -66,6 +66,12 @@ def test_links(page):
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
+@pytest.mark.parametrize("module", PUBLIC)
+def test_every_public_name_can_be_imported(module):
+    package = importlib.import_module(module)
+    assert [name for name in package.__all__ if not hasattr(package, name)] == []
+
+
 def test_every_public_name_and_strategy_is_described(engine):
     manual = "".join(page.read_text("utf-8") for page in PAGES)
     names = [name for module in PUBLIC for name in importlib.import_module(module).__all__]

@@ -32,6 +32,7 @@ __getattr__ = lazy_names(
     [
         "_rules.profiles",
         "_search.routes",
+        "_search.tree",
         "_analysis.coverage",
         "_network",
         "_loading",

@@ -48,6 +48,7 @@ __getattr__ = lazy_names(
         "_results.alert",
         "_results.leg",
         "_results.journey",
+        "_results.tree",
         "_timetable",
         "_loading",
         "_query.schedule",
