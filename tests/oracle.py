@@ -1,10 +1,13 @@
 """The rules of a journey, applied word for word to GTFS rows. It shares no code with Waypost."""
 
 import math
+import tempfile
+import warnings
 from datetime import UTC, datetime
 from itertools import pairwise, product
+from pathlib import Path
 
-from feeds import WEEK, clock
+from feeds import WEEK, clock, write_feed
 from hypothesis import strategies as st
 
 DAY = 86_400
@@ -99,6 +102,13 @@ def random_feeds(draw):
     }
     options = {"change_time": rng.choice([0, 60, 120]), "walk_radius": rng.choice([0, 400])}
     return tables, {**options, "link_blocks": rng.randint(0, 2) == 2}
+
+
+def load(engine, tables, options):
+    """A one-way pathway is the only repair that a random feed may need."""
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"[^\n]*\n[^\n]*pathways lead to but not back[^\n]*\Z")
+        return engine.load(write_feed(Path(folder), tables), **options)
 
 
 def seconds(text):

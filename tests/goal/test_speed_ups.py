@@ -1,17 +1,14 @@
 """Each technique and combination costs the same as the plain search, or is refused."""
 
 import math
-import tempfile
 from datetime import timedelta
-from pathlib import Path
 
 import numpy as np
 import pytest
-from feeds import write_feed
 from graphs import arc_lists, brute_force, grid, network_of
 from hypothesis import given
 from hypothesis import strategies as st
-from oracle import DAY, FIRST_DAY, Oracle, random_feeds
+from oracle import DAY, FIRST_DAY, Oracle, load, random_feeds
 
 import waypost
 from waypost_sample import TIMETABLE
@@ -90,8 +87,7 @@ def test_plain_graphs(engine, heuristic, graph, prune, seed, queue):
 )
 def test_timetables(engine, model, feed, heuristic, prune, minutes, left_out):
     tables, options = feed
-    with tempfile.TemporaryDirectory() as folder:
-        network = engine.load(write_feed(Path(folder), tables), **options)
+    network = load(engine, tables, options)
     router = network.router(
         model=model, heuristic=heuristic, prune=[] if model == "time-dependent" else prune
     )

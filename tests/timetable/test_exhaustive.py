@@ -1,25 +1,15 @@
 import math
-import tempfile
-import warnings
 from datetime import timedelta
-from pathlib import Path
 
 import pytest
-from feeds import write_feed
 from google.transit import gtfs_realtime_pb2 as realtime
 from hypothesis import given
 from hypothesis import strategies as st
-from oracle import DAY, FIRST_DAY, Oracle, random_feeds
+from oracle import DAY, FIRST_DAY, Oracle, load, random_feeds
 
 import waypost
 
 TIMES = st.integers(0, 20).map(lambda minutes: DAY + 60 * minutes) | st.just(DAY - 600)
-
-
-def load(engine, tables, options):
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", r"[^\n]*\n[^\n]*pathways lead to but not back[^\n]*\Z")
-        return engine.load(write_feed(Path(folder), tables), **options)
 
 
 def assert_exact(router, oracle, time, horizon, **options):
