@@ -203,7 +203,7 @@ class Oracle:
             for earlier, i, onward, j in self.seats
             if earlier == run
             and i > boarded
-            and onward in self.runs
+            and self.runs.get(onward)
             and self.runs[onward][j]["departure"] >= self.runs[run][i]["arrival"]
         }
 
