@@ -10,7 +10,6 @@ import numpy as np
 
 from waypost_timetable._data.clock import DAY, day_start, local_time, seconds_of
 from waypost_timetable._data.derived import TimetableData
-from waypost_timetable._data.feed import Array
 from waypost_timetable._live.delays import RunKey, shifts_of
 
 LATEST_TIME = 200_000_000_000
@@ -23,10 +22,10 @@ class Names:
 
     def __init__(self, data: TimetableData, feed: str) -> None:
         self.data, self.feed = data, feed
-        self._running: dict[int, Array] = {}
         # A message names the same few things again and again.
         self.stop = cache(self._stop)
         self._times = cache(self._times_of)
+        self._services_on = cache(data.services_on)
 
     def _stop(self, id_: str) -> int | None:
         found = self.data.finder.stop_ids.in_feed(id_, self.feed)
@@ -67,9 +66,7 @@ class Names:
         return self._times(trip)[0]
 
     def runs_on(self, trip: int, day: int) -> bool:
-        if day not in self._running:
-            self._running[day] = self.data.services_on(day)
-        return bool(self._running[day][self.data.feed.trips.service.item(trip)])
+        return bool(self._services_on(day)[self.data.feed.trips.service.item(trip)])
 
     def zero(self, run: RunKey) -> int:
         """The Unix time that the trip's own times count from."""

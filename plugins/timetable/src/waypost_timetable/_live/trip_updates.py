@@ -83,6 +83,7 @@ class TripUpdates:
         names, predicted, now = self._names, _first_time(update), update.timestamp or self._now
         start_date = update.trip_properties.start_date if any_day else ""
         start_date = start_date or update.trip.start_date
+        is_dated = bool(start_date or self._day)
         runs = [
             (t, day, shift)
             for day in self._days(start_date, predicted or now)
@@ -90,13 +91,13 @@ class TripUpdates:
         ]
         if predicted:
             near = [run for run in runs if abs(names.lead(run, predicted)) < DAY // 2]
-            if not near and (start_date or self._day):
+            if not near and is_dated:
                 others = [(t, day, s) for day in names.days_around(predicted) for t, s in starts]
                 near = [run for run in others if abs(names.lead(run, predicted)) < DAY // 8]
                 if near and runs:
                     self._note("update whose times are those of another service day, moved there")
-            runs = near if runs and (near or not (start_date or self._day)) else runs
-        elif not (start_date or self._day):
+            runs = near if runs and (near or not is_dated) else runs
+        elif not is_dated:
             delay = max(
                 [
                     update.delay,
@@ -117,7 +118,7 @@ class TripUpdates:
         best = min(planned, key=lambda run: abs(names.lead(run, predicted or now)))
         if not update.trip.trip_id and sum(run[1] == best[1] for run in planned) > 1:
             raise _Unusable(_NO_RUN)
-        if not (predicted or start_date or self._day) and names.lead(best, now) > _FAR_AHEAD:
+        if not (predicted or is_dated) and names.lead(best, now) > _FAR_AHEAD:
             self._note("update without a date, applied to a run that is almost a day away")
         return best
 
