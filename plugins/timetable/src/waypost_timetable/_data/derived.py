@@ -88,6 +88,12 @@ class TimetableData:
             (bookings.text[r] for r in range(first, end) if bookings.to_board[r] == to_board), None
         )
 
+    @cached_property
+    def usable_links(self) -> Links:
+        """Those of which neither trip was dropped."""
+        links, has_calls = self.feed.links, np.diff(self.first_call) > 0
+        return links.take(has_calls[links.from_trip] & has_calls[links.to_trip])
+
     def calls_of_links(self, links: Links) -> tuple[Array, Array]:
         """The call at which the rider arrives in each link, and the one from which they go on."""
         last, first = self.first_call[links.from_trip + 1] - 1, self.first_call[links.to_trip]
@@ -158,9 +164,8 @@ class TimetableData:
 
     @cached_property
     def stations(self) -> list[int]:
-        """Each stop's station, or else the stop itself."""
-        parent = self.feed.stops.parent
-        found: list[int] = np.where(parent >= 0, parent, np.arange(len(parent))).tolist()
+        """`Stops.stations` as a list, which is quicker to look into."""
+        found: list[int] = self.feed.stops.stations().tolist()
         return found
 
     @cached_property

@@ -83,6 +83,10 @@ class Stops(Rows):
     wheelchair: Array = _column(np.int8)
     feed: Array = _text()
 
+    def stations(self) -> Array:
+        """Each stop's station, or else the stop itself."""
+        return np.where(self.parent >= 0, self.parent, np.arange(len(self)))
+
 
 @frozen(eq=False)
 class Routes(Rows):

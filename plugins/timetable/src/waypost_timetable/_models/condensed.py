@@ -94,9 +94,7 @@ def _walks(changes: Changes) -> list[Array]:
 
 
 def _seated(data: TimetableData) -> list[Array]:
-    links, stop, first = data.feed.links, data.feed.calls.stop, data.first_call
-    has_calls = np.diff(first) > 0
-    links = links.take(has_calls[links.from_trip] & has_calls[links.to_trip])
+    links, stop = data.usable_links, data.feed.calls.stop
     return [*(stop[calls] for calls in data.calls_of_links(links)), 0 * links.to_trip]
 
 

@@ -36,8 +36,7 @@ def with_seated_links(schedule: Schedule) -> Schedule:
 
 def _planned_links(data: TimetableData, schedule: Schedule) -> Iterator[tuple[int, int]]:
     """(the connection by which a rider arrives, the one on which they go on)."""
-    feed, has_calls = data.feed, np.diff(data.first_call) > 0
-    links = feed.links.take(has_calls[feed.links.from_trip] & has_calls[feed.links.to_trip])
+    feed, links = data.feed, data.usable_links
     from_calls, to_calls = data.calls_of_links(links)
     arriving, leaving = defaultdict(list), {}
     for connection, call, day, shift in _connections(schedule, from_calls - 1):

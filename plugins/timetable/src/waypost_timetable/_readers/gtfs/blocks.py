@@ -24,7 +24,7 @@ def with_block_links(feed: Feed, blocks: Array, barred: set[tuple[int, int]]) ->
     running, kind_of_day = np.unique(
         [data.services_on(day) for day in days.tolist()], axis=0, return_inverse=True
     )
-    station = np.where(feed.stops.parent >= 0, feed.stops.parent, np.arange(len(feed.stops)))
+    station = feed.stops.stations()
     duties = defaultdict(list)
     for trip in np.flatnonzero((blocks != "") & (np.diff(first) > 0)).tolist():
         duties[blocks[trip]].append(trip)

@@ -55,7 +55,7 @@ def read_transfers(
 
 def _links(sheet: Sheet, rules: Transfers, rows: list[int], stops: Stops, calls: Calls) -> Links:
     """A train may split or join on the way, at the stops that the row names."""
-    station = np.where(stops.parent >= 0, stops.parent, np.arange(len(stops)))
+    station = stops.stations()
     astray = set()
 
     def visits(row: int, trip: int, stop: int, arriving: bool) -> list[int]:
