@@ -14,7 +14,7 @@ from waypost._base.errors import (
     WaypostError,
     WaypostWarning,
 )
-from waypost._base.places import Point
+from waypost._base.places import Places, Point
 from waypost._base.results import Nearby, Result, Route, SearchSpace, Tree
 from waypost._base.stats import Stats
 from waypost._base.version import VERSION
@@ -22,6 +22,7 @@ from waypost._builtin.static import StaticNetwork, StaticTree
 from waypost._compare.comparison import Comparison
 from waypost._compare.race import compare
 from waypost._engine import Engine
+from waypost._files.place_files import read_places
 from waypost._loading import from_arrays, load, load_graph
 from waypost._routing.network import Network
 from waypost._routing.router import Router
@@ -35,6 +36,7 @@ __all__ = [
     "Nearby",
     "Network",
     "NoRoute",
+    "Places",
     "PluginError",
     "Point",
     "QueryStopped",
@@ -54,4 +56,5 @@ __all__ = [
     "from_arrays",
     "load",
     "load_graph",
+    "read_places",
 ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,12 +22,16 @@ def _degrees(value: Any) -> float:
         raise InputError(f"A point takes numbers of degrees, not {value!r}.") from None
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, repr=False)
 class Point:
-    """A WGS 84 position. The names are required, so that the two cannot be swapped unseen."""
+    """A WGS 84 position. The names are required, so that the two cannot be swapped unseen.
+
+    `id` is any label of your own. Results and messages then use it, and it plays no part in `==`.
+    """
 
     lat: float = field(converter=_degrees)
     lon: float = field(converter=_degrees)
+    id: Any = field(default=None, eq=False)
 
     def __attrs_post_init__(self) -> None:
         if not (abs(self.lat) <= 90 and abs(self.lon) <= 180):
@@ -37,7 +41,33 @@ class Point:
             )
 
     def __str__(self) -> str:
+        return self._position() if self.id is None else f"{self.id} ({self._position()})"
+
+    def __repr__(self) -> str:
+        named = "" if self.id is None else f", id={self.id!r}"
+        return f"Point(lat={self.lat!r}, lon={self.lon!r}{named})"
+
+    def _position(self) -> str:
         return f"{round(self.lat, 6)},{round(self.lon, 6)}"
+
+
+class Places(list[Any]):
+    """Places with the rest of their table: `columns` has a value for each, by column name."""
+
+    def __init__(
+        self, places: Iterable[Any] = (), columns: Mapping[str, Sequence[Any]] | None = None
+    ) -> None:
+        super().__init__(places)
+        self.columns: Mapping[str, Sequence[Any]] = columns or {}
+
+    @property
+    def ids(self) -> list[Any]:
+        """Each point's id, and for any other place the place itself."""
+        return [label_of(place) for place in self]
+
+
+def label_of(place: Any) -> Any:
+    return place.id if isinstance(place, Point) and place.id is not None else place
 
 
 def great_circle(

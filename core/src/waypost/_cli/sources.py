@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
@@ -13,33 +12,27 @@ import click
 
 from waypost._base.errors import InputError
 from waypost._base.options import Option
-from waypost._base.places import Point
-from waypost._base.report import LoadReport
+from waypost._base.places import Places, Point
 from waypost._cli import engine_of
 from waypost._cli.output import show_progress
 from waypost._engine import LOAD_OPTIONS, Engine
+from waypost._files.place_files import place_of, read_places
 from waypost._files.source import Source
 from waypost._plugins.formats import recognise
 from waypost._plugins.offers import ROLE_OF_ARGUMENT
 from waypost._plugins.registry import registry_of
 from waypost._routing.router import Router
 
-_POINT = re.compile(r"\s*(-?\d{1,3}\.\d+)\s*,\s*(-?\d{1,3}\.\d+)\s*")
-
 
 def places(texts: Iterable[str]) -> list[str | Point]:
-    """Each is "LAT,LON" with decimals, "@FILE" with a place on each line, an id or a name."""
-    found: list[str | Point] = []
-    for text in texts:
-        lines = [text]
-        if text.startswith("@") and os.path.exists(text[1:]):
-            lines = Source(text[1:]).read_lines(LoadReport())
-            if not any(map(str.strip, lines)):
-                raise InputError(f"{text[1:]} names no place. Put one on each line.")
-        for line in filter(None, map(str.strip, lines)):
-            point = _POINT.fullmatch(line)
-            found.append(Point(lat=point[1], lon=point[2]) if point else line)
-    return found
+    """Each is "LAT,LON" with decimals, "@FILE" for those in a file, an id or a name."""
+    parts = [
+        read_places(text[1:])
+        if text.startswith("@") and os.path.exists(text[1:])
+        else Places([place_of(text.strip())] if text.strip() else [])
+        for text in texts
+    ]
+    return parts[0] if len(parts) == 1 else Places(place for part in parts for place in part)
 
 
 class Request:

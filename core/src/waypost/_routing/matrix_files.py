@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from waypost._base.errors import InputError
 from waypost._base.output import as_csv, csv_cell
+from waypost._base.places import label_of
 from waypost._files.saved import replacing
 from waypost._routing.matrices import Block
 
@@ -27,7 +28,7 @@ def write(
     writer = _write_csv if suffix == ".csv" else _write_parquet
     with replacing(path) as stream:
         named = ((rows, _cost_columns(costs, percentiles)) for rows, costs in results)
-        writer(stream, [str(column) for column in columns], named)
+        writer(stream, [str(label_of(column)) for column in columns], named)
 
 
 def _cost_columns(costs: NDArray[np.float64], percentiles: Any) -> dict[str, NDArray[np.float64]]:
@@ -51,7 +52,7 @@ def _write_csv(stream: IO[bytes], columns: list[str], results: Iterator[NamedBlo
                 *(map(csv_cell, layer[index].tolist()) for layer in layers.values()),
                 strict=True,
             )
-            origin = quoted(str(row))
+            origin = quoted(str(label_of(row)))
             stream.write("".join([f"{origin},{','.join(line)}\n" for line in cells]).encode())
 
 
@@ -69,7 +70,7 @@ def _write_parquet(stream: IO[bytes], columns: list[str], results: Iterator[Name
             row, column = np.indices((len(rows), len(columns)), np.int32).reshape(2, -1)
             names = [
                 pyarrow.array(texts, pyarrow.string())
-                for texts in ([str(r) for r in rows], columns)
+                for texts in ([str(label_of(r)) for r in rows], columns)
             ]
             layers = {
                 name: pyarrow.array(c.ravel(), mask=np.isinf(c.ravel()))

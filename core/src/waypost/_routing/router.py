@@ -23,6 +23,7 @@ from waypost._base.progress import Progress, checked, silent
 from waypost._base.results import Nearby, SearchSpace
 from waypost._base.warning import warn
 from waypost._routing.choosing import choose, default_queue
+from waypost._routing.given_places import PLAIN, listed
 from waypost._routing.matrices import Block, blocks, check_it_fits, gathered
 from waypost._routing.matrix_files import write
 from waypost._routing.saving import save
@@ -55,7 +56,6 @@ _QUERIES = (
 )
 _COUNT = Option(int, "how many", minimum=1)
 _FLAG = Option(bool, "")
-_PLAIN = frozenset([int, str, np.int32, np.int64])
 
 
 class Router(Generic[RouteT, TreeT, NetworkT]):
@@ -174,8 +174,8 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
             and limit is None
             and timeout is None
             and cancel is None
-            and type(origin) in _PLAIN
-            and type(destination) in _PLAIN
+            and type(origin) in PLAIN
+            and type(destination) in PLAIN
             and (route := self._quick_route(origin, destination)) is not None
         ):
             return route  # type: ignore[no-any-return]
@@ -329,12 +329,7 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         return [Nearby(places[i], float(costs[i])) for i in best if costs[i] < math.inf]
 
     def _places(self, given: Any) -> list[Any]:
-        single = type(given) in _PLAIN or isinstance(given, str | bytes)
-        if single or not isinstance(given, Iterable) or self._network.is_one_place(given):
-            return [given]
-        if isinstance(given, Mapping):
-            raise InputError("Give places as a list, not as a mapping.")
-        return list(np.atleast_1d(given).tolist() if isinstance(given, np.ndarray) else given)
+        return listed(given, self._network)
 
     def _some(self, given: Any, noun: str) -> list[Any]:
         places = self._places(given)
