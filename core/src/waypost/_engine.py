@@ -9,18 +9,15 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from waypost._base.errors import InputError, PluginError
+from waypost._base.errors import PluginError
 from waypost._base.keywords import checking_keywords
 from waypost._base.options import Option, check_options
 from waypost._base.progress import Progress, checked
-from waypost._base.report import LoadReport
 from waypost._base.results import Result, Tree
-from waypost._builtin.readers import saved
 from waypost._builtin.readers.arrays import read_arrays
+from waypost._builtin.reading import LOAD_OPTIONS, read_network
 from waypost._builtin.static import StaticNetwork
-from waypost._files.source import Source
-from waypost._plugins.formats import choose_reader, unwrapped
-from waypost._plugins.offers import ROLES, resolve
+from waypost._plugins.offers import ROLES
 from waypost._plugins.registry import PluginInfo, PluginSet, Registry, registry_of
 from waypost._routing.network import Network
 from waypost._routing.router import Router
@@ -29,13 +26,6 @@ Location = str | os.PathLike[str]
 
 # What `load` can promise of a source whose kind only its content tells.
 AnyNetwork = Network[Router[Result, Tree[Result], Network]]
-
-LOAD_OPTIONS = {
-    "format": Option(str, "the reader to use, if the content does not tell"),
-    "strict": Option(bool, "make every repair an error"),
-    "encoding": Option(str, "the code page of text that is not Unicode"),
-    "max_size": Option(int, "the most bytes that a source may unpack to", minimum=1),
-}
 
 
 class Engine(PluginSet):
@@ -71,7 +61,9 @@ class Engine(PluginSet):
 
     def strategies(self, role: str) -> list[str]:
         """The names on offer for a role, such as "queue"."""
-        role = Option(str, "", choices=(*ROLES, "reader", "command")).check("role", role)
+        role = Option(str, "", choices=(*ROLES, "reader", "extension", "command")).check(
+            "role", role
+        )
         return registry_of(self).names(role)
 
     def load(
@@ -102,36 +94,7 @@ class Engine(PluginSet):
             "max_size": max_size,
         }
         common = check_options("load", common, LOAD_OPTIONS)
-        locations = source if isinstance(source, list | tuple) else [source]
-        if not locations:
-            raise InputError("The list of sources is empty. Name at least one file.")
-        sources = [
-            Source(
-                location,
-                encoding=common.get("encoding"),
-                max_size=common.get("max_size"),
-                progress=checked(progress),
-            )
-            for location in locations
-        ]
-        sources = [each for source in sources for each in unwrapped(registry_of(self), source)]
-        reader = choose_reader(registry_of(self), sources, common.get("format"))
-        owner = f"The {reader.name} reader"
-        options = check_options(owner, options, {**reader.options, **LOAD_OPTIONS})
-        if reader is saved.READER:
-            return saved.open_saved(self, sources[0])
-        report = LoadReport()
-        read = resolve(reader.read, owner)
-        try:
-            network: Network = read(sources if reader.joins else sources[0], report, **options)
-        except InputError as error:
-            # What was dropped on the way is often why the rest is of no use.
-            if report:
-                error.args = (f"{error} Found on the way:\n{report}",)
-            raise
-        network.engine, network.report = self, report
-        report.announce(", ".join(each.name for each in sources), common.get("strict", False))
-        return network
+        return read_network(self, source, common, checked(progress), options)
 
     @checking_keywords
     def from_arrays(

@@ -26,7 +26,7 @@ from waypost._kernels.heap import Heap
 from waypost._loading import load_as
 from waypost._plugins.hooks import hookimpl
 from waypost._plugins.link import lazy_names, link
-from waypost._plugins.offers import ROLE_OF_ARGUMENT, Command, Reader, Strategy
+from waypost._plugins.offers import ROLE_OF_ARGUMENT, Command, Extension, Reader, Strategy
 from waypost._solving.graph_solver import GraphSolver
 from waypost._solving.model import Model, Terminal, View
 from waypost._solving.query import Query
@@ -41,6 +41,7 @@ __all__ = [
     "MAX_COST",
     "ROLE_OF_ARGUMENT",
     "Command",
+    "Extension",
     "GraphSolver",
     "Heap",
     "Labels",

@@ -75,7 +75,7 @@ def plugins(context: click.Context, as_json: bool) -> None:
         click.echo(f"{plugin['name']} ({plugin['package']} {plugin['version']}), {state}")
         for offer in plugin["offers"]:
             options = f" [{', '.join(offer['options'])}]" if offer["options"] else ""
-            shown = "" if offer["role"] == "reader" else options
+            shown = "" if offer["role"] in ("reader", "extension") else options
             click.echo(f"  {offer['role']:<12}{offer['name']:<23}{offer['summary']}{shown}")
 
 

@@ -13,11 +13,13 @@ import click
 from waypost._base.errors import InputError
 from waypost._base.options import Option
 from waypost._base.places import Places, Point
+from waypost._builtin.reading import LOAD_OPTIONS
 from waypost._cli import engine_of
 from waypost._cli.output import show_progress
-from waypost._engine import LOAD_OPTIONS, Engine
+from waypost._engine import Engine
 from waypost._files.place_files import place_of, read_places
 from waypost._files.source import Source
+from waypost._plugins.catalogue import packages_for
 from waypost._plugins.formats import recognise
 from waypost._plugins.offers import ROLE_OF_ARGUMENT
 from waypost._plugins.registry import registry_of
@@ -92,8 +94,8 @@ def _plugin_options(engine: Engine) -> tuple[dict[str, Option], dict[str, Option
     """The options of all readers, and of queries on their networks."""
     load = dict(LOAD_OPTIONS)
     query: dict[str, Option] = {}
-    for reader, _ in registry_of(engine).offers("reader"):
-        for known, offered in (load, reader.options), (query, reader.query_options):
+    for offer, _ in registry_of(engine).offers("reader") + registry_of(engine).offers("extension"):
+        for known, offered in (load, offer.options), (query, getattr(offer, "query_options", {})):
             for name, option in offered.items():
                 # Each reader checks its own options, so a flag that two share takes any text.
                 if name not in known or option.summary in known[name].summary:
@@ -131,7 +133,11 @@ class _NetworkCommand(click.Command):
         paths = [argument for argument in args[:1] if os.path.exists(argument)]
         try:
             return super().parse_args(ctx, args)
-        except click.NoSuchOption:
+        except click.NoSuchOption as error:
+            flag = error.option_name
+            registry_of(engine_of(ctx)).raise_if_missing(
+                flag, packages_for("extension", [flag[2:]])
+            )
             # The flag may belong to the very plugin that the source needs.
             for path in paths:
                 recognise(registry_of(engine_of(ctx)), Source(path))

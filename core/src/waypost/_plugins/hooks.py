@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import pluggy
 
-from waypost._plugins.offers import Command, Reader, Strategy
+from waypost._plugins.offers import Command, Extension, Reader, Strategy
 
 hookspec = pluggy.HookspecMarker("waypost")
 hookimpl = pluggy.HookimplMarker("waypost")
@@ -20,6 +20,11 @@ def waypost_strategies() -> Iterable[Strategy] | None:
 @hookspec
 def waypost_readers() -> Iterable[Reader] | None:
     """Offer file formats to `load`."""
+
+
+@hookspec
+def waypost_extensions() -> Iterable[Extension] | None:
+    """Offer options of `load` that add to a network, such as streets for a timetable."""
 
 
 @hookspec

@@ -81,7 +81,27 @@ class Command:
     command: Code
 
 
-Offer = Strategy | Reader | Command
+@frozen(kw_only=True)
+class Extension:
+    """Adds to a network that a reader made, when `load` is given the option of its own name.
+
+    `extend(network, load, report, progress, **options)` returns the new network.
+    `load(source, usual, **options)` reads a further file into the same report. Of the options in
+    `usual`, it passes on those that the file's reader takes.
+    """
+
+    role: ClassVar[str] = "extension"
+    name: str
+    summary: str
+    extend: Code
+    options: Mapping[str, Option]
+    # Features that the network must have.
+    needs: tuple[str, ...] = ()
+    # As a reader's.
+    restores: Mapping[str, Code] = field(factory=dict)
+
+
+Offer = Strategy | Reader | Command | Extension
 
 
 def resolve(code: Code, owner: str) -> Callable[..., Any]:

@@ -16,13 +16,14 @@ from waypost._base.version import VERSION
 from waypost._plugins import hooks
 from waypost._plugins.catalogue import packages_for
 from waypost._plugins.link import runs_compiled
-from waypost._plugins.offers import Command, Offer, Reader, Strategy
+from waypost._plugins.offers import Command, Extension, Offer, Reader, Strategy
 
 # Named like any plugin's module, since it offers through the same hooks.
 _CORE_OFFERS = "waypost._builtin.offers"
 _HOOKS: dict[str, type[Offer]] = {
     "waypost_strategies": Strategy,
     "waypost_readers": Reader,
+    "waypost_extensions": Extension,
     "waypost_commands": Command,
 }
 

@@ -20,9 +20,18 @@ def save(
     prepared: Mapping[str, Prepared],
     strategies: Mapping[str, Any],
 ) -> None:
-    kind, state = network.state()
-    content = {"kind": kind, "network": state, "report": asdict(network.report)}
+    content = {**_described(network), "report": asdict(network.report)}
     saved.write(path, {**content, "prepared": dict(prepared), "router": dict(strategies)})
+
+
+def _described(network: NetworkBase) -> dict[str, Any]:
+    """A state may have other networks among its values."""
+    kind, state = network.state()
+    parts = {
+        name: {"$network": _described(part)} if isinstance(part, NetworkBase) else part
+        for name, part in state.items()
+    }
+    return {"kind": kind, "network": parts}
 
 
 def restore_extras(network: NetworkBase, content: Mapping[str, Any]) -> None:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 from waypost._base.errors import InputError, WaypostError
 from waypost._files import saved
 from waypost._files.source import Source
@@ -19,21 +22,7 @@ def _recognise(source: Source) -> int:
 def open_saved(engine: PluginSet, source: Source) -> Network:
     try:
         content = saved.read(source.chunks(), source.name, source.progress)
-        kind = content["kind"]
-        restorers = [
-            r.restores[kind] for r, _ in registry_of(engine).offers("reader") if kind in r.restores
-        ]
-        if not restorers:
-            registry_of(engine).raise_if_missing(
-                f"Opening {source.name}", packages_for("saved", [kind])
-            )
-            raise InputError(
-                f"{source.name} holds a {kind!r} network. Install the plugin that made it."
-            )
-        network: Network = resolve(restorers[0], f"The reader of {kind} networks")(
-            content["network"]
-        )
-        network.engine = engine
+        network = _restored(engine, content, source.name)
         restore_extras(network, content)
     except WaypostError:
         raise
@@ -41,6 +30,24 @@ def open_saved(engine: PluginSet, source: Source) -> Network:
         raise InputError(
             f"{source.name} does not hold a whole network ({error!r}). Save it again."
         ) from error
+    return network
+
+
+def _restored(engine: PluginSet, content: Mapping[str, Any], name: str) -> Network:
+    registry, kind = registry_of(engine), content["kind"]
+    offers = registry.offers("reader") + registry.offers("extension")
+    restorers = [offer.restores[kind] for offer, _ in offers if kind in offer.restores]
+    if not restorers:
+        registry.raise_if_missing(f"Opening {name}", packages_for("saved", [kind]))
+        raise InputError(f"{name} holds a {kind!r} network. Install the plugin that made it.")
+    state = {
+        key: _restored(engine, part["$network"], name)
+        if isinstance(part, dict) and "$network" in part
+        else part
+        for key, part in content["network"].items()
+    }
+    network: Network = resolve(restorers[0], f"The reader of {kind} networks")(state)
+    network.engine = engine
     return network
 
 

@@ -1,0 +1,128 @@
+"""The way from a source to a network: its reader, and then any extensions."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+from waypost._base.errors import InputError
+from waypost._base.options import Option, check_options
+from waypost._base.progress import Progress, silent
+from waypost._base.report import LoadReport
+from waypost._builtin.readers import saved
+from waypost._files.source import Source
+from waypost._plugins.catalogue import packages_for
+from waypost._plugins.formats import choose_reader, unwrapped
+from waypost._plugins.offers import Extension, Reader, resolve
+from waypost._plugins.registry import PluginSet, registry_of
+from waypost._routing.network import Network
+
+LOAD_OPTIONS = {
+    "format": Option(str, "the reader to use, if the content does not tell"),
+    "strict": Option(bool, "make every repair an error"),
+    "encoding": Option(str, "the code page of text that is not Unicode"),
+    "max_size": Option(int, "the most bytes that a source may unpack to", minimum=1),
+}
+
+
+def read_network(
+    engine: PluginSet,
+    source: Any,
+    common: Mapping[str, Any],
+    progress: Progress,
+    options: Mapping[str, Any],
+) -> Network:
+    """`common` holds the checked LOAD_OPTIONS, and `options` those of readers and extensions."""
+    sources, reader = _open(engine, source, common, progress)
+    extensions, options = _extensions(engine, reader, options)
+    report = LoadReport()
+    network = _read(engine, sources, reader, report, options)
+    earlier = network.report if reader is saved.READER else LoadReport()
+    name = ", ".join(each.name for each in sources)
+    load = partial(_load_another, engine, {**common, "format": None}, report)
+    for extension, own in extensions:
+        for need in sorted(set(extension.needs) - network.features):
+            raise InputError(
+                f"The option {extension.name} needs a {need}, and {name} holds none. Give the "
+                f"{need} as the source."
+            )
+        extend = resolve(extension.extend, f"The extension {extension.name!r}")
+        network = extend(network, load, report, progress, **own)
+    report.announce(name, common.get("strict", False))
+    for what, count in earlier.counts.items():
+        if what not in report.counts:
+            report.add(what, earlier.examples[what], count)
+    network.engine, network.report = engine, report
+    return network
+
+
+def _open(
+    engine: PluginSet, source: Any, common: Mapping[str, Any], progress: Progress
+) -> tuple[list[Source], Reader]:
+    locations = source if isinstance(source, list | tuple) else [source]
+    if not locations:
+        raise InputError("The list of sources is empty. Name at least one file.")
+    limits = {name: common.get(name) for name in ("encoding", "max_size")}
+    given = [Source(location, **limits, progress=progress) for location in locations]
+    sources = [each for one in given for each in unwrapped(registry_of(engine), one)]
+    return sources, choose_reader(registry_of(engine), sources, common.get("format"))
+
+
+def _extensions(
+    engine: PluginSet, reader: Reader, options: Mapping[str, Any]
+) -> tuple[list[tuple[Extension, dict[str, Any]]], dict[str, Any]]:
+    """The extensions that are asked for, each with its options, and the options that are left."""
+    registry, left, chosen = registry_of(engine), dict(options), []
+    for extension, _ in registry.offers("extension"):
+        wanted = left.get(extension.name) is not None
+        names = [n for n in extension.options if n in left and (wanted or n not in reader.options)]
+        own = check_options("load", {name: left.pop(name) for name in names}, extension.options)
+        if wanted:
+            chosen.append((extension, own))
+        elif own:
+            raise InputError(
+                f"The {reader.name} reader has no option {min(own)!r}. It goes with the option "
+                f"{extension.name}: {extension.options[extension.name].summary}."
+            )
+    for name in left.keys() - reader.options.keys():
+        registry.raise_if_missing(f"The option {name}", packages_for("extension", [name]))
+    return chosen, left
+
+
+def _read(
+    engine: PluginSet,
+    sources: list[Source],
+    reader: Reader,
+    report: LoadReport,
+    options: Mapping[str, Any],
+) -> Network:
+    owner = f"The {reader.name} reader"
+    known = {e.name: e.options[e.name] for e, _ in registry_of(engine).offers("extension")}
+    options = check_options(owner, options, {**reader.options, **LOAD_OPTIONS, **known})
+    if reader is saved.READER:
+        return saved.open_saved(engine, sources[0])
+    read = resolve(reader.read, owner)
+    try:
+        network: Network = read(sources if reader.joins else sources[0], report, **options)
+    except InputError as error:
+        # What was dropped on the way is often why the rest is of no use.
+        if report:
+            error.args = (f"{error} Found on the way:\n{report}",)
+        raise
+    network.engine = engine
+    return network
+
+
+def _load_another(
+    engine: PluginSet,
+    common: Mapping[str, Any],
+    report: LoadReport,
+    source: Any,
+    usual: Mapping[str, Any],
+    progress: Progress = silent,
+    **options: Any,
+) -> Network:
+    sources, reader = _open(engine, source, common, progress)
+    taken = {name: value for name, value in usual.items() if name in reader.options}
+    return _read(engine, sources, reader, report, {**taken, **options})
