@@ -4,6 +4,7 @@ Start with `load` or `from_arrays`, ask the network for a `router()`, and query 
 Plugins build on `waypost.contracts` and `waypost.plugin`.
 """
 
+from waypost._base.accessibility import Accessibility
 from waypost._base.errors import (
     InputError,
     NoRoute,
@@ -30,6 +31,7 @@ from waypost._routing.router import Router
 __version__ = VERSION
 
 __all__ = [
+    "Accessibility",
     "Comparison",
     "Engine",
     "InputError",

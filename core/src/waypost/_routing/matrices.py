@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,13 +20,26 @@ from waypost._solving.query import Query
 
 # Gives the costs of some rows. It must pickle, to run in another process.
 Solve = Callable[[list[Any], list[Any], Query], Any]
-Block = tuple[list[Any], NDArray[np.float64]]
+Block = tuple[slice, NDArray[np.float64]]
 _CELLS_PER_BLOCK = 1 << 20
 _LEAST_BLOCKS = 32
 _BLOCKS_IN_FLIGHT = 64
 _WAIT_SECONDS = 0.05
 # In a worker process: the matrix in progress, so that its router is unpacked once.
-_received: dict[str, tuple[Solve, Query]] = {}
+_received: dict[str, tuple[Solve, list[Any], Query]] = {}
+
+
+class Job(NamedTuple):
+    """A matrix to work out."""
+
+    solve: Solve
+    rows: list[Any]
+    columns: list[Any]
+    query: Query
+
+    def whole(self) -> NDArray[np.float64]:
+        costs: NDArray[np.float64] = self.solve(self.rows, self.columns, self.query)
+        return costs
 
 
 def check_it_fits(cells: int) -> None:
@@ -49,7 +62,7 @@ def blocks(
     executor: Any,
     progress: Progress,
 ) -> Iterator[Block]:
-    """Origins and their costs, in order, with only so many blocks in memory at once."""
+    """Spans of rows and their costs, in order, with only so many blocks in memory at once."""
     size = max(1, min(_CELLS_PER_BLOCK // max(len(columns), 1), -(-len(rows) // _LEAST_BLOCKS)))
     parts = [rows[start : start + size] for start in range(0, len(rows), size)] or [[]]
     if executor is None:
@@ -61,16 +74,14 @@ def blocks(
     for part, costs in zip(parts, results, strict=True):
         done += len(part)
         progress("matrix rows", done, len(rows))
-        yield part, costs
+        yield slice(done - len(part), done), costs
 
 
 def gathered(results: Iterator[Block], row_count: int) -> NDArray[np.float64]:
-    done = 0
-    for part, block in results:
-        if done == 0:
+    for span, block in results:
+        if span.start == 0:
             costs = np.empty((*block.shape[:-2], row_count, block.shape[-1]))
-        costs[..., done : done + len(part), :] = block
-        done += len(part)
+        costs[..., span, :] = block
     return costs
 
 
@@ -82,12 +93,12 @@ def _submitter(solve: Solve, columns: list[Any], query: Query, executor: Any) ->
             f"executor must be a concurrent.futures.Executor or a Dask client, not {executor!r}."
         )
     # Another process shares neither the clock nor the event, so this one watches them.
-    packed = os.urandom(8).hex(), pickle.dumps((solve, Query(query.options, query.limit)))
+    packed = os.urandom(8).hex(), pickle.dumps((solve, columns, Query(query.options, query.limit)))
     if hasattr(executor, "scatter"):
         # Dask keeps scattered data on every worker, so one that dies takes no only copy with it.
         (packed,) = executor.scatter([packed], broadcast=True, hash=False)
-        return partial(executor.submit, _block_on_worker, packed, columns, pure=False)
-    return partial(executor.submit, _block_on_worker, packed, columns)
+        return partial(executor.submit, _block_on_worker, packed, pure=False)
+    return partial(executor.submit, _block_on_worker, packed)
 
 
 def _in_order(
@@ -115,10 +126,10 @@ def _in_order(
             future.cancel()
 
 
-def _block_on_worker(packed: tuple[str, bytes], columns: list[Any], rows: list[Any]) -> Any:
+def _block_on_worker(packed: tuple[str, bytes], rows: list[Any]) -> Any:
     token, data = packed
     if (work := _received.get(token)) is None:
         _received.clear()
         work = _received[token] = pickle.loads(data)
-    solve, query = work
+    solve, columns, query = work
     return solve(rows, columns, query)

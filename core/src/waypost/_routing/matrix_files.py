@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import IO, Any
 
 import numpy as np
@@ -13,29 +13,35 @@ from waypost._base.errors import InputError
 from waypost._base.output import as_csv, csv_cell
 from waypost._base.places import label_of
 from waypost._files.saved import replacing
+from waypost._routing.layers import layer_names
 from waypost._routing.matrices import Block
 
 NamedBlock = tuple[list[Any], dict[str, NDArray[np.float64]]]
 
 
 def write(
-    path: str | os.PathLike[str], columns: list[Any], results: Iterator[Block], percentiles: Any
+    path: str | os.PathLike[str],
+    rows: list[Any],
+    columns: list[Any],
+    results: Iterator[Block],
+    options: Mapping[str, Any],
 ) -> None:
-    """A row for each pair: origin, destination and cost, or a cost for each percentile."""
+    """A row for each pair: origin, destination, and a column for each measure and percentile."""
     suffix = os.path.splitext(path)[1].lower()
     if suffix not in (".csv", ".parquet"):
         raise InputError(f"{path} must end in .csv or .parquet.")
     writer = _write_csv if suffix == ".csv" else _write_parquet
     with replacing(path) as stream:
-        named = ((rows, _cost_columns(costs, percentiles)) for rows, costs in results)
-        writer(stream, [str(label_of(column)) for column in columns], named)
+        writer(stream, [str(label_of(place)) for place in columns], _named(rows, results, options))
 
 
-def _cost_columns(costs: NDArray[np.float64], percentiles: Any) -> dict[str, NDArray[np.float64]]:
-    if costs.ndim == 2:
-        return {"cost": costs}
-    listed = percentiles.split(",") if isinstance(percentiles, str) else percentiles
-    return {f"cost_p{float(p):g}": layer for p, layer in zip(listed, costs, strict=True)}
+def _named(
+    rows: list[Any], results: Iterator[Block], options: Mapping[str, Any]
+) -> Iterator[NamedBlock]:
+    for span, costs in results:
+        names = layer_names(options)
+        layers = costs.reshape(len(names), *costs.shape[-2:])
+        yield [str(label_of(place)) for place in rows[span]], dict(zip(names, layers, strict=True))
 
 
 def _write_csv(stream: IO[bytes], columns: list[str], results: Iterator[NamedBlock]) -> None:
@@ -52,7 +58,7 @@ def _write_csv(stream: IO[bytes], columns: list[str], results: Iterator[NamedBlo
                 *(map(csv_cell, layer[index].tolist()) for layer in layers.values()),
                 strict=True,
             )
-            origin = quoted(str(label_of(row)))
+            origin = quoted(row)
             stream.write("".join([f"{origin},{','.join(line)}\n" for line in cells]).encode())
 
 
@@ -68,10 +74,7 @@ def _write_parquet(stream: IO[bytes], columns: list[str], results: Iterator[Name
     def tables() -> Iterator[Any]:
         for rows, costs in results:
             row, column = np.indices((len(rows), len(columns)), np.int32).reshape(2, -1)
-            names = [
-                pyarrow.array(texts, pyarrow.string())
-                for texts in ([str(label_of(r)) for r in rows], columns)
-            ]
+            names = [pyarrow.array(texts, pyarrow.string()) for texts in (rows, columns)]
             layers = {
                 name: pyarrow.array(c.ravel(), mask=np.isinf(c.ravel()))
                 for name, c in costs.items()

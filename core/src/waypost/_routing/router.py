@@ -6,7 +6,7 @@ import math
 import os
 import threading
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, Generic, cast, get_args
@@ -15,6 +15,7 @@ import numpy as np
 from attrs import evolve
 from numpy.typing import NDArray
 
+from waypost._base.accessibility import Accessibility
 from waypost._base.errors import InputError
 from waypost._base.generics import NetworkT, RouteT, TreeT
 from waypost._base.keywords import showing_options
@@ -24,9 +25,12 @@ from waypost._base.results import Nearby, SearchSpace
 from waypost._base.warning import warn
 from waypost._routing.choosing import choose, default_queue
 from waypost._routing.given_places import PLAIN, listed
-from waypost._routing.matrices import Block, blocks, check_it_fits, gathered
+from waypost._routing.layers import layer_count
+from waypost._routing.matrices import Block, Job, blocks, check_it_fits, gathered
 from waypost._routing.matrix_files import write
 from waypost._routing.saving import save
+from waypost._routing.tally import Tally, opportunities_at
+from waypost._routing.unplaced import is_placed, placed, solve_around, with_stand_ins
 from waypost._solving.choice import Choice
 from waypost._solving.graph_solver import GraphSolver
 from waypost._solving.network import NetworkBase, store_of
@@ -52,6 +56,7 @@ _QUERIES = (
     "tree",
     "matrix",
     "write_matrix",
+    "accessibility",
     "nearest",
 )
 _COUNT = Option(int, "how many", minimum=1)
@@ -264,6 +269,7 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         *,
         executor: Any = None,
         progress: Progress | None = None,
+        skip_unplaced: bool = False,
         limit: float | None = None,
         timeout: float | None = None,
         cancel: threading.Event | None = None,
@@ -273,14 +279,15 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
 
         Without `destinations`, the origins serve as both. With an `executor` (any
         `concurrent.futures.Executor`, or a Dask client) or `progress`, it runs in blocks of rows.
+        With `skip_unplaced`, a place that is not on the network gets inf and a warning.
         """
-        rows = self._places(origins)
-        columns = rows if destinations is None else self._places(destinations)
-        check_it_fits(len(rows) * len(columns))
+        rows, columns = self._sides(origins, destinations)
+        check_it_fits(len(rows) * len(columns) * layer_count(options))
         query = self._query(options, limit, timeout, cancel)
+        job = self._job(rows, columns, query, skip_unplaced)
         if executor is None and progress is None:
-            return self._block(rows, columns, query)
-        return gathered(self._blocks(rows, columns, query, executor, progress), len(rows))
+            return job.whole()
+        return gathered(self._blocks(job, executor, progress), len(rows))
 
     def write_matrix(
         self,
@@ -290,17 +297,49 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         *,
         executor: Any = None,
         progress: Progress | None = None,
+        skip_unplaced: bool = False,
         limit: float | None = None,
         timeout: float | None = None,
         cancel: threading.Event | None = None,
         **options: Any,
     ) -> None:
         """Stream a matrix of any size to a .csv or .parquet file, a row for each pair."""
-        rows = self._places(origins)
-        columns = rows if destinations is None else self._places(destinations)
+        rows, columns = self._sides(origins, destinations)
+        job = self._job(rows, columns, self._query(options, limit, timeout, cancel), skip_unplaced)
+        write(path, rows, columns, self._blocks(job, executor, progress), options)
+
+    def accessibility(
+        self,
+        origins: Any,
+        destinations: Any = None,
+        *,
+        opportunities: Any = None,
+        within: float | Sequence[float] = (),
+        decay: Callable[[Any], Any] | None = None,
+        nearest: int = 0,
+        executor: Any = None,
+        progress: Progress | None = None,
+        skip_unplaced: bool = False,
+        limit: float | None = None,
+        timeout: float | None = None,
+        cancel: threading.Event | None = None,
+        **options: Any,
+    ) -> Accessibility:
+        """How much each origin can reach. The matrix behind it is never held whole.
+
+        `opportunities` is what lies at the destinations: names of their columns, a number for
+        each, or a mapping of names to such numbers. Without it each destination counts once.
+        They are summed `within` each cost, and weighted by `decay(costs)`. `nearest=3` gives the
+        cost of the first, second and third. The other arguments are those of `matrix`.
+        """
+        rows, columns = self._sides(origins, destinations)
+        tally = Tally(opportunities_at(columns, opportunities), within, decay, nearest)
         query = self._query(options, limit, timeout, cancel)
-        results = self._blocks(rows, columns, query, executor, progress)
-        write(path, columns, results, options.get("percentiles"))
+        _refuse_measure(query, "accessibility")
+        query.limit = min(query.limit, tally.limit)
+        job = self._job(rows, columns, query, skip_unplaced)
+        blocks = self._blocks(job, executor, progress)
+        return tally.result(rows, is_placed(job.rows), blocks, options)
 
     def nearest(
         self,
@@ -324,6 +363,7 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
             _FLAG.check("inbound", inbound),
             self._query(options, limit, timeout, cancel),
         )
+        _refuse_measure(query, "nearest")
         costs = self._turns.run(self._solver.nearest, (origin, places, k, inbound), query)
         best = np.argsort(costs, kind="stable")[:k]
         return [Nearby(places[i], float(costs[i])) for i in best if costs[i] < math.inf]
@@ -351,24 +391,35 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
     def _block(self, rows: list[Any], columns: list[Any], query: Query) -> NDArray[np.float64]:
         return self._turns.run(self._solver.matrix, (rows, columns), query)
 
-    def _blocks(
-        self,
-        rows: list[Any],
-        columns: list[Any],
-        query: Query,
-        executor: Any,
-        progress: Progress | None,
-    ) -> Iterator[Block]:
+    def _sides(self, origins: Any, destinations: Any) -> tuple[list[Any], list[Any]]:
+        rows = self._places(origins)
+        return rows, rows if destinations is None else self._places(destinations)
+
+    def _job(self, rows: list[Any], columns: list[Any], query: Query, skip_unplaced: Any) -> Job:
+        job = Job(self._block, rows, columns, query)
+        if _FLAG.check("skip_unplaced", skip_unplaced):
+            rows, columns = with_stand_ins(*job)
+            job = Job(partial(solve_around, self._block), rows, columns, query)
+            rows, columns = placed(rows), placed(columns)
+        self._turns.run(self._solver.review, (rows, columns), query)
+        return job
+
+    def _blocks(self, job: Job, executor: Any, progress: Progress | None) -> Iterator[Block]:
         if executor is not None and self._choice.inexact("heuristic", "pruner"):
             # One cell is worked out here, since a warning in another process would not be seen.
-            self._block(rows[:1], columns[:1], query)
-        return blocks(self._block, rows, columns, query, executor, checked(progress))
+            job.solve(job.rows[:1], job.columns[:1], job.query)
+        return blocks(*job, executor, checked(progress))
 
     def __repr__(self) -> str:
         return f"<Router {', '.join(f'{role}={name}' for role, name in self.strategies.items())}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _remake, (type(self), self._network, self._choice.specs, prepared_by(self._setup))
+
+
+def _refuse_measure(query: Query, name: str) -> None:
+    if "measure" in query.options:
+        raise InputError(f"{name} goes by cost, so it does not take measure. That is for matrix.")
 
 
 @contextmanager

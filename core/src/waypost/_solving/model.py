@@ -15,6 +15,7 @@ from waypost._base.results import Tree
 from waypost._graph.labels import Labels
 from waypost._graph.path import MAX_COST, Path
 from waypost._solving.network import NetworkBase
+from waypost._solving.query import Query
 from waypost._solving.setup import Setup
 from waypost.contracts import Graph, Pruner
 
@@ -103,3 +104,6 @@ class Model:
 
     def view(self, **options: Any) -> View:
         raise NotImplementedError
+
+    def review(self, origins: Sequence[Any], destinations: Sequence[Any], query: Query) -> None:
+        """As `Solver.review`."""

@@ -70,11 +70,17 @@ class Solver:
     ) -> NDArray[np.float64]:
         raise NotImplementedError
 
+    def review(self, origins: Sequence[Any], destinations: Sequence[Any], query: Query) -> None:
+        """Warn of what makes a whole matrix doubtful. `matrix` may get only parts, in other processes."""
+        if self.setup.model is not None:
+            self.setup.model.review(origins, destinations, query)
+
     def nearest(
         self, place: Any, candidates: Sequence[Any], k: int, inbound: bool, query: Query
     ) -> NDArray[np.float64]:
         """The cost of each candidate. Only the `k` lowest need be right, and none too low."""
         origins, destinations = (candidates, [place]) if inbound else ([place], candidates)
+        self.review(origins, destinations, query)
         costs = self.matrix(origins, destinations, query)
         if costs.ndim > 2:
             raise InputError("nearest ranks by one cost for each candidate. Give one percentile.")

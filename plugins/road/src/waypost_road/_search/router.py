@@ -56,6 +56,7 @@ class RoadQueries(Router[RoadRoute, RoadTree, NetworkT], options=QUERY):
             *,
             executor: Any = None,
             progress: Progress | None = None,
+            skip_unplaced: bool = False,
             **options: Unpack[RoadOptions],
         ) -> NDArray[np.float64]: ...
         def write_matrix(
@@ -66,6 +67,7 @@ class RoadQueries(Router[RoadRoute, RoadTree, NetworkT], options=QUERY):
             *,
             executor: Any = None,
             progress: Progress | None = None,
+            skip_unplaced: bool = False,
             **options: Unpack[RoadOptions],
         ) -> None: ...
         def nearest(

@@ -78,6 +78,7 @@ class TimetableQueries(Router[Journey, ArrivalTree, NetworkT], options=SOLVER_QU
             *,
             executor: Any = None,
             progress: Progress | None = None,
+            skip_unplaced: bool = False,
             **options: Unpack[MatrixOptions],
         ) -> NDArray[np.float64]: ...
         def write_matrix(
@@ -88,6 +89,7 @@ class TimetableQueries(Router[Journey, ArrivalTree, NetworkT], options=SOLVER_QU
             *,
             executor: Any = None,
             progress: Progress | None = None,
+            skip_unplaced: bool = False,
             **options: Unpack[MatrixOptions],
         ) -> None: ...
         def nearest(

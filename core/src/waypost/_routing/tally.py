@@ -1,0 +1,152 @@
+"""Counts the opportunities that each origin reaches, a block of a matrix at a time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from waypost._base.accessibility import Accessibility
+from waypost._base.errors import InputError, in_a_line
+from waypost._base.options import Option
+from waypost._base.places import Places, suggest
+from waypost._files.place_files import numbers_in
+from waypost._files.table import fold
+from waypost._routing.layers import percentile_suffixes
+from waypost._routing.matrices import Block
+
+Numbers = NDArray[np.float64]
+
+
+def opportunities_at(places: list[Any], given: Any) -> dict[str, Numbers]:
+    if given is None:
+        given = {"places": np.ones(len(places))}
+    elif isinstance(given, str):
+        given = {given: _column(places, given)}
+    elif isinstance(given, list | tuple) and given and all(isinstance(n, str) for n in given):
+        given = {name: _column(places, name) for name in given}
+    elif not isinstance(given, Mapping):
+        given = {getattr(given, "name", None) or "opportunities": given}
+    if not given:
+        raise InputError("opportunities is empty. Name at least one kind, or leave it out.")
+    return {str(name): _counts(name, values, places) for name, values in given.items()}
+
+
+def _column(places: list[Any], name: str) -> Any:
+    if not isinstance(places, Places) or not places.columns:
+        raise InputError(
+            f"The destinations have no columns, so there is no {name!r}. Give them as one CSV "
+            "file or data frame, or give opportunities a number for each."
+        )
+    known = list(places.columns)
+    for found in [name] if name in known else [n for n in known if fold(n) == fold(name)]:
+        return numbers_in(places, found)
+    raise InputError(
+        f"The destinations have no column {name!r}.{suggest(name, known)} "
+        f"Their columns are {', '.join(known)}."
+    )
+
+
+def _counts(name: Any, values: Any, places: list[Any]) -> Numbers:
+    try:
+        counts = np.asarray(values, float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be numbers: {error}.") from None
+    if counts.shape != (len(places),):
+        raise InputError(
+            f"There are {len(places):,} destinations but {counts.size:,} numbers of {name}. "
+            "Give one for each."
+        )
+    for bad in np.flatnonzero(~np.isfinite(counts) | (counts < 0))[:1]:
+        raise InputError(f"{name} at {places[bad]} is {counts[bad]}. Give a number from 0 up.")
+    return counts
+
+
+class Tally:
+    def __init__(
+        self,
+        opportunities: dict[str, Numbers],
+        within: Any,
+        decay: Callable[[Any], Any] | None,
+        nearest: Any,
+    ) -> None:
+        self._opportunities, self._decay = opportunities, decay
+        levels = Option(list, "").check("within", () if within is None else within)
+        self._levels = [Option(float, "").check("within", level) for level in levels]
+        self._nearest = Option(int, "", maximum=1000).check("nearest", nearest or 0)
+        if decay is not None and not callable(decay):
+            raise InputError(
+                "decay must be a function, like lambda seconds: 0.5 ** (seconds / 900)."
+            )
+        if not (self._levels or decay or self._nearest):
+            raise InputError("Say what to count: give within, decay or nearest.")
+        # No cost beyond this one changes the result.
+        self.limit = math.inf if decay or self._nearest else max(self._levels)
+
+    def result(
+        self,
+        origins: list[Any],
+        is_placed: NDArray[np.bool_],
+        blocks: Iterator[Block],
+        options: Mapping[str, Any],
+    ) -> Accessibility:
+        columns: dict[str, Numbers] = {}
+        for span, costs in blocks:
+            suffixes = percentile_suffixes(options)
+            layers = costs.reshape(len(suffixes), *costs.shape[-2:])
+            for suffix, layer in zip(suffixes, layers, strict=True):
+                for name, values in self._counted(layer):
+                    columns.setdefault(name + suffix, np.empty(len(origins)))[span] = values
+        for values in columns.values():
+            values[~is_placed] = math.nan
+        return Accessibility(list(origins), columns)
+
+    def _counted(self, costs: Numbers) -> Iterator[tuple[str, Numbers]]:
+        weights = self._weights(costs) if self._decay else None
+        for kind, counts in self._opportunities.items():
+            # Not a product of matrices, which would start a thread for each core in each process.
+            for level in self._levels:
+                yield f"{kind}_within_{level:.15g}", np.einsum("ij,j->i", costs <= level, counts)
+            if weights is not None:
+                yield f"{kind}_weighted", np.einsum("ij,j->i", weights, counts)
+            if self._nearest:
+                for rank, cost in enumerate(_nearest(costs, counts, self._nearest), 1):
+                    yield f"{kind}_nearest_{rank}", cost
+
+    def _weights(self, costs: Numbers) -> Numbers:
+        reached, weights = costs < math.inf, np.zeros(costs.shape)
+        weights[reached] = found = self._decayed(costs[reached])
+        for bad in np.flatnonzero(~np.isfinite(found) | (found < 0))[:1]:
+            raise InputError(
+                f"decay({costs[reached][bad]:g}) is {found[bad]}. It must be a number from 0 up."
+            )
+        return weights
+
+    def _decayed(self, costs: Numbers) -> Numbers:
+        assert self._decay is not None
+        try:
+            return np.broadcast_to(np.asarray(self._decay(costs.copy()), float), costs.shape)
+        except Exception:
+            pass  # It may be written for one number at a time.
+        distinct, positions = np.unique(costs, return_inverse=True)
+        try:
+            return np.array([float(self._decay(cost)) for cost in distinct.tolist()])[positions]
+        except Exception as error:
+            raise InputError(f"The function decay failed: {in_a_line(error)}") from error
+
+
+def _nearest(costs: Numbers, counts: Numbers, most: int) -> Iterator[Numbers]:
+    """The cost at which each row's count comes to 1, 2 and so on."""
+    costs, counts = costs[:, counts > 0], counts[counts > 0]
+    if len(counts) > most and counts.min() >= 1:
+        few = np.argpartition(costs, most, axis=1)[:, :most]
+        order = np.take_along_axis(few, np.take_along_axis(costs, few, 1).argsort(axis=1), 1)
+    else:
+        order = costs.argsort(axis=1)
+    rising = np.column_stack([np.take_along_axis(costs, order, 1), np.full(len(costs), math.inf)])
+    totals = counts[order].cumsum(axis=1)
+    for rank in range(1, most + 1):
+        yield rising[np.arange(len(rising)), (totals < rank - 1e-9).sum(axis=1)]
