@@ -8,6 +8,7 @@ from waypost.plugin import lazy_names, link
 
 if TYPE_CHECKING:
     from waypost_road._analysis.coverage import Coverage, CoverageChange
+    from waypost_road._analysis.short_trips import Placed, ShortTrips
     from waypost_road._loading import load
     from waypost_road._network import RoadNetwork, RoadRouter
     from waypost_road._rules.profiles import PROFILES, Profile
@@ -18,11 +19,13 @@ __all__ = [
     "PROFILES",
     "Coverage",
     "CoverageChange",
+    "Placed",
     "Profile",
     "RoadNetwork",
     "RoadRoute",
     "RoadRouter",
     "RoadTree",
+    "ShortTrips",
     "load",
 ]
 
@@ -34,6 +37,7 @@ __getattr__ = lazy_names(
         "_search.routes",
         "_search.tree",
         "_analysis.coverage",
+        "_analysis.short_trips",
         "_network",
         "_loading",
     ],

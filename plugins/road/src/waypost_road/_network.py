@@ -12,6 +12,7 @@ import numpy as np
 from waypost import InputError, Network, Point, Router
 from waypost.plugin import Option, checking_keywords
 from waypost_road._analysis.coverage import Coverage
+from waypost_road._analysis.short_trips import ShortTrips
 from waypost_road._data.derived import Derived
 from waypost_road._data.migration import from_format_1
 from waypost_road._data.roads import Array, Roads
@@ -47,7 +48,7 @@ class RoadNetwork(Network[RoadRouter]):
         fixed = [] if self._scenario.depends_on_time else ["fixed-costs", "reversible"]
         self.features = frozenset(
             ["roads", "coordinates", *fixed, *(["on-foot"] if roads.on_foot else [])]
-        )
+        ) | ({"walking"} if roads.walks else set())
         self._scenario.check(roads)
 
     @cached_property
@@ -145,6 +146,15 @@ class RoadNetwork(Network[RoadRouter]):
         delayed = [Delayed(place, wait) for place, wait in zip(places, waits, strict=True)]
         tree: Any = (router or self._router).tree(delayed, inbound=inbound, limit=within, **options)
         return Coverage(self, reach_of(tree), places, limit)
+
+    def short_trips(self, walk_speed: float, *, step_free: bool = False) -> ShortTrips:
+        """For plugins: trips of a few minutes between many points, none of them by ferry.
+
+        The bits to and from the road go at `walk_speed`, and so does all of a walk. With
+        `step_free`, the trips keep to what a wheelchair can use.
+        """
+        speed = Option(float, "", minimum=0.01, maximum=100).check("walk_speed", walk_speed)
+        return ShortTrips(self._roads, self._derived, self._scenario, speed, step_free)
 
     def segments(self) -> Array:
         roads = self._roads

@@ -13,9 +13,9 @@ import shapely.affinity
 
 from waypost.plugin import as_vector, to_numpy
 from waypost_road._data.roads import SCALE, Array
-from waypost_road._kernels.raster import COST_BITS, EMPTY, STRAIGHT, UNITS, Raster, fill
-from waypost_road._kernels.snapping import METRES_PER_DEGREE
-from waypost_road._search.reach import Reach
+from waypost_road._kernels.raster import COST_BITS, EMPTY, STRAIGHT, UNITS, Drawing, Raster, fill
+from waypost_road._kernels.snapping import METRES_PER_DEGREE, Spot
+from waypost_road._kernels.spread import Spread
 
 # A grid has three cells to a margin, or fewer if it would grow beyond the first size.
 _USUAL_CELLS_A_SIDE, _MOST_CELLS_A_SIDE = 400, 1500
@@ -25,7 +25,7 @@ _BLOCK_MARGINS = 2
 # In square margins. A smaller hole is a yard or a short dead end.
 _LEAST_HOLE = 6
 # Costs are painted this far past the last level, so that its line lies between two of them.
-_BEYOND = 1.2
+BEYOND = 1.2
 
 
 class Surface:
@@ -36,20 +36,25 @@ class Surface:
     """
 
     def __init__(
-        self, reach: Reach, at_run: Array, levels: Sequence[float], margin: float, unit: str
+        self,
+        drawing: Drawing,
+        spread: Spread,
+        source: Spot,
+        at_run: Array,
+        levels: Sequence[float],
+        margin: float,
+        unit: str,
+        scale: int = SCALE,
     ) -> None:
-        """`at_run` is the cost at the known end of each run of the reach's spread, in thousandths."""
-        source, drawing = reach.sources[0].detail.spot, reach.weighted.drawing
-        self._levels, self._unit, self._origin = levels, unit, source.lon
-        runs, most = as_vector(at_run), round(SCALE * _BEYOND * levels[-1])
+        """`at_run` is the cost at the known end of each run of the spread, at `scale` to a unit."""
+        self._levels, self._unit, self._origin, self._scale = levels, unit, source.lon, scale
+        runs, most = as_vector(at_run), round(scale * BEYOND * levels[-1])
         lat, origin = round(UNITS * source.lat), round(UNITS * source.lon)
-        low, high = (
-            np.array(drawing.bounds(reach.spread, runs, most, lat, origin)).reshape(2, 2) / UNITS
-        )
+        low, high = np.array(drawing.bounds(spread, runs, most, lat, origin)).reshape(2, 2) / UNITS
         shape = self._lay_out(low, high, margin)
         corner = tuple(np.rint(UNITS * (self._corner - self._step / 2)).astype(int).tolist())
         raster = Raster(drawing, shape, corner, tuple((UNITS * self._step).tolist()), origin)
-        raster.paint(reach.spread, runs, most, round(SCALE * (2 * levels[-1] + 1)))
+        raster.paint(spread, runs, most, round(scale * (2 * levels[-1] + 1)))
         fill(raster.cells, raster.columns)
         cells = to_numpy(raster.cells).reshape(shape)
         self._costs = cells & ((1 << COST_BITS) - 1)
@@ -83,7 +88,7 @@ class Surface:
         return self._collection("MultiPolygon", [self._area(level) for level in self._levels])
 
     def _area(self, level: float) -> list[Any]:
-        inside = self._is_land & (self._costs <= round(SCALE * level))
+        inside = self._is_land & (self._costs <= round(self._scale * level))
         if not inside.any():
             return []
         points, cuts, shells = _outlines(inside)
@@ -108,7 +113,7 @@ class Surface:
         return [polygon for polygon in polygons if polygon]
 
     def lines(self) -> dict[str, Any]:
-        costs = np.ma.masked_array(self._costs / SCALE, ~self._is_land)
+        costs = np.ma.masked_array(self._costs / self._scale, ~self._is_land)
         generator: Any = contourpy.contour_generator(z=costs, line_type="Separate")
         shapes = []
         for level in self._levels:

@@ -223,4 +223,5 @@ class Coverage:
         at_run = to_numpy(self._reach.spread.cost)
         if self._has_penalties:
             at_run = at_run - np.rint(SCALE * self._reach.run_sums(_PENALTIES)).astype(np.int64)
-        return Surface(self._reach, at_run, rising, margin, self.unit)
+        drawing, source = self._weighted.drawing, self._reach.sources[0].detail.spot
+        return Surface(drawing, self._reach.spread, source, at_run, rising, margin, self.unit)

@@ -38,6 +38,12 @@ class Cells:
         return Grid(roads.shape, *vectors, vec[float](_HANDICAPS))  # type: ignore[call-arg]
 
 
+def as_last_resort(grid: Grid, arcs: Array) -> Grid:
+    """A grid in which a point takes one of a mask of arcs only if no other is in range."""
+    kinds = np.where(arcs[to_numpy(grid.arcs)], REMOTE, to_numpy(grid.kinds)).astype(np.uint8)
+    return Grid(grid.shape, grid.cells, grid.first, grid.arcs, as_vector(kinds), grid.handicap)
+
+
 def cells_of(roads: Roads, layout: Layout, closed: Array) -> Cells:
     kind = _kinds_of_links(roads, layout, closed)[layout.links.link_of]
     # A two-way road is listed once, and is usable if either direction is.

@@ -29,6 +29,7 @@ def from_format_1(old: dict[str, Any]) -> dict[str, Any]:
         "way_class": way_class,
         "classes": classes.tolist(),
         "way_in_tunnel": np.zeros(len(kinds), bool),
+        "walks": old["on_foot"],
         "timed": [],
         "right_angle_seconds": [0, 0],
         "junction_seconds": 0,

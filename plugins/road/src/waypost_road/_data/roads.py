@@ -27,9 +27,11 @@ _RANKS = {
 }
 
 
-def column(kind: type) -> Any:
+def column(kind: type, **more: Any) -> Any:
     """A field that is held once, for numpy and for kernels."""
-    return field(converter=lambda values: to_numpy(as_vector(np.asarray(values, kind))).view(kind))
+    return field(
+        converter=lambda values: to_numpy(as_vector(np.asarray(values, kind))).view(kind), **more
+    )
 
 
 @frozen(eq=False, kw_only=True, slots=False)
@@ -52,6 +54,8 @@ class Roads:
     way: Array = column(np.int32)
     metres: Array = column(np.float64)
     seconds: Array = column(np.float64)
+    # Metres uphill. Empty if the roads have no heights.
+    rise: Array = column(np.float64, default=())
     # The arcs for destination traffic only, and those with a wait at their head.
     destination_arcs: Array = column(np.int32)
     wait_arcs: Array = column(np.int32)
@@ -81,6 +85,8 @@ class Roads:
     # In the weight's unit.
     penalty: float
     weight: str
+    # Whether the profile walks, and whether it does so with no turn rules at all.
+    walks: bool = False
     on_foot: bool
     snap_radius: float
 

@@ -26,6 +26,7 @@ class Arcs:
     way: Array
     metres: Array
     seconds: Array
+    rise: Array
     backward: Array
 
 
@@ -69,8 +70,8 @@ def arcs_of(pieces: Pieces, tails: Array, rises: Array, uses: WayUses, profile: 
     arc_of[directions] = np.arange(len(directions))
     way, metres = pieces.way[piece], np.hypot(pieces.flat_metres, rises)[piece]
     seconds = 3.6 * metres / speeds[backward.view(np.uint8), way]
-    if profile.gradient_costs and rises.any():
-        rise = np.where(backward, -rises[piece], rises[piece])
+    rise = np.where(backward, -rises[piece], rises[piece]) if rises.any() else np.empty(0)
+    if profile.gradient_costs and len(rise):
         seconds += metres / 100 * _climb_seconds(profile, rise, pieces.flat_metres[piece])
     # A ferry's stated duration is spread over its pieces.
     whole = uses.per_way(lambda kind: kind.uses[0].seconds or 0)
@@ -83,6 +84,7 @@ def arcs_of(pieces: Pieces, tails: Array, rises: Array, uses: WayUses, profile: 
         way=way,
         metres=metres,
         seconds=seconds,
+        rise=rise,
         backward=backward,
     )
 

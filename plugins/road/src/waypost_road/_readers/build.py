@@ -71,6 +71,7 @@ def build(
         top_speed=rules.top_speed,
         penalty=rules.destination_penalty[weight == "distance"],
         weight=weight,
+        walks=not rules.follows_oneway,
         on_foot=False,
         snap_radius=float(snap_radius),
     )

@@ -1,0 +1,261 @@
+"""Trips of a few minutes between many points, such as the walks to and from stops."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from attrs import evolve
+from librt.vecs import vec
+
+from waypost import InputError, Point
+from waypost.contracts import INFINITY
+from waypost.plugin import as_vector, checkpoint, great_circle, int32s, int64s, to_numpy
+from waypost_road._analysis.walking import LEAST_EFFORT, ferry_arcs, level_metres, stepped_arcs
+from waypost_road._data.derived import Derived
+from waypost_road._data.grid import as_last_resort
+from waypost_road._data.roads import SCALE, Array, Roads
+from waypost_road._data.scenario import Scenario
+from waypost_road._data.snapping import Snapper
+from waypost_road._kernels.catchment import Catchment
+from waypost_road._kernels.flood import Flood
+from waypost_road._kernels.pins import ENTRY_SIZE, Lists, Pins
+from waypost_road._kernels.snapping import Spot
+from waypost_road._kernels.spread import Spread
+from waypost_road._search.weighted import WeightedRoads
+
+# A walk is rounded up to a second, so its arcs are rounded far more finely than a route's.
+_WALKING_UNITS = 10_000_000
+_ROUNDING_SECONDS = 2e-6
+_SEARCHES_PER_STEP = 256
+# The most that a raster's cell can hold of a walk, with room to spare.
+_LONGEST_LEVEL = 2 * 86_400
+
+
+class Trip(NamedTuple):
+    """From one place to another, with the bits on foot to and from the road."""
+
+    seconds: int
+    metres: float
+    geometry: list[tuple[float, float]]
+
+
+class Placed:
+    """Points with their spots on the roads. `found` says which of them have one."""
+
+    def __init__(self, points: Sequence[Point | None], spots: list[Spot | None]) -> None:
+        self.points, self.spots = points, [spot for spot in spots if spot]
+        self.found = np.array([spot is not None for spot in spots], bool)
+        # Kernels number only those that were found.
+        self.positions, self.numbers = np.flatnonzero(self.found), np.cumsum(self.found) - 1
+        self.pins: dict[bool, Pins] = {}
+
+
+class ShortTrips:
+    """Get one from `RoadNetwork.short_trips`. Times are whole seconds, rounded up."""
+
+    def __init__(
+        self, roads: Roads, derived: Derived, scenario: Scenario, walk_speed: float, step_free: bool
+    ) -> None:
+        if scenario.depends_on_time or (roads.weight != "time" and not roads.walks):
+            raise InputError(
+                "The way to a stop needs roads with fixed times. Load them without with_speeds, "
+                "and a vehicle's with weight='time'."
+            )
+        self.walks, self._roads, self._walk_speed = roads.walks, roads, walk_speed
+        self._units = _WALKING_UNITS if roads.walks else SCALE
+        self._snapper, closed = derived.snapper, ferry_arcs(roads)
+        if step_free:
+            steps = stepped_arcs(roads, derived.tag_sets)
+            self._snapper = Snapper(roads, lambda: as_last_resort(derived.snapper.grid, steps))
+            closed = closed | steps
+        if closed.any():
+            scenario = scenario.slowed(roads, np.flatnonzero(closed), math.inf)
+        setting = derived.timed.setting(scenario.slowdown, derived.timed.untimed)
+        timed = self._as_walked(setting.slowdown) if roads.walks else roads
+        has_turns = bool(roads.banned) or not roads.walks
+        self._chosen = self._plain = WeightedRoads(timed, derived, scenario, setting, has_turns)
+        if roads.penalty and self._chosen.layout.penalised.any():
+            free = evolve(timed, penalty=0)
+            self._plain = WeightedRoads(free, derived, scenario, setting, has_turns)
+        self._lock = threading.Lock()
+
+    def _as_walked(self, slowdown: Array | None) -> Roads:
+        """By distance, so that no wait counts, and with metres that stand for time."""
+        roads, finer = self._roads, _WALKING_UNITS / SCALE
+        seconds = level_metres(roads) / self._walk_speed
+        if slowdown is not None:
+            seconds = seconds * np.where(slowdown < math.inf, slowdown, 1)
+        penalty = roads.penalty / (1 if roads.weight == "time" else self._walk_speed)
+        return evolve(roads, weight="distance", metres=finer * seconds, penalty=finer * penalty)
+
+    def place(self, points: Sequence[Point | None], *, required: bool = True) -> Placed:
+        """Snap all at once. One that is off the map raises `UnknownPlace`, if it is `required`."""
+        given = [point for point in points if point is not None]
+        if required:
+            found = iter(self._snapper.spots(given))
+        else:
+            lats, lons = vec[float]([p.lat for p in given]), vec[float]([p.lon for p in given])
+            found = iter(self._snapper.grid.snap_all(lats, lons, self._roads.snap_radius))  # type: ignore[arg-type]
+        return Placed(points, [None if point is None else next(found) for point in points])
+
+    def is_cut_off(self, placed: Placed) -> Array:
+        """A mask of the points that lie on a closed road."""
+        mask = np.zeros(len(placed.found), bool)
+        mask[placed.positions] = list(map(self._chosen.connector.is_closed, placed.spots))
+        return mask
+
+    def table(
+        self, roots: Placed, others: Placed, seconds: float, *, inbound: bool = False
+    ) -> tuple[Array, Array, Array]:
+        """(root, other, seconds) for each trip that takes at most `seconds`, by rising root.
+
+        The trips lead from the roots, or if `inbound` to them.
+        """
+        parts = [(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, np.int64))]
+        count, most = len(roots.spots), self._in_units(seconds)
+        for start in range(0, count, _SEARCHES_PER_STEP):
+            checkpoint()
+            with self._lock:
+                flood = self._backward if inbound else self._forward
+                span = start, min(start + _SEARCHES_PER_STEP, count)
+                found = flood.table(
+                    self._pins(roots, inbound), *span, self._pins(others, not inbound), most
+                )
+            parts.append(tuple(map(to_numpy, found)))  # type: ignore[arg-type]
+        counts, other, units = map(np.concatenate, zip(*parts, strict=True))
+        return np.repeat(roots.positions, counts), others.positions[other], self._seconds(units)
+
+    def seconds(
+        self, starts: Placed, start: int, ends: Placed, end: int, most: float = math.inf
+    ) -> int | None:
+        """Of one trip, by the positions of its ends. None if there is none within `most`."""
+        with self._lock:
+            units, _ = self._search(starts, start, ends, end, most)
+        return None if units >= INFINITY else int(self._seconds(units))
+
+    def trip(
+        self, starts: Placed, start: int, ends: Placed, end: int, most: float = math.inf
+    ) -> Trip | None:
+        """The same with its line."""
+        with self._lock:
+            units, last = self._search(starts, start, ends, end, most)
+            if units >= INFINITY:
+                return None
+            here, there = starts.numbers.item(start), ends.numbers.item(end)
+            course = self._forward.course(
+                starts.pins[False], here, ends.pins[True], there, last, self._open_moves
+            )
+        spots = starts.spots[here], ends.spots[there]
+        metres = course.total(*self._metres) + spots[0].metres + spots[1].metres
+        origin, destination = starts.points[start], ends.points[end]
+        assert origin is not None and destination is not None
+        line = [
+            (origin.lon, origin.lat),
+            *course.geometry(*spots),
+            (destination.lon, destination.lat),
+        ]
+        return Trip(int(self._seconds(units)), metres, line)
+
+    def _search(
+        self, starts: Placed, start: int, ends: Placed, end: int, most: float
+    ) -> tuple[int, int]:
+        a, b = starts.points[start], ends.points[end]
+        if not (a and b and starts.found[start] and ends.found[end]):
+            return INFINITY, 0
+        # A table of roads may state lengths that are below the straight line, hence the half.
+        if (
+            self.walks
+            and LEAST_EFFORT / 2 * great_circle(a.lat, a.lon, b.lat, b.lon)
+            > most * self._walk_speed
+        ):
+            return INFINITY, 0
+        return self._forward.one_way(
+            self._pins(starts, False),
+            starts.numbers.item(start),
+            self._pins(ends, True),
+            ends.numbers.item(end),
+            self._in_units(most),
+        )
+
+    def isochrones(
+        self,
+        starts: Sequence[tuple[Placed, int, float]],
+        seconds: float,
+        levels: Sequence[float],
+        margin: float,
+    ) -> dict[str, Any]:
+        """As `Coverage.isochrones`, for trips of up to `seconds` from each (points, position, delay).
+
+        The levels must rise, and the first start must be on the map.
+        """
+        # Only areas need contourpy and shapely, which are slow to import.
+        from waypost_road._analysis.areas import BEYOND, Surface
+
+        if levels[-1] > _LONGEST_LEVEL:
+            raise InputError(f"A level must be at most {_LONGEST_LEVEL:,} seconds.")
+        most, latest = self._in_units(seconds), self._in_units(BEYOND * levels[-1])
+        with self._lock:
+            catchment = Catchment(self._forward)
+            for placed, position, delay in sorted(starts, key=lambda start: start[2]):
+                if placed.found[position] and (units := round(self._units * delay)) <= latest:
+                    pins, number = self._pins(placed, False), placed.numbers.item(position)
+                    catchment.add(pins, number, units, most, latest)
+        spread = Spread(self._plain.connector, False, 0, catchment.parts, catchment.times)
+        at_run = np.append(np.array(catchment.times, np.int64), to_numpy(catchment.whole))
+        source = starts[0][0].spots[starts[0][0].numbers[starts[0][1]]]
+        drawing = self._plain.drawing
+        return Surface(
+            drawing, spread, source, at_run, levels, margin, "seconds", self._units
+        ).areas()
+
+    def _pins(self, placed: Placed, ending: bool) -> Pins:
+        if ending not in placed.pins:
+            connectors, pace = (
+                (self._chosen.connector, self._plain.connector),
+                self._units / self._walk_speed,
+            )
+            placed.pins[ending] = Pins(*connectors, placed.spots, pace, ending)
+        return placed.pins[ending]
+
+    def _in_units(self, seconds: float) -> int:
+        return round(min(self._units * (seconds + _ROUNDING_SECONDS), INFINITY // 4))
+
+    def _seconds(self, units: Any) -> Any:
+        return np.ceil(units / self._units - _ROUNDING_SECONDS).astype(np.int32)
+
+    @cached_property
+    def _metres(self) -> tuple[Any, Any]:
+        per_arc = as_vector(self._roads.metres)
+        return per_arc, self._chosen.track.link_totals(per_arc)
+
+    @cached_property
+    def _open_moves(self) -> Any:
+        return int32s(np.flatnonzero(to_numpy(self._chosen.graph.weight) < INFINITY))
+
+    @cached_property
+    def _forward(self) -> Flood:
+        graph, kept = self._chosen.graph, to_numpy(self._open_moves)
+        columns = [
+            to_numpy(each)[kept] for each in (graph.head, graph.weight, self._plain.graph.weight)
+        ]
+        first = ENTRY_SIZE * np.searchsorted(kept, to_numpy(graph.first_out))
+        # Buckets about as wide as a short move hold few states that must be scanned twice.
+        width = np.quantile(columns[1], 0.3) if len(kept) else 1
+        moves = Lists(int32s(first), int64s(np.column_stack(columns)))
+        return Flood(
+            self._chosen.connector,
+            self._plain.connector,
+            moves,
+            int(max(width, 1)).bit_length() - 1,
+        )
+
+    @cached_property
+    def _backward(self) -> Flood:
+        forward = self._forward
+        moves = forward.moves.turned(self._chosen.graph.node_count)
+        return Flood(forward.chosen, forward.plain, moves, forward.shift)

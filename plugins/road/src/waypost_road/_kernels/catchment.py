@@ -1,0 +1,67 @@
+"""The roads within a short trip of any of many starts, each of which is left at its own time."""
+
+from __future__ import annotations
+
+from typing import final
+
+from librt.vecs import vec
+from mypy_extensions import i64
+
+from waypost.contracts import INFINITY, NONE
+from waypost_road._kernels.flood import Flood
+from waypost_road._kernels.links import Portion
+from waypost_road._kernels.pins import Pins
+
+
+@final
+class Catchment:
+    """`whole` is the earliest time at which a trip enters each link and can go to its end.
+
+    A link on which a trip starts or must stop is one of `parts`, which is entered at its `times`.
+    """
+
+    def __init__(self, flood: Flood) -> None:
+        self.flood = flood
+        self.link_times = flood.plain.track.link_costs()
+        self.whole = vec[i64]([INFINITY] * len(self.link_times))
+        self.parts: list[Portion] = []
+        self.times: list[int] = []
+
+    def add(self, pins: Pins, number: i64, delay: i64, most: i64, latest: i64) -> None:
+        """The trip may take `most`. Nothing is needed of the time after `latest`."""
+        flood, moves, track = self.flood, self.flood.plain.moves, self.flood.plain.track
+        approach = pins.approach[number]
+        for part in pins.anchors[number].parts:
+            self._add_part(part, delay + approach, most - approach)
+        needed = min(most, latest - delay)
+        flood.begin(pins, number, needed)
+        flood.advance(needed, NONE)
+        for index in range(flood.seen_count):
+            state = i64(flood.seen[index])
+            time = flood.time[state]
+            if time > needed:
+                continue
+            first = moves.link_of(state) if moves.has_turns else i64(moves.first[state])
+            for link in range(first, first + 1 if moves.has_turns else i64(moves.first[state + 1])):
+                if delay + time >= self.whole[link]:
+                    continue
+                if self.link_times[link] <= most - time:
+                    self.whole[link] = delay + time
+                else:
+                    self._add_part(track.whole_link(link), delay + time, most - time)
+
+    def _add_part(self, part: Portion, time: i64, left: i64) -> None:
+        """As much of it as is open, and can be gone in the time that is left."""
+        track, last, last_share = self.flood.plain.track, part.first - 1, 1.0
+        for position in range(part.first, part.last + 1):
+            takes = track.arc_cost(i64(track.arcs[position]), NONE)
+            if takes == INFINITY or left < 0:
+                break
+            low = part.first_share if position == part.first else 0.0
+            last, last_share = position, min(1.0, low + float(left) / float(max(takes, 1)))
+            left -= i64((1.0 - low) * float(takes))
+        if last >= part.first:
+            self.parts.append(
+                Portion(part.link, part.first, part.first_share, last, last_share, NONE)
+            )
+            self.times.append(time)
