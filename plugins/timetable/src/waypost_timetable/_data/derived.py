@@ -11,10 +11,11 @@ from attrs import evolve
 
 from waypost import InputError
 from waypost.plugin import ranges
-from waypost_timetable._data.changes import ChangeRules, Changes, Steps, Walking
+from waypost_timetable._data.changes import ChangeRules, Changes, Walking
 from waypost_timetable._data.clock import DAY
 from waypost_timetable._data.feed import FORBIDDEN, Array, Feed, Frequencies, Links, firsts
 from waypost_timetable._data.finder import Finder
+from waypost_timetable._data.steps import Steps
 from waypost_timetable._data.stop import Stop
 
 _MOST_RUNS = 20_000_000

@@ -11,8 +11,8 @@ import numpy as np
 
 from waypost import InputError, UnknownPlace
 from waypost.plugin import great_circle, suggest, warn
-from waypost_timetable._data.changes import Steps
 from waypost_timetable._data.feed import Feed, Routes, Stops, Trips
+from waypost_timetable._data.steps import Steps
 
 # Stops of one name that lie this close together, such as both sides of a street, are one place.
 _SAME_PLACE_METRES = 500

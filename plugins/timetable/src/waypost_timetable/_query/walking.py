@@ -9,8 +9,8 @@ from attrs import frozen
 
 from waypost import Point, UnknownPlace
 from waypost.plugin import great_circle
-from waypost_timetable._data.changes import Steps
 from waypost_timetable._data.derived import TimetableData
+from waypost_timetable._data.steps import Steps
 from waypost_timetable._timetable import Timetable, data_of
 
 
