@@ -14,6 +14,7 @@ PLUGINS = [
     "label-correcting",
     "pruning",
     "road",
+    "streets",
     "ties",
     "time-dependent",
     "time-expanded",

@@ -19,7 +19,7 @@ ORDER = {
     "waypost_road": "_rules _kernels _data _search _analysis _network _readers _loading _offers "
     "_commands __init__",
     "waypost_timetable": "_data _results _live _timetable _query _models _readers _loading _offers "
-    "solving __init__",
+    "solving walking __init__",
 }
 # Python 3.11 has no public way to stop a pool's workers.
 FOREIGN = {"_processes"}

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from os import PathLike
 
-from waypost import Engine
+from waypost import Engine, Network
 from waypost.plugin import checking_keywords, load_as
 from waypost_timetable._timetable import Timetable
 
@@ -20,6 +20,11 @@ def load(
     change_time: int | None = None,
     walk_radius: float | None = None,
     walk_speed: float | None = None,
+    streets: Location | Network | Mapping[str, Location | Network] | None = None,
+    max_walk: float | None = None,
+    max_access: float | None = None,
+    heights: Location | Sequence[Location] | None = None,
+    snap_radius: float | None = None,
     periodic: str | date | None = None,
     link_blocks: bool | None = None,
     timezone: str | None = None,
@@ -37,6 +42,10 @@ def load(
     change_time: the least seconds between two vehicles (120)
     walk_radius: the longest walk in metres (400)
     walk_speed: metres per second (1.2)
+    streets: an OSM extract or loaded roads for walks to follow; this needs waypost-streets
+    max_walk, max_access: with streets, the most seconds of a first or last walk (1200), and by
+        bicycle or car to the first stop (the same)
+    heights, snap_radius: for reading the extract, as in `waypost_road.load`
     periodic: repeat the trips of this date for ever
     link_blocks: in GTFS, let riders stay seated between trips with the same block_id
     timezone, first_date: in HAFAS, the zone, and the first traffic day if there is no ECKDATEN

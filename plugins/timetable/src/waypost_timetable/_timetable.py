@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from datetime import date
 from functools import cached_property
@@ -13,7 +13,7 @@ from attrs import asdict, evolve, fields
 
 from waypost import InputError, Network
 from waypost.plugin import LoadReport, Option
-from waypost_timetable._data.changes import Changes, Walking
+from waypost_timetable._data.changes import Changes
 from waypost_timetable._data.clock import DAY, day_start, local_time, parse_day
 from waypost_timetable._data.derived import TimetableData
 from waypost_timetable._data.feed import (
@@ -23,7 +23,9 @@ from waypost_timetable._data.feed import (
     Services,
     every_day,
 )
+from waypost_timetable._data.footways import Footways, Ground
 from waypost_timetable._data.stop import Stop
+from waypost_timetable._data.usual import Walking
 from waypost_timetable._live.delays import Live, by_hand
 from waypost_timetable._live.own_trips import with_own_trips
 from waypost_timetable._live.state import LiveState, Notice, Sender, Update
@@ -51,7 +53,8 @@ class Timetable(Network[TimetableRouter]):
         self.ids = feed.stops.id
         self.ids.flags.writeable = False
         located = not np.isnan(feed.stops.lat).all()
-        self.features = frozenset(["timetable", *(["coordinates"] if located else [])])
+        more = data.streets.features if data.streets else ()
+        self.features = frozenset(["timetable", *(["coordinates"] if located else []), *more])
 
     @cached_property
     def timezone(self) -> str:
@@ -107,7 +110,7 @@ class Timetable(Network[TimetableRouter]):
             periods=every_day(services),
             exceptions=Exceptions.of(),
         )
-        return self.derive(Timetable(TimetableData(feed, self._data.walking, number)))
+        return self.derive(Timetable(self._data.changed(feed=feed, usual_day=number)))
 
     def with_updates(
         self,
@@ -152,7 +155,7 @@ class Timetable(Network[TimetableRouter]):
         # A copy, so that a network from `Router.save` keeps that router's strategies.
         other = self.derive(copy(self))
         other._live, other.report = live, report
-        for cached in "changes", "_as_it_runs", "_without_stairs":
+        for cached in "changes", "_as_it_runs", "_variants":
             vars(other).pop(cached, None)
         return other
 
@@ -161,8 +164,8 @@ class Timetable(Network[TimetableRouter]):
         return with_own_trips(self._data, self._live)
 
     @cached_property
-    def _without_stairs(self) -> Timetable:
-        return Timetable(self._data.step_free, self._live)
+    def _variants(self) -> dict[TimetableData, Timetable]:
+        return {}
 
     def describe(self) -> dict[str, Any]:
         feed, dates = self._data.feed, self.dates
@@ -183,6 +186,7 @@ class Timetable(Network[TimetableRouter]):
             "last_date": dates and dates[1].isoformat(),
             "days_without_service": gaps,
             "unserved_stops": feed.stops.id[unserved].tolist(),
+            **self._data.footways.describe(),
         }
 
     def sample_query(self, rng: np.random.Generator) -> tuple[Any, Any, dict[str, Any]]:
@@ -199,9 +203,13 @@ class Timetable(Network[TimetableRouter]):
             np.count_nonzero(np.diff(self._data.first_call)),
         )
         days = "{} to {}".format(*self.dates) if self.dates else "periodic"
-        return f"<Timetable of {stops:,} stops and {trips:,} trips, {days}>"
+        streets = " with streets" if self._data.streets else ""
+        return f"<Timetable of {stops:,} stops and {trips:,} trips{streets}, {days}>"
 
     def state(self) -> tuple[str, dict[str, Any]]:
+        if streets := self._data.streets:
+            bare = Timetable(self._data.changed(streets=None), self._live)
+            return streets.state(bare) or bare.state()
         tables = {
             table.name: getattr(self._data.feed, table.name).columns() for table in fields(Feed)
         }
@@ -213,6 +221,8 @@ class Timetable(Network[TimetableRouter]):
         }
 
     def segments(self) -> Array:
+        if (streets := self._data.footways.segments()) is not None:
+            return streets
         calls, stops = self._data.feed.calls, self._data.feed.stops
         hops = np.flatnonzero(np.diff(calls.trip) == 0)
         pairs = np.unique(calls.stop[hops].astype(np.int64) << 32 | calls.stop[hops + 1])
@@ -246,9 +256,18 @@ def notices_of(timetable: Timetable) -> Iterable[Notice]:
     return timetable._live.notices.values()
 
 
-def without_stairs(timetable: Timetable) -> Timetable:
-    """What a rider in a wheelchair sees of its stations."""
-    return timetable._without_stairs if len(timetable._data.feed.passages) else timetable
+def variant_of(timetable: Timetable, step_free: bool, access: str | None) -> Timetable:
+    """As `TimetableData.variant`, with the same delays."""
+    data, variants = timetable._data.variant(step_free, access), timetable._variants
+    if data is timetable._data:
+        return timetable
+    return variants.get(data) or variants.setdefault(data, Timetable(data, timetable._live))
+
+
+def with_footways(timetable: Timetable, make: Callable[[Ground], Footways]) -> Timetable:
+    """A timetable whose walks are those of `make(ground)`."""
+    data = timetable._data
+    return timetable.derive(Timetable(data.changed(streets=make(data.ground)), timetable._live))
 
 
 def without_change_times(timetable: Timetable) -> Timetable:

@@ -3,12 +3,14 @@
 from waypost_timetable._data.options import SOLVER_QUERY
 from waypost_timetable._query.assembly import assemble
 from waypost_timetable._query.inquiry import Inquiry
+from waypost_timetable._query.review import review
 from waypost_timetable._query.trees import arrival_tree
-from waypost_timetable._query.walking import Place, locate, on_foot
+from waypost_timetable._query.walking import Ends, Place, locate, on_foot
 from waypost_timetable._query.windows import Windows
 
 __all__ = [
     "SOLVER_QUERY",
+    "Ends",
     "Inquiry",
     "Place",
     "Windows",
@@ -16,4 +18,5 @@ __all__ = [
     "assemble",
     "locate",
     "on_foot",
+    "review",
 ]

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,74 +12,104 @@ from numpy.typing import NDArray
 
 from waypost import InputError
 from waypost.plugin import Query, int32s, to_numpy
-from waypost_timetable import Timetable
-from waypost_timetable.solving import Place, on_foot
-from waypost_transit._access import Access
+from waypost_timetable.solving import Ends, Inquiry
+from waypost_transit._kernels.onward import Goals
+from waypost_transit._kernels.riders import NEVER
+from waypost_transit._kernels.rows import Rows
+from waypost_transit._matrix_options import check_measures, check_percentiles, nearest_ranks
 from waypost_transit._tables import ANY_RIDES, Tables
 
-
-def check_percentiles(given: Any) -> NDArray[np.float64]:
-    try:
-        values = np.asarray(
-            given.split(",") if isinstance(given, str) and "," in given else given, float
-        )
-    except (TypeError, ValueError):
-        values = np.array(-1.0)
-    if values.ndim > 1 or not ((values >= 0) & (values <= 100)).all():
-        raise InputError(
-            f"percentiles must be a number from 0 to 100 or a list of them, not {given!r}."
-        )
-    return values
-
-
-def nearest_ranks(percentiles: NDArray[np.float64], count: int) -> NDArray[np.int64]:
-    """Nothing is interpolated, so that every figure is the time of a real journey."""
-    return np.asarray(np.maximum(np.ceil(percentiles / 100 * count).astype(int) - 1, 0))
+Array = NDArray[Any]
+_MOST_ROWS_TOGETHER, _MOST_CELLS_TOGETHER = 256, 1 << 21
 
 
 class Columns:
-    """A matrix's columns."""
+    """A matrix's destinations. They are kept for its next block of rows."""
 
-    def __init__(self, timetable: Timetable, ends: list[Access]) -> None:
-        self._timetable, self._ends = timetable, ends
-        pairs = np.array([pair for end in ends for pair in end.stops], np.int64).reshape(-1, 2)
-        self._exits = [
-            int32s(column)
-            for column in (np.cumsum([0, *(len(end.stops) for end in ends)]), *pairs.T)
-        ]
-        self._points = [column for column, end in enumerate(ends) if end.place.point]
-        self._at_stop: dict[int, list[int]] = {}
-        for column, end in enumerate(ends):
-            for stop in end.place.own:
-                self._at_stop.setdefault(stop, []).append(column)
+    def __init__(self, tables: Tables, places: Sequence[Any]) -> None:
+        self.tables, self.places = tables, list(places)
+        self.ends = Ends(tables.schedule.timetable, places, False)
 
-    def fill(
-        self,
-        samples: NDArray[np.int64],
-        tables: Tables,
-        origin: Access,
-        times: range,
-        limit: int,
-        most_rides: int,
-        query: Query,
-    ) -> None:
-        """Writes a row of travel times from `origin` for each of `times`, which must fall."""
-        for number, time in enumerate(times):
-            query.check()
-            # What a later start reached stays valid, unless rides are counted.
-            if number == 0 or most_rides < ANY_RIDES:
-                tables.riders.reset([], time + limit)
-            tables.raptor.run(origin.ports, time, most_rides)
-            samples[number] = to_numpy(tables.riders.costs(time, *self._exits))
-        for column, seconds in self._on_foot(origin.place):
-            samples[:, column] = np.minimum(samples[:, column], seconds)
+    @cached_property
+    def goals(self) -> Goals:
+        changes = self.tables.schedule.changes
+        column, port, seconds = self.ends.reach.then(changes.alight_ports)
+        order = np.argsort(port, kind="stable")
+        first = np.searchsorted(port[order], np.arange(len(changes.stop_of_alight_port) + 1))
+        return Goals(self.tables.onward(first, column[order], seconds[order], len(self.places)))
 
-    def _on_foot(self, origin: Place) -> list[tuple[int, int]]:
-        near = {
-            *self._points,
-            *(column for stop in origin.reach for column in self._at_stop.get(stop, ())),
-        }
-        walks = (
-            (column, on_foot(self._timetable, origin, self._ends[column].place)) for column in near
+
+class Matrix:
+    def __init__(self, columns: Columns, inquiry: Inquiry, query: Query) -> None:
+        options = query.options
+        if inquiry.spread is None and "percentiles" in options:
+            raise InputError("Percentiles are over a window of departures. Give until as well.")
+        self._columns, self._tables, self._query = columns, columns.tables, query
+        first = inquiry.time - self._tables.schedule.start
+        self._times = range(first, first + (inquiry.spread or 0) + 1, 60)[::-1]
+        self._limit = int(min(inquiry.horizon, query.limit))
+        self._most_rides = options.get("max_rides", ANY_RIDES)
+        self._measures = check_measures(options.get("measure", "cost"))
+        percentiles = check_percentiles(options.get("percentiles", 50))
+        self._ranks = nearest_ranks(percentiles, len(self._times))
+
+    def of(self, origins: Sequence[Any]) -> NDArray[np.float64]:
+        timetable, width = self._tables.schedule.timetable, len(self._columns.places)
+        result = np.empty((*self._measures.shape, *self._ranks.shape, len(origins), width))
+        count = max(1, min(_MOST_ROWS_TOGETHER, _MOST_CELLS_TOGETHER // max(width, 1)))
+        for start in range(0, len(origins), count):
+            ends = Ends(timetable, origins[start : start + count], True)
+            if width:
+                self._fill(result[..., start : start + count, :], ends)
+        return result
+
+    def _fill(self, result: Array, origins: Ends) -> None:
+        walks = np.full(result.shape[-2:], NEVER, np.int32)
+        row, column, seconds = self._columns.ends.on_foot_from(origins)
+        np.minimum.at(walks, (row, column), seconds.astype(np.int32))
+        row, port, seconds = origins.reach.then(self._tables.schedule.changes.board_ports)
+        first, entries = (
+            np.searchsorted(row, np.arange(len(walks) + 1)).tolist(),
+            (int32s(port), int32s(seconds)),
         )
-        return [(column, seconds) for column, seconds in walks if seconds is not None]
+        search = self._with_parts if self._measures.any() else self._costs
+        for number, walk in enumerate(walks):
+            result[..., number, :] = search((*entries, first[number], first[number + 1]), walk)
+
+    @cached_property
+    def _rows(self) -> Rows:
+        layered = self._most_rides < ANY_RIDES and len(self._times) > 1 and not self._measures.any()
+        return Rows(self._tables.raptor, self._columns.goals, self._most_rides, layered)
+
+    def _costs(self, entries: tuple[Any, Any, int, int], walk: Array) -> Array:
+        rows, arrivals = self._rows, to_numpy(self._columns.goals.time)
+        samples = np.empty((len(self._times), len(walk)), np.int32)
+        rows.reset(self._times[0] + self._limit)
+        for time, sample in zip(self._times, samples, strict=True):
+            self._query.check()
+            rows.leave(time, *entries)
+            np.subtract(arrivals, time, out=sample)
+        if len(samples) > 1:
+            samples = np.sort(np.ascontiguousarray(samples.T)).T
+        costs = np.minimum(samples[self._ranks], walk)
+        return np.where(costs > self._limit, math.inf, costs)
+
+    def _with_parts(self, entries: tuple[Any, Any, int, int], walk: Array) -> Array:
+        """Each departure is searched anew, so that its parts are those of its own journey."""
+        rows, parts, goals = self._rows, self._tables.parts, self._columns.goals
+        samples = np.empty((4, len(self._times), len(walk)), np.int32)
+        for number, time in enumerate(reversed(self._times)):
+            self._query.check()
+            rows.reset(time + self._limit)
+            rows.leave(time, *entries)
+            parts.read(goals, *entries)
+            samples[:, number] = (
+                to_numpy(goals.time) - time,
+                *map(to_numpy, (parts.walk, parts.ride, parts.rides)),
+            )
+        on_foot = np.array([walk, walk, 0 * walk, 0 * walk])[:, None]
+        samples = np.where(walk <= samples[0], on_foot, samples)
+        chosen = np.argsort(samples[0], axis=0, kind="stable")[self._ranks]
+        cost, walked, ridden, rides = samples[:, chosen, np.arange(len(walk))]
+        layers = np.array([cost, walked, cost - walked - ridden, ridden, rides])
+        return np.where(cost > self._limit, math.inf, layers[self._measures])

@@ -18,10 +18,13 @@ from waypost_timetable.solving import (
     Inquiry,
     Windows,
     arrival_tree,
+    review,
 )
-from waypost_transit._matrix import Columns, check_percentiles, nearest_ranks
+from waypost_transit._matrix import Columns, Matrix
 from waypost_transit._pair import PairSearch
 from waypost_transit._tables import ANY_RIDES, Tables, stats_of
+
+_FOR_MATRICES = "until", "percentiles", "max_rides", "measure"
 
 
 class RaptorSolver(Solver):
@@ -32,6 +35,7 @@ class RaptorSolver(Solver):
         assert isinstance(setup.network, Timetable)
         self.query_options, self._timetable = SOLVER_QUERY, setup.network
         self._windows = Windows(Tables, cache_mb)
+        self._columns: Columns | None = None
 
     def prepare(self, query: Query) -> None:
         tables = self._windows.covering(self._inquiry(query, ("until", "arrive_by")))
@@ -136,35 +140,23 @@ class RaptorSolver(Solver):
     def matrix(
         self, origins: Sequence[Any], destinations: Sequence[Any], query: Query
     ) -> NDArray[np.float64]:
-        inquiry = self._inquiry(query, ("until", "percentiles", "max_rides"))
-        if inquiry.spread is None and "percentiles" in query.options:
-            raise InputError("Percentiles are over a window of departures. Give until as well.")
-        percentiles = check_percentiles(query.options.get("percentiles", 50))
-        tables, most_rides = (
-            self._windows.covering(inquiry),
-            query.options.get("max_rides", ANY_RIDES),
-        )
-        columns = Columns(self._timetable, [tables.access(place, False) for place in destinations])
-        first, limit = inquiry.time - tables.schedule.start, int(min(inquiry.horizon, query.limit))
-        times = range(first, first + (inquiry.spread or 0) + 1, 60)[::-1]
-        ranks = nearest_ranks(percentiles, len(times))
-        result = np.empty((*percentiles.shape, len(origins), len(destinations)))
-        samples = np.empty((len(times), len(destinations)), np.int64)
-        for row, place in enumerate(origins):
-            columns.fill(
-                samples, tables, tables.access(place, True), times, limit, most_rides, query
-            )
-            result[..., row, :] = np.sort(samples, axis=0)[ranks] if len(times) > 1 else samples[0]
-        result[result > limit] = math.inf
-        return result
+        inquiry = self._inquiry(query, _FOR_MATRICES)
+        tables, columns = self._windows.covering(inquiry), self._columns
+        if not (columns and columns.tables is tables and columns.places == destinations):
+            columns = self._columns = Columns(tables, destinations)
+        return Matrix(columns, inquiry, query).of(origins)
+
+    def review(self, origins: Sequence[Any], destinations: Sequence[Any], query: Query) -> None:
+        review(self._inquiry(query, _FOR_MATRICES), origins, destinations, query.limit)
 
     def _inquiry(self, query: Query, extras: Sequence[str]) -> Inquiry:
-        for name in ("arrive_by", "until", "percentiles", "max_rides"):
+        for name in ("arrive_by", "until", "percentiles", "max_rides", "measure"):
             if name in query.options and name not in extras:
                 takers = {
                     "arrive_by": "route and routes",
                     "until": "routes and matrix",
                     "percentiles": "matrix",
+                    "measure": "matrix",
                 }
                 raise InputError(
                     f"This query does not take {name}. It is for {takers.get(name, 'other queries')}."

@@ -11,9 +11,11 @@ from attrs import evolve
 from numpy.typing import NDArray
 
 from waypost import Stats
-from waypost.plugin import int32s, int64s
+from waypost.plugin import as_vector, int32s, int64s
 from waypost_timetable import Schedule
 from waypost_transit._access import Access, find_access
+from waypost_transit._kernels.onward import Onward
+from waypost_transit._kernels.parts import Parts
 from waypost_transit._kernels.raptor import Raptor
 from waypost_transit._kernels.riders import NEVER, ChangeTable, Riders
 from waypost_transit._kernels.scan import Scan
@@ -21,6 +23,8 @@ from waypost_transit._kernels.scan import Scan
 # For the kernels' `most_rides`, where there is no limit.
 ANY_RIDES = 1 << 30
 _PLACES_KEPT = 1 << 14
+# For each port, on average.
+_WALKS_WORTH_THINNING = 12
 
 
 class Tables:
@@ -43,7 +47,12 @@ class Tables:
         return find_access(self.schedule, place, leaving)
 
     def memory(self) -> int:
-        return len(self.schedule.run) * (72 + 48 * ("mirror" in vars(self)))
+        connections, changes = len(self.schedule.run), len(self.riders.changes.port)
+        return (
+            72 * connections
+            + 16 * changes
+            + ("mirror" in vars(self)) * (48 * connections + 24 * changes)
+        )
 
     @cached_property
     def raptor(self) -> Raptor:
@@ -58,6 +67,7 @@ class Tables:
         first_at_port, hops_at_port = self._by_port(board, lane_of_hop)
         lane_of = np.zeros(len(schedule.run), np.int32)
         lane_of[typical] = lane_of_hop
+        steps = schedule.changes.between_ports
         return Raptor(
             self.riders,
             seated=self._seated(lane_of, np.arange(len(lane_of))),
@@ -68,7 +78,52 @@ class Tables:
             arrival=int32s(schedule.arrival),
             first_at_port=int32s(first_at_port),
             hops_at_port=int32s(hops_at_port),
+            passes=as_vector(self._passes),
+            changes=self.onward(steps.first, steps.to, steps.seconds, self._no_boarding),
         )
+
+    def onward(
+        self, first: NDArray[Any], to: NDArray[Any], seconds: NDArray[Any], count: int
+    ) -> Onward:
+        """For walks from each alighting port to some of `count` places."""
+        onward = Onward(int32s(first), int32s(to), int32s(seconds), count)
+        if len(to) > _WALKS_WORTH_THINNING * self._no_alighting:
+            onward.set_spare_apart(*self._passings)
+        return onward
+
+    @cached_property
+    def _passes(self) -> NDArray[np.bool_]:
+        schedule = self.schedule
+        lets_off = schedule.alight_port >= 0
+        with_the_next = schedule.continues & lets_off & np.roll(lets_off, -1)
+        return np.asarray(with_the_next & np.roll(with_the_next, 1))
+
+    @cached_property
+    def _passings(self) -> tuple[Any, Any]:
+        """Where each alighting port's distinct passings start, and those as the kernel has them."""
+        schedule, passed = self.schedule, np.flatnonzero(self._passes)
+        port, before, after = (schedule.alight_port[passed + step] for step in (0, -1, 1))
+        pair = np.unique(before.astype(np.int64) << 32 | after, return_inverse=True)[1]
+        keys, one, passing = np.unique(
+            port.astype(np.int64) << 32 | pair, return_index=True, return_inverse=True
+        )
+        rides = np.diff(schedule.arrival)
+        since, until = np.full(len(keys), NEVER, rides.dtype), np.zeros(len(keys), rides.dtype)
+        np.minimum.at(since, passing, rides[passed - 1])
+        np.maximum.at(until, passing, rides[passed])
+        first = np.searchsorted(keys >> 32, np.arange(self._no_alighting + 1))
+        return int32s(first), int32s(np.column_stack([before[one], since, after[one], until]))
+
+    @cached_property
+    def parts(self) -> Parts:
+        schedule = self.schedule
+        columns = (
+            schedule.departure,
+            schedule.board_port,
+            schedule.alight_port,
+            schedule.changes.stop_of_board_port,
+        )
+        return Parts(self.raptor, *map(int32s, columns))
 
     @cached_property
     def scan(self) -> Scan:

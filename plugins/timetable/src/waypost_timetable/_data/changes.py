@@ -8,42 +8,27 @@ Port `s` is the general one of stop `s`, and after that a change depends only on
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import product
-from typing import Any
 
 import numpy as np
 from attrs import frozen
 
-from waypost import InputError
-from waypost.plugin import great_circle, in_space, ranges
+from waypost.plugin import ranges
 from waypost_timetable._data.feed import FORBIDDEN, MINIMUM, TIMED, Array, Feed
-from waypost_timetable._data.steps import Steps
+from waypost_timetable._data.steps import LateSteps, Steps
+from waypost_timetable._data.straight_lines import check_pairs
+from waypost_timetable._data.usual import NEVER, Usual
 
-_NEVER = 2**31 - 1
-_FEW_PAIRS, _MOST_PAIRS = 100_000, 30_000_000
+_FEW_PAIRS = 100_000
 
 # The columns of a rule between two platforms. Routes and trips are -1 for any. It has seconds
-# as a change, and as a first or last walk.
+# as a change, and as a first or last walk, which are -1 for the usual time.
 _FROM_STOP, _FROM_ROUTE, _FROM_TRIP, _TO_STOP, _TO_ROUTE, _TO_TRIP, _RANK, _CHANGE, _WALK = range(9)
 _FROM_SIDE, _TO_SIDE = slice(_FROM_STOP, _TO_STOP), slice(_TO_STOP, _RANK)
 # The columns of an offer between two stops or two ports: (start, end, rank, seconds).
 _START, _END, _SECONDS = 0, 1, 3
-
-
-@frozen
-class Walking:
-    change_time: int = 120
-    walk_radius: float = 400.0
-    walk_speed: float = 1.2
-    # Whether the ways through a station are those without stairs.
-    step_free: bool = False
-
-    def usual_seconds(self, metres: Any) -> Array:
-        """Where a stop has no coordinates, only the change time counts."""
-        on_foot = np.ceil(np.nan_to_num(metres) / self.walk_speed)
-        return np.asarray(np.clip(on_foot, self.change_time, _NEVER // 4), np.int32)
 
 
 @frozen(eq=False)
@@ -107,14 +92,17 @@ class _Ports:
 class ChangeRules:
     """`platforms` leads from each stop or station to the stops that it stands for."""
 
-    def __init__(self, feed: Feed, platforms: Steps, walking: Walking) -> None:
-        rules = _expand_rules(feed, platforms, walking)
+    def __init__(self, feed: Feed, platforms: Steps, usual: Callable[[bool], Usual]) -> None:
+        """`usual(changing)` is for changes, or else for first and last walks."""
+        rules = _expand_rules(feed, platforms)
         is_general = (rules[:, [_FROM_ROUTE, _FROM_TRIP, _TO_ROUTE, _TO_TRIP]] < 0).all(axis=1)
-        general, self._specific = rules[is_general], rules[~is_general].tolist()
-        usual = _usual_offers(feed, platforms, walking)
-        walks = _between_stops(usual, general, _WALK)
-        self.walks = _allowed_steps(len(feed.stops), walks[walks[:, _START] != walks[:, _END]])
-        self._between_stops = _between_stops(usual, general, _CHANGE)
+        for_changes, count = usual(True), len(feed.stops)
+        changes = _with_usual_times(rules, _CHANGE, for_changes)
+        self._specific = changes[~is_general].tolist()
+        self._between_stops = _between_stops(for_changes, changes[is_general], _CHANGE)
+        # Along streets they are many, and journeys between points need none of them.
+        self.walks = walks = LateSteps(lambda: _walks(count, rules[is_general], usual(False)))
+        self.walks_to = LateSteps(lambda: walks.turned(count))
         self._alight = _Ports(feed, _singled_out(self._specific, _FROM_SIDE))
         self._board = _Ports(feed, _singled_out(self._specific, _TO_SIDE))
         self._trip_of_call = feed.calls.trip
@@ -135,7 +123,9 @@ class ChangeRules:
     def _among(self, alight_ports: Steps, board_ports: Steps) -> Changes:
         """A port has the changes of its stop, except where a rule singles it out."""
         alight, board = self._alight, self._board
-        inherited = _spread(_spread(self._between_stops, _START, alight_ports), _END, board_ports)
+        offers = self._between_stops
+        if self._specific:
+            offers = _spread(_spread(offers, _START, alight_ports), _END, board_ports)
         own = [
             (*pair, rule[_RANK], rule[_CHANGE])
             for rule in self._specific
@@ -144,7 +134,8 @@ class ChangeRules:
                 board.matching(board_ports, *rule[_TO_SIDE]),
             )
         ]
-        offers = _decide(np.r_[inherited, np.array(own, np.int64).reshape(-1, 4)])
+        if own:
+            offers = _decide(np.r_[offers, np.array(own, np.int64)])
         return Changes(
             alight_port=alight.of_call,
             board_port=board.of_call,
@@ -154,18 +145,20 @@ class ChangeRules:
             board_ports=board_ports,
             alight_ports=alight_ports,
             walks=self.walks,
-            walks_to=self.walks.turned(len(self.walks.first) - 1),
+            walks_to=self.walks_to,
         )
 
 
-def _usual_offers(feed: Feed, platforms: Steps, walking: Walking) -> Array:
-    """What holds between neighbours unless a rule says otherwise, so it ranks below them all."""
-    start, end = _neighbours(feed, platforms, walking.walk_radius)
-    return np.column_stack([start, end, np.full(len(start), -1), _usual(feed, walking, start, end)])
+def _walks(stop_count: int, general: Array, usual: Usual) -> Steps:
+    walks = _between_stops(usual, _with_usual_times(general, _WALK, usual), _WALK)
+    return _allowed_steps(stop_count, walks[walks[:, _START] != walks[:, _END]])
 
 
-def _between_stops(usual: Array, general: Array, seconds_column: int) -> Array:
-    return _decide(np.r_[usual, general[:, [_FROM_STOP, _TO_STOP, _RANK, seconds_column]]])
+def _between_stops(usual: Usual, general: Array, seconds_column: int) -> Array:
+    """What is usual between neighbours ranks below every rule."""
+    offers = np.column_stack([usual.start, usual.end, np.full(len(usual.end), -1), usual.seconds])
+    ruled = general[:, [_FROM_STOP, _TO_STOP, _RANK, seconds_column]]
+    return _decide(np.r_[offers, ruled]) if len(ruled) else offers
 
 
 def _singled_out(specific: list[list[int]], side: slice) -> set[tuple[int, int, int]]:
@@ -175,24 +168,11 @@ def _singled_out(specific: list[list[int]], side: slice) -> set[tuple[int, int, 
 
 
 def _allowed_steps(count: int, offers: Array) -> Steps:
-    offers = offers[offers[:, _SECONDS] < _NEVER]
-    return Steps.of(count, offers[:, _START], offers[:, _END], offers[:, _SECONDS])
+    allowed = offers[:, _SECONDS] < NEVER
+    return Steps.of(count, *(offers[:, column][allowed] for column in (_START, _END, _SECONDS)))
 
 
-def _usual(feed: Feed, walking: Walking, start: Array, end: Array) -> Array:
-    lat, lon = feed.stops.lat, feed.stops.lon
-    seconds = walking.usual_seconds(great_circle(lat[start], lon[start], lat[end], lon[end]))
-    if len(passages := feed.passages):
-        keys = passages.from_stop.astype(np.int64) << 32 | passages.to_stop
-        wanted = start.astype(np.int64) << 32 | end
-        row = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
-        through = (passages.step_free_seconds if walking.step_free else passages.seconds)[row]
-        through = np.where(through < 0, _NEVER, np.maximum(through, walking.change_time))
-        seconds = np.where(keys[row] == wanted, through, seconds)
-    return seconds
-
-
-def _expand_rules(feed: Feed, platforms: Steps, walking: Walking) -> Array:
+def _expand_rules(feed: Feed, platforms: Steps) -> Array:
     """A row per rule and pair of platforms."""
 
     def rows() -> Iterator[tuple[int, ...]]:
@@ -208,17 +188,21 @@ def _expand_rules(feed: Feed, platforms: Steps, walking: Walking) -> Array:
             rank = 9 * ((from_trip >= 0) + (to_trip >= 0)) + 3 * (
                 (from_route >= 0) + (to_route >= 0)
             )
-            fixed = _NEVER if kind == FORBIDDEN else seconds if kind == MINIMUM else -1
+            fixed = NEVER if kind == FORBIDDEN else seconds if kind == MINIMUM else -1
             for a, b in product(platforms.row(start), platforms.row(end)):
                 exactness = rank + (a == start) + (b == end)
                 change = 0 if kind == TIMED else fixed
                 yield a, from_route, from_trip, b, to_route, to_trip, exactness, change, fixed
 
-    rules = np.array(list(rows()), np.int64).reshape(-1, 9)
-    usual = _usual(feed, walking, rules[:, _FROM_STOP], rules[:, _TO_STOP])
+    return np.array(list(rows()), np.int64).reshape(-1, 9)
+
+
+def _with_usual_times(rules: Array, column: int, usual: Usual) -> Array:
+    rules, start, end = rules.copy(), rules[:, _FROM_STOP], rules[:, _TO_STOP]
+    is_usual = rules[:, column] < 0
+    rules[is_usual, column] = usual.between(start[is_usual], end[is_usual])
     # No rule takes a wheelchair up the stairs.
-    is_usual = (rules[:, _CHANGE:] < 0) | (usual == _NEVER)[:, None]
-    rules[:, _CHANGE:] = np.where(is_usual, usual[:, None], rules[:, _CHANGE:])
+    rules[usual.has_only_stairs(start, end), column] = NEVER
     return rules
 
 
@@ -234,38 +218,7 @@ def _decide(offers: Array) -> Array:
 def _spread(rows: Array, column: int, steps: Steps) -> Array:
     """Repeat each row for everything that `steps` leads to from the value in `column`."""
     counts = np.diff(steps.first)[rows[:, column]]
-    _check_pairs(int(counts.sum()), "transfer rules that name trips")
+    check_pairs(int(counts.sum()), "transfer rules that name trips")
     spread = np.repeat(rows, counts, axis=0)
     spread[:, column] = steps.to[ranges(steps.first[rows[:, column]], counts)]
     return spread
-
-
-def _neighbours(feed: Feed, platforms: Steps, radius: float) -> tuple[Array, Array]:
-    """Pairs of platforms that are the same, share a station or pathways, or lie within the radius."""
-    stops = feed.stops
-    served = np.unique(platforms.to).astype(np.int64)
-    children = served[stops.parent[served] >= 0]
-    siblings = _spread(np.column_stack([children, stops.parent[children]]), 1, platforms)
-    pairs = [np.column_stack([served, served]), siblings]
-    pairs.append(np.column_stack([feed.passages.from_stop, feed.passages.to_stop]))
-    located = served[~np.isnan(stops.lat[served])]
-    if radius > 0 and len(located) > 1:
-        from scipy.spatial import KDTree
-
-        tree = KDTree(in_space(np.column_stack([stops.lat[located], stops.lon[located]])))
-        # A chord is shorter than its arc, so this finds a few too many.
-        if len(located) ** 2 > _MOST_PAIRS:
-            _check_pairs(int(tree.count_neighbors(tree, radius)), "a smaller walk_radius")
-        a, b = located[tree.query_pairs(radius + 0.001, output_type="ndarray")].T
-        near = great_circle(stops.lat[a], stops.lon[a], stops.lat[b], stops.lon[b]) <= radius
-        pairs += [np.column_stack([a[near], b[near]]), np.column_stack([b[near], a[near]])]
-    start, end = np.concatenate(pairs).T
-    return start, end
-
-
-def _check_pairs(count: int, cause: str) -> None:
-    if count > _MOST_PAIRS:
-        raise InputError(
-            f"The timetable allows {count:,} different changes, which is more than fits in "
-            f"memory. Look at {cause}."
-        )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,12 +11,16 @@ from attrs import evolve
 
 from waypost import InputError
 from waypost.plugin import ranges
-from waypost_timetable._data.changes import ChangeRules, Changes, Walking
+from waypost_timetable._data.changes import ChangeRules, Changes
 from waypost_timetable._data.clock import DAY
 from waypost_timetable._data.feed import FORBIDDEN, Array, Feed, Frequencies, Links, firsts
 from waypost_timetable._data.finder import Finder
+from waypost_timetable._data.footways import Footways, Ground
+from waypost_timetable._data.spans import ServiceSpans
 from waypost_timetable._data.steps import Steps
 from waypost_timetable._data.stop import Stop
+from waypost_timetable._data.straight_lines import StraightLines
+from waypost_timetable._data.usual import Usual, Walking
 
 _MOST_RUNS = 20_000_000
 
@@ -36,16 +40,28 @@ class DailyRuns(NamedTuple):
 class TimetableData:
     """Delays change none of this, so timetables that differ only in them share one."""
 
-    def __init__(self, feed: Feed, walking: Walking, usual_day: int | None = None) -> None:
+    def __init__(
+        self,
+        feed: Feed,
+        walking: Walking,
+        usual_day: int | None = None,
+        streets: Footways | None = None,
+    ) -> None:
         """`usual_day` is set for a periodic timetable: the date of a time given without one."""
         self.feed = feed
         self.walking = walking
         self.usual_day = usual_day
+        self.streets = streets
         self._stop_objects: dict[int, Stop] = {}
+        self._variants: dict[tuple[bool, str | None], TimetableData] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Whatever is only a cache stays behind."""
-        return TimetableData, (self.feed, self.walking, self.usual_day)
+        return TimetableData, (self.feed, self.walking, self.usual_day, self.streets)
+
+    def changed(self, **changes: Any) -> TimetableData:
+        names = "feed", "walking", "usual_day", "streets"
+        return TimetableData(**{name: changes.get(name, getattr(self, name)) for name in names})
 
     @cached_property
     def timezone(self) -> str:
@@ -121,6 +137,18 @@ class TimetableData:
         today = exceptions.day == day
         running[exceptions.service[today]] = exceptions.runs[today]
         return running
+
+    @cached_property
+    def spans(self) -> ServiceSpans:
+        trips = self.feed.trips
+        return ServiceSpans(
+            self.services_on,
+            self.feed.services.zone,
+            trips.service[self.runs.trip],
+            trips.feed[self.runs.trip],
+            self.runs.start,
+            self.runs.end,
+        )
 
     @cached_property
     def finder(self) -> Finder:
@@ -215,16 +243,46 @@ class TimetableData:
         return Steps.of(len(stops), start, end, 0 * start)
 
     @cached_property
+    def ground(self) -> Ground:
+        stops, walking = self.feed.stops, self.walking
+        coordinates = np.full((len(stops), 2), np.nan)
+        coordinates[self.platforms.to] = np.column_stack([stops.lat, stops.lon])[self.platforms.to]
+        return Ground(
+            coordinates=coordinates, walk_radius=walking.walk_radius, walk_speed=walking.walk_speed
+        )
+
+    @cached_property
+    def _straight_lines(self) -> StraightLines:
+        stops = self.feed.stops
+        return StraightLines(self.ground, np.where(stops.name == "", stops.id, stops.name))
+
+    @property
+    def footways(self) -> Footways:
+        return self.streets or self._straight_lines
+
+    @cached_property
     def rules(self) -> ChangeRules:
-        return ChangeRules(self.feed, self.platforms, self.walking)
+        parts = self.feed, self.platforms, self.walking, self.footways, self._straight_lines
+        return ChangeRules(self.feed, self.platforms, partial(Usual, *parts))
 
     @property
     def changes(self) -> Changes:
         return self.rules.for_all_trips
 
-    @cached_property
-    def step_free(self) -> TimetableData:
-        return TimetableData(self.feed, evolve(self.walking, step_free=True), self.usual_day)
+    def variant(self, step_free: bool, access: str | None) -> TimetableData:
+        """What a rider in a wheelchair sees, or one who sets out by a vehicle."""
+        if (found := self._variants.get((step_free, access))) is None:
+            footways, walking = (
+                self.footways.variant(step_free, access),
+                evolve(self.walking, step_free=step_free),
+            )
+            found = self
+            if footways is not self.footways or (step_free and len(self.feed.passages)):
+                found = self.changed(walking=walking, streets=self.streets and footways)
+                if access is not None:
+                    vars(found)["rules"] = self.variant(step_free, None).rules
+            self._variants[step_free, access] = found
+        return found
 
     @cached_property
     def without_change_times(self) -> TimetableData:
@@ -233,7 +291,7 @@ class TimetableData:
         named = np.max([rules.from_route, rules.to_route, rules.from_trip, rules.to_trip], axis=0)
         is_footpath = (named < 0) & (rules.from_stop != rules.to_stop) & (rules.kind != FORBIDDEN)
         feed = evolve(self.feed, transfers=rules.take(is_footpath))
-        return TimetableData(feed, evolve(self.walking, change_time=0), self.usual_day)
+        return self.changed(feed=feed, walking=evolve(self.walking, change_time=0))
 
 
 def _departures(rows: Frequencies) -> tuple[Array, Array]:

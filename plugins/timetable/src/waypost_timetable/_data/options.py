@@ -19,6 +19,9 @@ QUERY = {
     "exclude_stops": Option(list, "a stop at which not to board or alight"),
     "exclude_modes": Option(list, "a mode to leave out, such as bus"),
     "wheelchair": Option(bool, "leave out trips and stops that are marked as not accessible"),
+    "access": Option(
+        str, "with streets, the way to the first stop (walk)", choices=("walk", "bicycle", "car")
+    ),
 }
 
 MODEL_OPTIONS = {
@@ -34,5 +37,6 @@ SOLVER_QUERY = {
     ),
     "until": Option(object, "for routes and matrix: the end of a window of departures from depart"),
     "percentiles": Option(object, "for matrix: of the travel times over such a window (50)"),
+    "measure": Option(object, "for matrix: cost, walk, wait, ride or rides, or a list of them"),
     "max_rides": Option(int, "the most vehicles to board", maximum=1000),
 }

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 from attrs import field, frozen
 
+from waypost.plugin import ranges
 from waypost_timetable._data.feed import Array, firsts
 
 
@@ -19,7 +23,7 @@ class Steps:
 
     @classmethod
     def of(cls, count: int, start: Array, end: Array, seconds: Array) -> Steps:
-        order = np.lexsort((end, start))
+        order = np.argsort(start.astype(np.int64) << 32 | end, kind="stable")
         return cls(
             firsts(start[order], count),
             end[order].astype(np.int32),
@@ -28,6 +32,17 @@ class Steps:
 
     def turned(self, count: int) -> Steps:
         return Steps.of(count, self.to, self.starts(), self.seconds)
+
+    def quickest(self) -> Steps:
+        """With one step between each start and end."""
+        starts = self.starts()
+        firsts_of_pairs = np.flatnonzero(np.diff(starts << 32 | self.to, prepend=-1))
+        if len(firsts_of_pairs) == len(starts):
+            return self
+        seconds = np.minimum.reduceat(self.seconds, firsts_of_pairs)
+        return Steps.of(
+            len(self.first) - 1, starts[firsts_of_pairs], self.to[firsts_of_pairs], seconds
+        )
 
     def starts(self) -> Array:
         return np.repeat(np.arange(len(self.first) - 1), np.diff(self.first))
@@ -40,6 +55,29 @@ class Steps:
             )
         return row
 
+    def then(self, onward: Steps) -> tuple[Array, Array, Array]:
+        """(start, end, seconds) for each of these steps followed by one of `onward`."""
+        counts = np.diff(onward.first)[self.to]
+        second = ranges(onward.first[self.to], counts)
+        seconds = np.repeat(self.seconds, counts) + onward.seconds[second]
+        return np.repeat(self.starts(), counts), onward.to[second], seconds
+
     def fan_out(self, seconds_to: dict[int, int]) -> list[tuple[int, int]]:
         """Hands each start's seconds on to all that it leads to, such as a stop's to its ports."""
         return [(end, seconds) for start, seconds in seconds_to.items() for end in self.row(start)]
+
+
+class LateSteps(Steps):
+    """Steps that are worked out when they are first read."""
+
+    def __init__(self, make: Callable[[], Steps]) -> None:
+        object.__setattr__(self, "_rows", {})
+        vars(self)["make"] = make
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in ("first", "to", "seconds"):
+            raise AttributeError(name)
+        made = vars(self)["make"]()
+        for each in "first", "to", "seconds":
+            object.__setattr__(self, each, getattr(made, each))
+        return getattr(made, name)

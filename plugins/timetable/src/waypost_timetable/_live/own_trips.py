@@ -35,7 +35,7 @@ def with_own_trips(plan: TimetableData, state: LiveState) -> tuple[TimetableData
     builder = _Builder(plan)
     for day, trip, update in own:
         live[builder.add(trip, update.sender.feed), day, 0] = update.expected
-    return TimetableData(builder.feed(), plan.walking, plan.usual_day), live
+    return plan.changed(feed=builder.feed()), live
 
 
 class _Builder:

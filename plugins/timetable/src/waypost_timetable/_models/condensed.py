@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from waypost import NoRoute, Route, Tree
+from waypost.contracts import INFINITY
 from waypost.plugin import (
     Labels,
     Model,
@@ -24,7 +25,7 @@ from waypost_timetable._data.changes import Changes
 from waypost_timetable._data.derived import TimetableData
 from waypost_timetable._data.feed import Array, Calls
 from waypost_timetable._data.options import QUERY
-from waypost_timetable._query.walking import locate
+from waypost_timetable._query.walking import Place, locate, on_foot
 from waypost_timetable._timetable import Timetable, data_of
 
 
@@ -49,13 +50,27 @@ class CondensedModel(Model, View):
         return self
 
     def origin(self, place: Any) -> Terminal:
-        located = locate(self.network, place, self.network.changes.walks)
-        return Terminal(place, [(stop, 0) for stop in located.own] or list(located.reach.items()))
+        return self._terminal(place, locate(self.network, place, self.network.changes.walks))
 
-    destination = origin
+    def destination(self, place: Any) -> Terminal:
+        return self._terminal(place, locate(self.network, place, self.network.changes.walks_to))
+
+    def _terminal(self, place: Any, located: Place) -> Terminal:
+        access = [(stop, 0) for stop in located.own] or list(located.reach.items())
+        return Terminal(place, access, located)
+
+    def direct(self, origin: Terminal, destinations: Sequence[Terminal]) -> list[int]:
+        """Only a walk between two points passes no stop."""
+        walks = (
+            on_foot(self.network, origin.detail, end.detail)
+            if origin.detail.point and end.detail.point
+            else None
+            for end in destinations
+        )
+        return [INFINITY if seconds is None else seconds for seconds in walks]
 
     def route(self, origin: Terminal, destination: Terminal, path: Path, setup: Setup) -> Route:
-        nodes = self.network.ids[path.nodes].tolist()
+        nodes = self.network.ids[path.nodes].tolist() or [str(origin.place), str(destination.place)]
         return Route(
             cost=float(path.cost), nodes=nodes, arcs=path.arcs, stats=path.stats, exact=False
         )

@@ -11,13 +11,14 @@ from attrs import evolve
 
 from waypost import NoRoute, Tree
 from waypost.contracts import INFINITY, Graph, Pruner
-from waypost.plugin import Labels, Model, Option, Path, Setup, Terminal, View, to_numpy
+from waypost.plugin import Labels, Model, Option, Path, Query, Setup, Terminal, View, to_numpy
 from waypost_timetable._data.options import QUERY
 from waypost_timetable._query.assembly import Ride, assemble
 from waypost_timetable._query.inquiry import Inquiry
+from waypost_timetable._query.review import review
 from waypost_timetable._query.schedule import Schedule
 from waypost_timetable._query.trees import arrival_tree
-from waypost_timetable._query.walking import locate, on_foot
+from waypost_timetable._query.walking import Ends, locate, on_foot
 from waypost_timetable._query.windows import Windows
 from waypost_timetable._results.journey import Journey
 from waypost_timetable._timetable import Timetable, without_change_times
@@ -74,11 +75,14 @@ class TimetableModel(Model):
         inquiry = Inquiry.of(self._timetable, options)
         return _DatedView(self._windows.covering(inquiry), inquiry)
 
+    def review(self, origins: Sequence[Any], destinations: Sequence[Any], query: Query) -> None:
+        review(Inquiry.of(self._timetable, query.options), origins, destinations, query.limit)
+
 
 class _DatedView(View):
     def __init__(self, stage: Stage, inquiry: Inquiry) -> None:
         self._stage, self._inquiry = stage, inquiry
-        self._timetable, self._changes = inquiry.timetable, stage.schedule.changes
+        self._timetable, self._changes = stage.schedule.timetable, stage.schedule.changes
         self.graph, self.cache, self.pruner = stage.graph, stage.cache, stage.pruner
         self.limit, self.clock = inquiry.horizon, inquiry.time - stage.schedule.start
 
@@ -97,6 +101,13 @@ class _DatedView(View):
     def direct(self, origin: Terminal, destinations: Sequence[Terminal]) -> list[int]:
         walks = (on_foot(self._timetable, origin.detail, end.detail) for end in destinations)
         return [INFINITY if seconds is None else seconds for seconds in walks]
+
+    def direct_pairs(
+        self, origins: Sequence[Terminal], destinations: Sequence[Terminal]
+    ) -> list[tuple[int, int, int]]:
+        starts = Ends(self._timetable, [each.place for each in origins], True)
+        ends = Ends(self._timetable, [each.place for each in destinations], False)
+        return list(zip(*(column.tolist() for column in ends.on_foot_from(starts)), strict=True))
 
     def route(self, origin: Terminal, destination: Terminal, path: Path, setup: Setup) -> Journey:
         stage = self._stage

@@ -8,6 +8,7 @@ from functools import partial
 from waypost import Point, Stats
 from waypost_timetable._data.clock import local_time
 from waypost_timetable._data.derived import TimetableData
+from waypost_timetable._data.footways import StopOrPoint
 from waypost_timetable._data.stop import Stop
 from waypost_timetable._live.delays import Expected, planned_times
 from waypost_timetable._query.closures import alerts_on
@@ -16,13 +17,11 @@ from waypost_timetable._query.schedule import Schedule
 from waypost_timetable._query.walking import Place, on_foot
 from waypost_timetable._results.geometry import ride_geometry
 from waypost_timetable._results.journey import Journey
-from waypost_timetable._results.leg import Call, Details, Leg, Position
+from waypost_timetable._results.leg import Call, Details, Leg, Worked
 from waypost_timetable._timetable import data_of
 
 # The first and the last connection that the rider uses of one run.
 Ride = tuple[int, int]
-# A stop's position, or a point.
-_StopOrPoint = int | Point
 
 
 def assemble(
@@ -47,7 +46,7 @@ def assemble(
         departure=departure,
         arrival=arrival,
         cost=arrival.timestamp() - inquiry.time,
-        rides=sum(leg.mode != "walk" and not leg.stays_seated for leg in legs),
+        rides=sum(leg.trip is not None and not leg.stays_seated for leg in legs),
         legs=legs,
         stats=stats,
         **promises,
@@ -89,7 +88,7 @@ def _legs(schedule: Schedule, origin: Place, destination: Place, rides: list[Rid
             start = origin.point or min(
                 origin.own, key=lambda own: changes.walks.row(own).get(stop) != seconds
             )
-            legs.append(_walk(data, start, stop, leaves - seconds, leaves))
+            legs.append(_walk(data, start, stop, leaves - seconds, leaves, is_first=True))
         elif before >= 0 and stop != here and not seated:
             seconds = changes.between_ports.row(schedule.alight_port.item(before))[
                 schedule.board_port.item(first)
@@ -136,14 +135,19 @@ def _single_walk(schedule: Schedule, time: int, origin: Place, destination: Plac
     )
     reach = destination.reach if isinstance(end, Point) else schedule.changes.walks_to.row(end)
     start = origin.point or min(origin.own, key=lambda own: reach.get(own) != seconds)
-    return [_walk(data_of(timetable), start, end, time, time + seconds)]
+    return [_walk(data_of(timetable), start, end, time, time + seconds, is_first=True)]
 
 
 def _walk(
-    data: TimetableData, start: _StopOrPoint, end: _StopOrPoint, departure: int, arrival: int
+    data: TimetableData,
+    start: StopOrPoint,
+    end: StopOrPoint,
+    departure: int,
+    arrival: int,
+    is_first: bool = False,
 ) -> Leg:
     stops = [
-        Stop(id=None, name=str(at), lat=at.lat, lon=at.lon)
+        Stop(id=None, name=str(at if at.id is None else at.id), lat=at.lat, lon=at.lon)
         if isinstance(at, Point)
         else data.stop(at)
         for at in (start, end)
@@ -151,15 +155,23 @@ def _walk(
     zones = [data.zone_of(at) for at in (start, end) if not isinstance(at, Point)] or [
         data.timezone
     ]
+    footways, seconds = data.footways, arrival - departure
+    mode = footways.mode(start, end, seconds) if is_first else "walk"
+
+    def details() -> Worked:
+        if line := footways.line(start, end, seconds, mode):
+            return Worked([], line[1], line[0])
+        return Worked(
+            [], [(s.lon, s.lat) for s in stops if s.lon is not None and s.lat is not None]
+        )
+
     return Leg(
-        mode="walk",
+        mode=mode,
         origin=stops[0],
         destination=stops[1],
         departure=local_time(departure, zones[0]),
         arrival=local_time(arrival, zones[-1]),
-        details=Details(
-            lambda: ([], [(s.lon, s.lat) for s in stops if s.lon is not None and s.lat is not None])
-        ),
+        details=Details(details),
     )
 
 
@@ -200,7 +212,7 @@ def _ride(data: TimetableData, schedule: Schedule, first: int, last: int, seated
 
 def _ride_details(
     data: TimetableData, board: int, alight: int, shift: int, expected: Expected | None
-) -> tuple[list[Call], list[Position]]:
+) -> Worked:
     calls = data.feed.calls
     trip = calls.trip.item(board)
     times, skipped = expected or (planned_times(data, trip), [])
@@ -213,4 +225,4 @@ def _ride_details(
                 for time in times[2 * index : 2 * index + 2]
             )
             passed.append(Call(data.stop(stop), *halt))
-    return passed, ride_geometry(data, board, alight)
+    return Worked(passed, ride_geometry(data, board, alight))

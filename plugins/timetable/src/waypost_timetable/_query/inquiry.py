@@ -23,7 +23,8 @@ from waypost_timetable._data.clock import (
 from waypost_timetable._data.derived import TimetableData
 from waypost_timetable._data.feed import NOT_ACCESSIBLE, Feed
 from waypost_timetable._data.options import QUERY
-from waypost_timetable._timetable import Timetable, data_of, without_stairs
+from waypost_timetable._query.service import check_the_day
+from waypost_timetable._timetable import Timetable, data_of, variant_of
 
 MODES = (
     "air",
@@ -48,6 +49,8 @@ class Exclusions:
     routes: frozenset[int] = frozenset()
     stops: frozenset[int] = frozenset()
     wheelchair: bool = False
+    # A schedule belongs to the timetable as one kind of rider sees it.
+    access: str | None = None
 
     def masks(self, feed: Feed) -> tuple[Any, Any]:
         """Which trips are left out, and at which stops nobody boards or alights."""
@@ -62,7 +65,9 @@ class Exclusions:
 
 
 _NO_EXCLUSIONS = Exclusions()
-_EXCLUDING = frozenset(name for name in QUERY if name.startswith(("exclude", "wheelchair")))
+_EXCLUDING = frozenset(
+    name for name in QUERY if name.startswith(("exclude", "wheelchair", "access"))
+)
 
 
 @frozen
@@ -99,8 +104,10 @@ class Inquiry:
             raise InputError(f"{moment.date()} is outside the timetable.{data.coverage()}")
         horizon = options.get("horizon", data.default_horizon)
         exclusions, spread = _exclusions(data, options), None
-        if exclusions.wheelchair:
-            timetable = without_stairs(timetable)
+        if exclusions.wheelchair or exclusions.access:
+            timetable = variant_of(timetable, exclusions.wheelchair, exclusions.access)
+        if data.streets:
+            check_the_day(data, day, time)
         if when == "arrive_by":
             time = math.floor(moment.timestamp()) - horizon
             return cls(
@@ -165,4 +172,5 @@ def _exclusions(data: TimetableData, options: Mapping[str, Any]) -> Exclusions:
             s for name in options.get("exclude_stops", ()) for s in finder.platforms(name)
         ),
         wheelchair=options.get("wheelchair", False),
+        access=None if options.get("access") == "walk" else options.get("access"),
     )

@@ -10,14 +10,20 @@ from typing import Any
 
 import numpy as np
 
-from waypost import Stats, Tree
+from waypost import InputError, Point, Stats, Tree
+from waypost.plugin import Option
 from waypost_timetable._data.clock import local_time
 from waypost_timetable._data.derived import TimetableData
 from waypost_timetable._data.feed import Array
+from waypost_timetable._data.footways import StopOrPoint
 from waypost_timetable._query.inquiry import Inquiry
+from waypost_timetable._query.review import review
 from waypost_timetable._query.walking import Place
 from waypost_timetable._results.tree import ArrivalTree
 from waypost_timetable._timetable import data_of
+
+_LEVEL = Option(float, "", maximum=1e9)
+_MARGIN = Option(float, "", minimum=1, maximum=1e4)
 
 
 def arrival_tree(
@@ -33,15 +39,45 @@ def arrival_tree(
     walks, platforms = data.rules.walks, data.platforms
     at_stop = by_vehicle.copy()
     np.minimum.at(at_stop, walks.to, by_vehicle[walks.starts()] + walks.seconds)
+    origins = list(origins)
+    review(inquiry, [origin.point or origin.own for origin in origins], [], limit)
     for origin in origins:
         np.minimum.at(at_stop, list(origin.reach), list(origin.reach.values()))
     costs = np.full(len(at_stop), math.inf)
     np.minimum.at(costs, platforms.starts(), at_stop[platforms.to])
     costs[costs > limit] = math.inf
     time_at = partial(_time_at, data, inquiry.time)
+    sources: list[StopOrPoint] = [at for o in origins for at in ([o.point] if o.point else o.own)]
+    positions = [
+        (at.lat, at.lon) if isinstance(at, Point) else data.ground.coordinates[at] for at in sources
+    ]
     return ArrivalTree(
-        ids=inquiry.timetable.ids, costs=costs, stats=stats, time_at=time_at, route=route
+        ids=inquiry.timetable.ids,
+        costs=costs,
+        stats=stats,
+        time_at=time_at,
+        route=route,
+        network=inquiry.timetable,
+        source_coordinates=np.reshape(positions, (-1, 2)),
+        isochrones=partial(_isochrones, data, sources, by_vehicle, limit),
     )
+
+
+def _isochrones(
+    data: TimetableData,
+    sources: list[StopOrPoint],
+    by_vehicle: Array,
+    limit: float,
+    levels: Any,
+    margin: Any,
+) -> dict[str, Any]:
+    rising = sorted(_LEVEL.check("A level", n) for n in Option(list, "").check("levels", levels))
+    if not rising or rising[-1] > limit:
+        raise InputError(f"Give at least one level, and none above the tree's limit of {limit:g}.")
+    reached = np.flatnonzero(by_vehicle <= limit)
+    starts = [(source, 0.0) for source in sources]
+    starts += zip(reached.tolist(), by_vehicle[reached].tolist(), strict=True)
+    return data.footways.isochrones(starts, rising, _MARGIN.check("margin", margin))
 
 
 def _time_at(data: TimetableData, start: int, stop: int, seconds: int) -> datetime:

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from attrs import frozen
 
-from waypost import Point, UnknownPlace
-from waypost.plugin import great_circle
+from waypost import InputError, Point
 from waypost_timetable._data.derived import TimetableData
+from waypost_timetable._data.feed import Array
+from waypost_timetable._data.footways import Walks, no_walks
 from waypost_timetable._data.steps import Steps
 from waypost_timetable._timetable import Timetable, data_of
 
@@ -26,54 +29,128 @@ class Place:
 def locate(timetable: Timetable, place: Any, walks: Steps) -> Place:
     """`walks` leads away from an origin, or back from a destination."""
     data = data_of(timetable)
+    leaving = walks is not data.rules.walks_to
     if isinstance(place, Point):
-        return Place(place, [], _around(data, place))
-    own = data.finder.platforms(place)
-    reach = dict.fromkeys(own, 0)
+        _, stops, seconds = data.footways.around([place], leaving)
+        reach = zip(stops.tolist(), _as_an_end(data, seconds).tolist(), strict=True)
+        return Place(place, [], dict(sorted(reach)))
+    own = _platforms(data, place, leaving)
+    nearest = dict.fromkeys(own, 0)
     for stop in own:
-        for other, seconds in walks.row(stop).items():
-            reach[other] = min(seconds, reach.get(other, seconds))
-    return Place(None, own, reach)
+        for other, takes in walks.row(stop).items():
+            nearest[other] = min(takes, nearest.get(other, takes))
+    return Place(None, own, nearest)
 
 
-def _around(data: TimetableData, point: Point) -> dict[int, int]:
-    stops, walking = data.feed.stops, data.walking
-    served = np.unique(data.platforms.to)
-    metres = np.nan_to_num(
-        great_circle(point.lat, point.lon, stops.lat[served], stops.lon[served]), nan=np.inf
-    )
-    near = metres <= walking.walk_radius
-    if near.any():
-        return dict(
-            zip(served[near].tolist(), walking.usual_seconds(metres[near]).tolist(), strict=True)
+def _platforms(data: TimetableData, place: Any, leaving: bool) -> list[int]:
+    own = data.finder.platforms(place)
+    if leaving and data.footways.access:
+        raise InputError(
+            f"access={data.footways.access!r} starts from a point, and {place!r} is a stop. "
+            "Give a waypost.Point, or leave access out."
         )
-    if metres.min() == np.inf:
-        raise UnknownPlace("This timetable has no coordinates. Give a stop instead of a point.")
-    swapped = np.nanmin(great_circle(point.lon, point.lat, stops.lat[served], stops.lon[served]))
-    cure = (
-        "Latitude and longitude look swapped."
-        if 10 * swapped < metres.min()
-        else "Raise walk_radius, or name that stop."
-    )
-    raise UnknownPlace(
-        f"No stop is within {walking.walk_radius:g} m of {point}. The nearest, "
-        f"{data.stop(served[metres.argmin()]).name!r}, is {metres.min():,.0f} m away. {cure}"
-    )
+    return own
+
+
+def _as_an_end(data: TimetableData, seconds: Array) -> Array:
+    least = data.walking.change_time if data.footways.ends_pay_change_time else 0
+    return np.asarray(np.maximum(seconds, least))
 
 
 def on_foot(timetable: Timetable, origin: Place, destination: Place) -> int | None:
     """The seconds of a journey that is a single walk, or no way at all; None if it is too far."""
     if origin.point and destination.point:
-        a, b, walking = origin.point, destination.point, data_of(timetable).walking
-        metres = great_circle(a.lat, a.lon, b.lat, b.lon)
-        return (
-            0
-            if a == b
-            else int(walking.usual_seconds(metres))
-            if metres <= walking.walk_radius
-            else None
-        )
+        if origin.point == destination.point:
+            return 0
+        data = data_of(timetable)
+        seconds = data.footways.towards([destination.point])([origin.point])[2]
+        return int(_as_an_end(data, seconds)[0]) if len(seconds) else None
     reach, stops = (
         (destination.reach, origin.own) if destination.point else (origin.reach, destination.own)
     )
     return min((reach[stop] for stop in stops if stop in reach), default=None)
+
+
+class Ends:
+    """Many places as the origins of a matrix if `leaving`, or else as its destinations.
+
+    Each is checked at once, but walks are searched only when they are read.
+    """
+
+    def __init__(self, timetable: Timetable, places: Sequence[Any], leaving: bool) -> None:
+        self._data, self._leaving, self._count = data_of(timetable), leaving, len(places)
+        is_point = np.array([isinstance(place, Point) for place in places], bool)
+        self._points = [place for place in places if isinstance(place, Point)]
+        self._point_rows = np.flatnonzero(is_point)
+        own = [
+            (row, stop)
+            for row in np.flatnonzero(~is_point).tolist()
+            for stop in _platforms(self._data, places[row], leaving)
+        ]
+        row, stop = np.array(own, np.int64).reshape(-1, 2).T
+        self._own = Steps.of(len(places), row, stop, 0 * row)
+        if self._points:
+            self._data.footways.check(self._points, leaving)
+
+    @cached_property
+    def reach(self) -> Steps:
+        """From each place to the stops in reach, as `Place.reach`, with the stops in order."""
+        parts = [self._of_points]
+        if len(self._own.to):
+            rules = self._data.rules
+            parts.append((self._own.starts(), self._own.to, self._own.seconds))
+            parts.append(self._own.then(rules.walks if self._leaving else rules.walks_to))
+        row, stop, seconds = map(np.concatenate, zip(*parts, strict=True))
+        return Steps.of(self._count, row, stop, seconds).quickest()
+
+    @cached_property
+    def _of_points(self) -> Walks:
+        if not self._points:
+            return no_walks()
+        point, stop, seconds = self._data.footways.around(self._points, self._leaving)
+        return self._point_rows[point], stop, _as_an_end(self._data, seconds)
+
+    def on_foot_from(self, origins: Ends) -> Walks:
+        """(row, column, seconds) of the journeys to these that are a single walk, or no way at all.
+
+        A pair may come more than once.
+        """
+        parts = [no_walks()]
+        if len(self._own.to):
+            parts.append(origins.reach.then(self._columns_at_stops))
+        if self._points and len(origins._own.to):
+            parts.append(origins._own.then(self._points_near_stops))
+        if self._points and origins._points:
+            start, end, seconds = self._towards(origins._points)
+            parts.append(
+                (origins._point_rows[start], self._point_rows[end], _as_an_end(self._data, seconds))
+            )
+            same = [
+                (row, column, 0)
+                for row, point in zip(origins._point_rows.tolist(), origins._points, strict=True)
+                for column in self._columns_of_point.get(point, ())
+            ]
+            start, end, seconds = np.array(same, np.int64).reshape(-1, 3).T
+            parts.append((start, end, seconds))
+        row, column, seconds = map(np.concatenate, zip(*parts, strict=True))
+        return row, column, seconds
+
+    @cached_property
+    def _columns_at_stops(self) -> Steps:
+        return self._own.turned(len(self._data.feed.stops))
+
+    @cached_property
+    def _points_near_stops(self) -> Steps:
+        column, stop, seconds = self._of_points
+        return Steps.of(len(self._data.feed.stops), stop, column, seconds)
+
+    @cached_property
+    def _towards(self) -> Any:
+        return self._data.footways.towards(self._points)
+
+    @cached_property
+    def _columns_of_point(self) -> dict[Point, list[int]]:
+        columns: dict[Point, list[int]] = {}
+        for column, point in zip(self._point_rows.tolist(), self._points, strict=True):
+            columns.setdefault(point, []).append(column)
+        return columns

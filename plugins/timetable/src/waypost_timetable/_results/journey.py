@@ -35,6 +35,20 @@ class Journey:
         """The seconds from `departure` to `arrival`, without the wait before the first leg."""
         return (self.arrival - self.departure).total_seconds()
 
+    @property
+    def measures(self) -> dict[str, float]:
+        """As a matrix's: `cost` is the seconds of `walk`, `wait` and `ride` together.
+
+        All legs on the streets count as `walk`, and a wait on board counts as `ride`.
+        """
+        seconds = {"walk": 0.0, "ride": 0.0}
+        for before, leg in zip([None, *self.legs], self.legs, strict=False):
+            since = before.arrival if before and leg.stays_seated else leg.departure
+            seconds["walk" if leg.trip is None else "ride"] += (leg.arrival - since).total_seconds()
+        walk, ride = seconds.values()
+        wait = self.cost - walk - ride
+        return {"cost": self.cost, "walk": walk, "wait": wait, "ride": ride, "rides": self.rides}
+
     def to_dict(self) -> dict[str, Any]:
         """The attributes as plain data, ready for `json.dumps`."""
         legs = [leg.to_dict() for leg in self.legs]
@@ -46,7 +60,12 @@ class Journey:
         for leg in self.legs:
             line = {"type": "LineString", "coordinates": [list(at) for at in leg.geometry]}
             named = {"origin": leg.origin.name, "destination": leg.destination.name}
-            properties = {**plain_data(leg), **named, "platform": leg.platform}
+            properties = {
+                **plain_data(leg),
+                **named,
+                "platform": leg.platform,
+                "distance": leg.distance,
+            }
             geometry = line if len(leg.geometry) > 1 else None
             features.append({"type": "Feature", "geometry": geometry, "properties": properties})
         return {"type": "FeatureCollection", "features": features}

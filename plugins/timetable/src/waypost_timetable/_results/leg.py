@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 from attrs import asdict, field, frozen
 
+from waypost.plugin import great_circle
 from waypost_timetable._data.stop import Stop
 from waypost_timetable._results.alert import Alert
 
@@ -23,14 +25,21 @@ class Call:
     departure: datetime
 
 
+class Worked(NamedTuple):
+    stops: list[Call]
+    geometry: list[Position]
+    # None stands for the length of the geometry.
+    metres: float | None = None
+
+
 class Details:
     """A leg's stops and geometry, worked out when first asked for."""
 
-    def __init__(self, work_out: Callable[[], tuple[list[Call], list[Position]]]) -> None:
+    def __init__(self, work_out: Callable[[], Worked]) -> None:
         self._work_out = work_out
-        self._result: tuple[list[Call], list[Position]] | None = None
+        self._result: Worked | None = None
 
-    def get(self) -> tuple[list[Call], list[Position]]:
+    def get(self) -> Worked:
         if self._result is None:
             self._result = self._work_out()
         return self._result
@@ -43,6 +52,7 @@ class Details:
 class Leg:
     """A ride on one trip, or a walk, whose `mode` is "walk".
 
+    With `access`, the first leg's mode may be "bicycle" or "car". Only a ride has a `trip`.
     `stays_seated` marks a ride that continues the one before it in the same vehicle.
     """
 
@@ -81,12 +91,21 @@ class Leg:
     @property
     def stops(self) -> list[Call]:
         """The stops passed between the origin and the destination."""
-        return self._details.get()[0]
+        return self._details.get().stops
 
     @property
     def geometry(self) -> list[Position]:
-        """(lon, lat) along the trip's shape, or else straight from stop to stop."""
-        return self._details.get()[1]
+        """(lon, lat) along the trip's shape or the streets, or else straight from stop to stop."""
+        return self._details.get().geometry
+
+    @property
+    def distance(self) -> float:
+        """Metres along the geometry."""
+        _, geometry, metres = self._details.get()
+        if metres is None:
+            lon, lat = np.reshape(geometry, (-1, 2)).T
+            metres = float(great_circle(lat[:-1], lon[:-1], lat[1:], lon[1:]).sum())
+        return metres
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -94,6 +113,7 @@ class Leg:
             "planned_departure": self.planned_departure.isoformat(),
             "planned_arrival": self.planned_arrival.isoformat(),
             "platform": self.platform,
+            "distance": self.distance,
             "alerts": [asdict(alert) for alert in self.alerts],
             "stops": [plain_data(call) for call in self.stops],
             "geometry": [list(position) for position in self.geometry],

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime, time
 from os import PathLike
 from threading import Event
-from typing import TYPE_CHECKING, Any, TypedDict, TypeVar, Unpack
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, TypeVar, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +37,7 @@ class TreeOptions(TypedDict, total=False):
     exclude_stops: Names
     exclude_modes: Names
     wheelchair: bool | None
+    access: Literal["walk", "bicycle", "car"] | None
 
 
 class JourneyOptions(TreeOptions, total=False):
@@ -50,6 +51,7 @@ class WindowOptions(JourneyOptions, total=False):
 class MatrixOptions(TreeOptions, total=False):
     until: Moment
     percentiles: float | Sequence[float] | None
+    measure: str | Sequence[str] | None
 
 
 class TimetableQueries(Router[Journey, ArrivalTree, NetworkT], options=SOLVER_QUERY):

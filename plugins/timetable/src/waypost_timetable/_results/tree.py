@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 from attrs import field, frozen
 
 from waypost import Tree
+from waypost_timetable._data.feed import Array
 from waypost_timetable._results.journey import Journey
 
 
@@ -19,6 +21,19 @@ class ArrivalTree(Tree[Journey]):
 
     # The local time at a stop, so many seconds after the query's time.
     _time_at: Callable[[int, int], datetime] = field(repr=False)
+
+    # The timetable, and (lat, lon) for each source that has a position.
+    network: Any = field(repr=False)
+    source_coordinates: Array = field(repr=False)
+    _isochrones: Callable[[Any, Any], dict[str, Any]] = field(repr=False)
+
+    def isochrones(self, levels: Sequence[float] | float, *, margin: float = 50) -> dict[str, Any]:
+        """GeoJSON areas within each level of seconds, on a timetable with streets.
+
+        They hold the streets that a journey reaches, `margin` metres beside them, and the blocks
+        between them that are up to six margins wide.
+        """
+        return self._isochrones(levels, margin)
 
     @property
     def arrivals(self) -> dict[str, datetime]:

@@ -7,6 +7,8 @@ from datetime import datetime, timedelta
 from waypost_timetable._data.stop import Stop
 from waypost_timetable._results.leg import Leg
 
+_VERBS = {"bicycle": "cycle", "car": "drive"}
+
 
 def describe(
     legs: list[Leg],
@@ -20,7 +22,8 @@ def describe(
     if not legs:
         return f"Already there at {arrival:%Y-%m-%d %H:%M}."
     changes = rides - 1
-    effort = "on foot" if changes < 0 else _count(changes, "change") if changes else "direct"
+    alone = "on foot" if legs[0].mode == "walk" else f"by {legs[0].mode}"
+    effort = alone if changes < 0 else _count(changes, "change") if changes else "direct"
     lines = [
         f"{legs[0].origin.name} to {legs[-1].destination.name}, {departure:%a %Y-%m-%d}: "
         f"{_span(arrival - departure)}, {effort}"
@@ -39,7 +42,7 @@ def describe(
         wait = leg.departure - before.arrival if before else timedelta()
         if leg.stays_seated:
             lines.append(f"{indent}stay seated")
-        elif before and "walk" not in (before.mode, leg.mode):
+        elif before and None not in (before.trip, leg.trip):
             lines.append(f"{indent}change, {_span(wait)}")
         elif wait:
             lines.append(f"{indent}wait {_span(wait)}")
@@ -55,8 +58,9 @@ def describe(
 
 
 def _action(leg: Leg) -> str:
-    if leg.mode == "walk":
-        return f"walk {_span(leg.arrival - leg.departure)}"
+    if leg.trip is None:
+        metres = f", {leg.distance:,.0f} m" if leg.distance else ""
+        return f"{_VERBS.get(leg.mode, leg.mode)} {_span(leg.arrival - leg.departure)}{metres}"
     towards = f" towards {leg.headsign}" if leg.headsign else ""
     return f"{leg.mode} {leg.line}{towards}, {_count(len(leg.stops) + 1, 'stop')}"
 

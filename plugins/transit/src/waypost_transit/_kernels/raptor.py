@@ -5,10 +5,12 @@ from __future__ import annotations
 from typing import Final, final
 
 from librt.vecs import append, vec
-from mypy_extensions import i32, i64
+from mypy_extensions import i32, i64, u8
 
 from waypost.contracts import NONE
-from waypost_transit._kernels.bits import if_negative, lesser, one_if_never
+from waypost_transit._kernels.bits import if_negative, lesser, one_if_never, port_of, time_of
+from waypost_transit._kernels.number_set import NumberSet
+from waypost_transit._kernels.onward import Goals, Onward
 from waypost_transit._kernels.riders import (
     NEVER,
     RIDE_BEFORE,
@@ -36,6 +38,10 @@ class Raptor:
     """Lanes take the place of the paper's routes, so no run overtakes.
 
     `hops` has a record for each hop, and `hops_at_port` one for each hop that leaves a port.
+    `passes` marks the connections between two others of a run, if all three let riders off.
+
+    Lanes and ports are taken in the order of their numbers. So of equally good journeys, a search
+    for one place finds the same one as a search for all.
     """
 
     def __init__(
@@ -49,7 +55,12 @@ class Raptor:
         arrival: vec[i32],
         first_at_port: vec[i32],
         hops_at_port: vec[i32],
+        passes: vec[u8],
+        changes: Onward,
     ) -> None:
+        self.passes = passes
+        self.changes = changes
+        self.goals: Goals | None = None
         self.riders = riders
         self.first_hop = first_hop
         self.hops = hops
@@ -66,9 +77,8 @@ class Raptor:
         self.marked = vec[i32]([0] * len(riders.ready))
         self.marked_count: i64 = 0
         self.start_hop = vec[i32]([NEVER] * len(first_hop))
-        self.lanes = vec[i32]([0] * len(first_hop))
-        self.reached = vec[i32]([0] * len(riders.arrival))
-        self.reached_count: i64 = 0
+        self.lanes = NumberSet(len(first_hop))
+        self.reached = NumberSet(len(riders.arrival))
         # The ride to each port that this round has reached.
         self.reached_by = vec[i32]([NONE] * (RIDE_SIZE * len(riders.arrival)))
         self.scanned: i64 = 0
@@ -82,23 +92,34 @@ class Raptor:
         Without a reset of the riders, an earlier `time` only mends what it improves.
         """
         riders = self.riders
-        self.seated_taken.clear()
-        self.scanned = self.hops_scanned = 0
+        self.begin()
         for port, seconds in entries:
-            if time + i64(seconds) < min(i64(riders.ready[port]), riders.bound):
-                riders.ready_by[port] = NONE
-                self._mark(port, time + i64(seconds))
+            self.enter(port, time + i64(seconds))
         found: list[tuple[int, int]] = []
         while self.marked_count > 0 and most_rides > 0:
             most_rides -= 1
             best = riders.best_ride
-            self._scan_lanes(self._collect_lanes())
-            self._unmark()
-            self._change()
+            self.round(most_rides > 0)
             if riders.best_ride != best:
                 found.append((riders.bound, riders.best_ride))
-        self._unmark()
         return found
+
+    def begin(self) -> None:
+        self._unmark()
+        self.seated_taken.clear()
+        self.scanned = self.hops_scanned = 0
+
+    def enter(self, port: i64, time: i64) -> None:
+        if time < min(i64(self.riders.ready[port]), self.riders.bound):
+            self.riders.ready_by[port] = NONE
+            self._mark(port, time)
+
+    def round(self, then_change: bool) -> None:
+        """Afterwards `reached` lists the ports that it came to, and `marked` those to go on from."""
+        self._collect_lanes()
+        self._scan_lanes(self.lanes.take())
+        self._unmark()
+        self._alight(self.reached.take(), then_change)
 
     def _mark(self, port: i64, time: i64) -> None:
         if self.fresh[port] == NEVER:
@@ -113,25 +134,21 @@ class Raptor:
             fresh[i64(marked[index])] = NEVER
         self.marked_count = 0
 
-    def _collect_lanes(self) -> i64:
+    def _collect_lanes(self) -> None:
         first_at_port = self.first_at_port
         hops_at_port = self.hops_at_port
         start_hop = self.start_hop
         lanes = self.lanes
         bound = self.riders.bound
-        count: i64 = 0
         for index in range(self.marked_count):
             port = i64(self.marked[index])
             if i64(self.fresh[port]) >= bound:
                 continue
             for entry in range(i64(first_at_port[port]), i64(first_at_port[port + 1])):
                 lane = i64(hops_at_port[ENTRY_SIZE * entry + ENTRY_LANE])
-                known = i64(start_hop[lane])
-                lanes[count] = i32(lane)
-                count += one_if_never(known)
+                lanes.add(lane)
                 hop = i64(hops_at_port[ENTRY_SIZE * entry + ENTRY_HOP])
-                start_hop[lane] = i32(lesser(known, hop))
-        return count
+                start_hop[lane] = i32(lesser(i64(start_hop[lane]), hop))
 
     def _scan_lanes(self, count: i64) -> None:
         riders = self.riders
@@ -146,7 +163,7 @@ class Raptor:
         bound = riders.bound
         hops_scanned: i64 = 0
         for index in range(count):
-            lane = i64(self.lanes[index])
+            lane = i64(self.lanes.listed[index])
             start = i64(start_hop[lane])
             end = i64(first_hop[lane + 1])
             start_hop[lane] = NEVER
@@ -187,9 +204,7 @@ class Raptor:
     def _reach(self, port: i64, first: i64, last: i64, before: i64) -> None:
         reached_by = self.reached_by
         self.riders.arrival[port] = self.arrival[last]
-        if reached_by[RIDE_SIZE * port + RIDE_FIRST] == NONE:
-            self.reached[self.reached_count] = i32(port)
-            self.reached_count += 1
+        self.reached.add(port)
         reached_by[RIDE_SIZE * port + RIDE_FIRST] = i32(first)
         reached_by[RIDE_SIZE * port + RIDE_LAST] = i32(last)
         reached_by[RIDE_SIZE * port + RIDE_BEFORE] = i32(before)
@@ -213,37 +228,33 @@ class Raptor:
                     connection += 1
                 ended = append(ended, riders.record(start, connection - 1, ride))
 
-    def _change(self) -> None:
-        riders = self.riders
-        reached_by = self.reached_by
-        changes = riders.changes
-        first = changes.first
-        onto = changes.port
-        seconds = changes.seconds
-        ready = riders.ready
-        ready_by = riders.ready_by
-        fresh = self.fresh
-        marked = self.marked
-        marked_count: i64 = 0
-        for index in range(self.reached_count):
-            port = i64(self.reached[index])
-            ride = riders.record(
-                i64(reached_by[RIDE_SIZE * port + RIDE_FIRST]),
-                i64(reached_by[RIDE_SIZE * port + RIDE_LAST]),
-                i64(reached_by[RIDE_SIZE * port + RIDE_BEFORE]),
-            )
-            reached_by[RIDE_SIZE * port + RIDE_FIRST] = NONE
-            time = riders.arrival[port]
-            walk = riders.last_walk[i64(changes.stop[port])]
-            if walk != NONE and i64(time + walk) < riders.bound:
-                riders.bound = i64(time + walk)
+    def _alight(self, count: i64, then_change: bool) -> None:
+        riders, reached_by, goals = self.riders, self.reached_by, self.goals
+        stop_of_port = riders.changes.stop
+        for index in range(count):
+            port = i64(self.reached.listed[index])
+            first = i64(reached_by[RIDE_SIZE * port + RIDE_FIRST])
+            last = i64(reached_by[RIDE_SIZE * port + RIDE_LAST])
+            ride = riders.record(first, last, i64(reached_by[RIDE_SIZE * port + RIDE_BEFORE]))
+            time = i64(riders.arrival[port])
+            walk = i64(riders.last_walk[i64(stop_of_port[port])])
+            if walk != NONE and time + walk < riders.bound:
+                riders.bound = time + walk
                 riders.best_ride = ride
-            for change in range(i64(first[port]), i64(first[port + 1])):
-                other = i64(onto[change])
-                if time + seconds[change] < ready[other]:
-                    marked[marked_count] = i32(other)
-                    marked_count += one_if_never(i64(fresh[other]))
-                    fresh[other] = ready[other] = time + seconds[change]
-                    ready_by[other] = i32(ride)
-        self.marked_count = marked_count
-        self.reached_count = 0
+            passes = first != last and self.passes[last] != 0
+            if goals is not None:
+                goals.offer(port, time, ride, passes)
+            if then_change:
+                self._change(port, time, ride, passes)
+
+    def _change(self, port: i64, time: i64, ride: i64, passes: bool) -> None:
+        changes, ready = self.changes, self.riders.ready
+        walks = changes.walks
+        end: i64 = i64(changes.spare[port]) if passes else i64(changes.first[port + 1])
+        for change in range(i64(changes.first[port]), end):
+            other, offer = port_of(walks[change]), time + time_of(walks[change])
+            if offer < i64(ready[other]):
+                self.marked[self.marked_count] = i32(other)
+                self.marked_count += one_if_never(i64(self.fresh[other]))
+                self.fresh[other] = ready[other] = i32(offer)
+                self.riders.ready_by[other] = i32(ride)

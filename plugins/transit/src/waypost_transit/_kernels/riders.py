@@ -92,19 +92,3 @@ class Riders:
             ride = i64(self.rides[ride + RIDE_BEFORE])
         found.reverse()
         return found
-
-    def costs(self, time: i64, first: vec[i32], stop: vec[i32], seconds: vec[i32]) -> vec[i64]:
-        """Seconds from `time` to each goal, given the stops from which it is a last walk."""
-        at_stop = self.arrival
-        port_stop = self.changes.stop
-        if len(port_stop) > self.changes.stops:
-            at_stop = at_stop[:]
-            for port in range(self.changes.stops, len(port_stop)):
-                at_stop[i64(port_stop[port])] = min(at_stop[i64(port_stop[port])], at_stop[port])
-        result = vec[i64]([0] * (len(first) - 1))
-        for goal in range(len(result)):
-            best: i64 = NEVER
-            for index in range(i64(first[goal]), i64(first[goal + 1])):
-                best = min(best, i64(at_stop[i64(stop[index])]) + i64(seconds[index]))
-            result[goal] = best - time
-        return result

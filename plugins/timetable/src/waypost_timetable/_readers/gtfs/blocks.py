@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 from attrs import evolve
 
-from waypost_timetable._data.changes import Walking
 from waypost_timetable._data.derived import TimetableData
 from waypost_timetable._data.feed import Array, Exceptions, Feed, Links, Services
+from waypost_timetable._data.usual import Walking
 
 # Calendars that run for ever are looked at for this long.
 _MOST_DAYS = 3660

@@ -1,0 +1,1 @@
+"""Door to door for Waypost. It adds the option `streets` to `waypost.load`."""

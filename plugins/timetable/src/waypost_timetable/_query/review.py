@@ -1,0 +1,46 @@
+"""Warns of a matrix or a tree that can hold nothing but walks."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from waypost import Point
+from waypost.plugin import warn
+from waypost_timetable._data.clock import local_time
+from waypost_timetable._query.inquiry import Inquiry
+from waypost_timetable._timetable import data_of, live_of
+
+_TRIED_TOGETHER = 16
+
+
+def review(
+    inquiry: Inquiry, origins: Sequence[Any], destinations: Sequence[Any], limit: float
+) -> None:
+    """Without streets, a walk is a few minutes long and nobody would take it for a journey."""
+    data = data_of(inquiry.timetable)
+    if not data.streets:
+        return
+    for places, leaving in (origins, True), (destinations, False):
+        # Up front, and in this process: a point off the map should not wait for the rows before it.
+        data.streets.check([place for place in places if isinstance(place, Point)], leaving)
+    end = min(inquiry.end, inquiry.time + (inquiry.spread or 0) + int(min(limit, inquiry.horizon)))
+    if not live_of(inquiry.timetable) and not data.spans.any_under_way(
+        inquiry.day, inquiry.time, end
+    ):
+        start, until = (local_time(time, data.timezone) for time in (inquiry.time, end))
+        _warn(
+            f"No vehicle runs between {start:%Y-%m-%d %H:%M} and {until:%H:%M}", "Try another time"
+        )
+    for places, leaving, noun in (origins, True, "origin"), (destinations, False, "destination"):
+        parts = (places[at : at + _TRIED_TOGETHER] for at in range(0, len(places), _TRIED_TOGETHER))
+        if places and not any(
+            not all(isinstance(place, Point) for place in part)
+            or len(data.streets.around(part, leaving)[1])
+            for part in parts
+        ):
+            _warn(f"No stop is within max_walk of any {noun}", "Raise it, or check the feed")
+
+
+def _warn(cause: str, cure: str) -> None:
+    warn(f"{cause}, so these are walking times only. {cure}.", every_time=True)

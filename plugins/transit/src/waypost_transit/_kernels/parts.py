@@ -1,0 +1,116 @@
+"""How the journeys of a search divide into walking and riding, as their legs would show it."""
+
+from __future__ import annotations
+
+from typing import final
+
+from librt.vecs import vec
+from mypy_extensions import i32, i64
+
+from waypost.contracts import NONE
+from waypost_transit._kernels.onward import Goals
+from waypost_transit._kernels.raptor import Raptor
+from waypost_transit._kernels.riders import NEVER, RIDE_BEFORE, RIDE_FIRST, RIDE_LAST, RIDE_SIZE
+
+
+@final
+class Parts:
+    """`walk`, `ride` and `rides` are for each goal. The other vectors are a schedule's."""
+
+    def __init__(
+        self,
+        raptor: Raptor,
+        departure: vec[i32],
+        board_port: vec[i32],
+        alight_port: vec[i32],
+        stop_of_board_port: vec[i32],
+    ) -> None:
+        self.raptor = raptor
+        self.departure = departure
+        self.board_port = board_port
+        self.alight_port = alight_port
+        self.stop_of_board_port = stop_of_board_port
+        self.first_walk = vec[i32]([NONE] * len(stop_of_board_port))
+        # For each ride: the three sums up to its end, in the place of its own fields.
+        self.sums = vec[i32]()
+        self.walk = vec[i32]()
+        self.ride = vec[i32]()
+        self.rides = vec[i32]()
+
+    def read(self, goals: Goals, ports: vec[i32], seconds: vec[i32], start: i64, end: i64) -> None:
+        """After one search, which began with these entries."""
+        records, count = self.raptor.riders.rides, len(goals.time)
+        for entry in range(start, end):
+            self.first_walk[i64(ports[entry])] = seconds[entry]
+        sums = self.sums = vec[i32]([NONE] * self.raptor.riders.ride_count)
+        self.walk, self.ride = vec[i32]([0] * count), vec[i32]([0] * count)
+        self.rides = vec[i32]([0] * count)
+        for goal in range(len(goals.time)):
+            if goals.time[goal] != NEVER:
+                ride = i64(goals.ride[goal])
+                self._add_up(ride)
+                last_walk = goals.time[goal] - self.raptor.arrival[i64(records[ride + RIDE_LAST])]
+                self.walk[goal] = sums[ride] + last_walk
+                self.ride[goal] = sums[ride + 1]
+                self.rides[goal] = sums[ride + 2]
+        for entry in range(start, end):
+            self.first_walk[i64(ports[entry])] = NONE
+
+    def _add_up(self, ride: i64) -> None:
+        records, sums = self.raptor.riders.rides, self.sums
+        while sums[ride] == NONE:
+            earliest = ride
+            while (before := i64(records[earliest + RIDE_BEFORE])) != NONE and sums[before] == NONE:
+                earliest = before
+            for field in range(RIDE_SIZE):
+                sums[earliest + field] = 0 if before == NONE else sums[before + field]
+            came_by: i64 = NONE if before == NONE else i64(records[before + RIDE_LAST])
+            self._add(
+                earliest,
+                i64(records[earliest + RIDE_FIRST]),
+                i64(records[earliest + RIDE_LAST]),
+                came_by,
+            )
+
+    def _add(self, ride: i64, first: i64, last: i64, came_by: i64) -> None:
+        sums, arrival = self.sums, self.raptor.arrival
+        for _, onward in self.raptor.seated.get(came_by, ()):
+            if onward == first:
+                sums[ride + 1] += arrival[last] - arrival[came_by]
+                return
+        boarded, walk = self._nearest_boarding(first, last, came_by)
+        sums[ride] += i32(walk)
+        sums[ride + 1] += arrival[last] - self.departure[boarded]
+        sums[ride + 2] += 1
+
+    def _nearest_boarding(self, first: i64, last: i64, came_by: i64) -> tuple[i64, i64]:
+        """The connection that the journey's leg begins with, and the seconds of the walk there."""
+        port: i64 = NONE if came_by == NONE else i64(self.alight_port[came_by])
+        here: i64 = NONE if port == NONE else i64(self.raptor.riders.changes.stop[port])
+        best, best_rank = first, i64(2 * NEVER)
+        for connection in range(first, last + 1):
+            onto = i64(self.board_port[connection])
+            if onto == NONE:
+                continue
+            stays = i64(self.stop_of_board_port[onto]) == here
+            if stays and connection == first:
+                return first, 0
+            seconds: i64 = i64(self.first_walk[onto]) if port == NONE else self._change(port, onto)
+            rank: i64 = 2 * seconds + (0 if stays else 1)
+            if seconds != NONE and rank < best_rank:
+                best, best_rank = connection, rank
+        return best, (best_rank >> 1) * (best_rank & 1)
+
+    def _change(self, port: i64, onto: i64) -> i64:
+        changes = self.raptor.riders.changes
+        low, end = i64(changes.first[port]), i64(changes.first[port + 1])
+        high = end
+        while low < high:
+            middle = (low + high) >> 1
+            if i64(changes.port[middle]) < onto:
+                low = middle + 1
+            else:
+                high = middle
+        return (
+            i64(changes.seconds[low]) if low < end and i64(changes.port[low]) == onto else i64(NONE)
+        )
