@@ -32,6 +32,9 @@ def join(
 ) -> Timetable:
     maps = Maps(streets, load, options)
     maps.read_those_given(progress)
+    for what in [what for what in report.counts if what.startswith("conditional rule, applied")]:
+        places, count = report.examples.pop(what), report.counts.pop(what)
+        report.add("conditional rule of the streets, not applied", places, count)
     limits = Limits(max_walk, max_walk if max_access is None else max_access)
 
     def walks_on(ground: Ground) -> StreetWalks:

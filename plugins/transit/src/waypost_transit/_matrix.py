@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -37,6 +38,11 @@ class Columns:
         order = np.argsort(port, kind="stable")
         first = np.searchsorted(port[order], np.arange(len(changes.stop_of_alight_port) + 1))
         return Goals(self.tables.onward(first, column[order], seconds[order], len(self.places)))
+
+    @cached_property
+    def arrivals(self) -> Array:
+        """A view of the time in each of the goals' events."""
+        return to_numpy(self.goals.best).view(np.int32)[sys.byteorder == "little" :: 2]
 
 
 class Matrix:
@@ -82,7 +88,7 @@ class Matrix:
         return Rows(self._tables.raptor, self._columns.goals, self._most_rides, layered)
 
     def _costs(self, entries: tuple[Any, Any, int, int], walk: Array) -> Array:
-        rows, arrivals = self._rows, to_numpy(self._columns.goals.time)
+        rows, arrivals = self._rows, self._columns.arrivals
         samples = np.empty((len(self._times), len(walk)), np.int32)
         rows.reset(self._times[0] + self._limit)
         for time, sample in zip(self._times, samples, strict=True):
@@ -104,7 +110,7 @@ class Matrix:
             rows.leave(time, *entries)
             parts.read(goals, *entries)
             samples[:, number] = (
-                to_numpy(goals.time) - time,
+                self._columns.arrivals - time,
                 *map(to_numpy, (parts.walk, parts.ride, parts.rides)),
             )
         on_foot = np.array([walk, walk, 0 * walk, 0 * walk])[:, None]

@@ -49,9 +49,9 @@ class Tables:
     def memory(self) -> int:
         connections, changes = len(self.schedule.run), len(self.riders.changes.port)
         return (
-            72 * connections
+            77 * connections
             + 16 * changes
-            + ("mirror" in vars(self)) * (48 * connections + 24 * changes)
+            + ("mirror" in vars(self)) * (53 * connections + 24 * changes)
         )
 
     @cached_property
@@ -78,6 +78,7 @@ class Tables:
             arrival=int32s(schedule.arrival),
             first_at_port=int32s(first_at_port),
             hops_at_port=int32s(hops_at_port),
+            leaves=int32s(schedule.departure),
             passes=as_vector(self._passes),
             changes=self.onward(steps.first, steps.to, steps.seconds, self._no_boarding),
         )
@@ -118,7 +119,6 @@ class Tables:
     def parts(self) -> Parts:
         schedule = self.schedule
         columns = (
-            schedule.departure,
             schedule.board_port,
             schedule.alight_port,
             schedule.changes.stop_of_board_port,

@@ -1,21 +1,27 @@
 """The walks from each alighting port, with those that are seldom needed set apart.
 
-A rider who passes a port on board could have got off at the one before, or can at the one after.
-If either always gets them to a place sooner, the walk there from this port is *spare*. Every
-walk that gives an earliest time remains, since a spare one is strictly beaten by another.
+A rider who passes a port on board can get off at the one after it, and unless they have only just
+boarded could have at the one before. If one of those always gets them to a place sooner, the walk
+there from this port is *spare*. Every walk that gives an earliest time remains, since a spare one
+is strictly beaten by another.
 """
 
 from __future__ import annotations
 
 from typing import Final, final
 
-from librt.vecs import vec
+from librt.vecs import append, vec
 from mypy_extensions import i32, i64, u8
 
+from waypost_transit._kernels.bits import port_of, time_of
 from waypost_transit._kernels.riders import NEVER
 
-# The fields of a *passing*: the ports before and after, the least seconds since the arrival at
-# the one, and the most seconds until the arrival at the other.
+# How a rider comes to a port: between two others, after just one hop, or in any other way.
+PASSING: Final = 0
+JUST_BOARDED: Final = 1
+OTHERWISE: Final = 2
+# The fields of a passing: the ports before and after, the least seconds since the arrival at the
+# one, and the most seconds until the arrival at the other.
 PORT_BEFORE: Final = 0
 SECONDS_SINCE: Final = 1
 PORT_AFTER: Final = 2
@@ -25,77 +31,95 @@ PASSING_SIZE: Final = 4
 
 @final
 class Onward:
-    """Port `p` has the `walks` from `first[p]` on, of which those from `spare[p]` on are spare.
+    """Port `p` has the `walks` from `first[p]` on. A walk is an event: its seconds, and its place.
 
-    A walk is an event: its seconds, and the one of `count` places that it leads to.
+    Its spare ones are in `spare`, from `first_spare[2 * p]` on. A rider who has just boarded needs
+    those up to `first_spare[2 * p + 1]`.
     """
 
-    def __init__(self, first: vec[i32], to: vec[i32], seconds: vec[i32], count: i64) -> None:
+    def __init__(self, first: vec[i32], to: vec[i32], seconds: vec[i32], places: i64) -> None:
+        self.places = places
         self.first = first
-        self.spare = first[1:]
-        self.count = count
         self.walks = vec[i64]([i64(seconds[at]) << 32 | i64(to[at]) for at in range(len(to))])
+        self.first_spare = vec[i32]([0] * (2 * len(first)))
+        self.spare = vec[i64]()
 
     def set_spare_apart(self, first_passing: vec[i32], passings: vec[i32]) -> None:
         first, walks = self.first, self.walks
-        # For each place: the seconds to it by a neighbour, counted from the arrival at this port.
-        beside = vec[i32]([NEVER] * self.count)
-        is_needed = vec[u8]([0] * self.count)
-        for port in range(len(self.spare)):
+        kept_first, kept = vec[i32]([0] * len(first)), vec[i64]()
+        spare = vec[i64](capacity=len(walks))
+        before, after = vec[i32]([NEVER] * self.places), vec[i32]([NEVER] * self.places)
+        # For each place, the first of the three ways of coming that needs the walk there.
+        need = vec[u8]([0] * self.places)
+        for port in range(len(first) - 1):
             start, end = i64(first[port]), i64(first[port + 1])
-            if start == end:
-                continue
+            for index in range(start, end):
+                need[port_of(walks[index])] = OTHERWISE
             for passing in range(i64(first_passing[port]), i64(first_passing[port + 1])):
                 at = PASSING_SIZE * passing
                 for index in range(start, end):
-                    beside[walks[index] & 0xFFFFFFFF] = NEVER
-                self._offer(
-                    beside, i64(passings[at + PORT_BEFORE]), -i64(passings[at + SECONDS_SINCE])
+                    before[port_of(walks[index])] = after[port_of(walks[index])] = NEVER
+                self._note(
+                    before, i64(passings[at + PORT_BEFORE]), -i64(passings[at + SECONDS_SINCE])
                 )
-                self._offer(
-                    beside, i64(passings[at + PORT_AFTER]), i64(passings[at + SECONDS_UNTIL])
-                )
+                self._note(after, i64(passings[at + PORT_AFTER]), i64(passings[at + SECONDS_UNTIL]))
                 for index in range(start, end):
-                    if i64(beside[walks[index] & 0xFFFFFFFF]) >= walks[index] >> 32:
-                        is_needed[walks[index] & 0xFFFFFFFF] = 1
-            kept = start
-            for index in range(start, end):
-                walk = walks[index]
-                if is_needed[walk & 0xFFFFFFFF] != 0:
-                    is_needed[walk & 0xFFFFFFFF] = 0
-                    walks[index] = walks[kept]
-                    walks[kept] = walk
-                    kept += 1
-            self.spare[port] = i32(kept)
+                    place, seconds = port_of(walks[index]), time_of(walks[index])
+                    if i64(after[place]) >= seconds:
+                        way: u8 = PASSING if i64(before[place]) >= seconds else JUST_BOARDED
+                        need[place] = min(need[place], way)
+            kept = _with_those(kept, walks, start, end, need, PASSING)
+            kept_first[port + 1] = i32(len(kept))
+            spare = _with_those(spare, walks, start, end, need, JUST_BOARDED)
+            self.first_spare[2 * port + 1] = i32(len(spare))
+            spare = _with_those(spare, walks, start, end, need, OTHERWISE)
+            self.first_spare[2 * port + 2] = i32(len(spare))
+        self.first, self.walks, self.spare = kept_first, kept, spare
 
-    def _offer(self, beside: vec[i32], port: i64, later: i64) -> None:
+    def _note(self, seconds: vec[i32], port: i64, later: i64) -> None:
         walks = self.walks
         for index in range(i64(self.first[port]), i64(self.first[port + 1])):
-            place, seconds = walks[index] & 0xFFFFFFFF, (walks[index] >> 32) + later
-            if seconds < i64(beside[place]):
-                beside[place] = i32(seconds)
+            seconds[port_of(walks[index])] = i32(time_of(walks[index]) + later)
+
+
+def _with_those(
+    found: vec[i64], walks: vec[i64], start: i64, end: i64, need: vec[u8], way: u8
+) -> vec[i64]:
+    for index in range(start, end):
+        if need[port_of(walks[index])] == way:
+            found = append(found, walks[index])
+    return found
 
 
 @final
 class Goals:
-    """The earliest `time` at each column of a matrix, and the `ride` after which one walks there."""
+    """The earliest way to each place of `onward`, as an event: its time, and the ride before the walk.
+
+    Rides are numbered as they are found, so of equal times the first stays, without a branch.
+    """
 
     def __init__(self, onward: Onward) -> None:
         self.onward = onward
-        self.time = vec[i32]([NEVER] * onward.count)
-        self.ride = vec[i32]([0] * onward.count)
+        self.best = vec[i64]([0] * onward.places)
+        self.reset()
 
     def reset(self) -> None:
-        time = self.time
-        for goal in range(len(time)):
-            time[goal] = NEVER
+        best, nothing = self.best, i64(NEVER) << 32
+        for goal in range(len(best)):
+            best[goal] = nothing
 
-    def offer(self, port: i64, arrival: i64, ride: i64, passes: bool) -> None:
-        onward, time = self.onward, self.time
-        walks = onward.walks
-        end: i64 = i64(onward.spare[port]) if passes else i64(onward.first[port + 1])
-        for index in range(i64(onward.first[port]), end):
-            goal, offer = walks[index] & 0xFFFFFFFF, arrival + (walks[index] >> 32)
-            if offer < i64(time[goal]):
-                time[goal] = i32(offer)
-                self.ride[goal] = i32(ride)
+    def offer(self, port: i64, event: i64, way: i64) -> None:
+        """`event` is the time of the arrival at the port, and its ride."""
+        onward = self.onward
+        _offer(self.best, event, onward.walks, i64(onward.first[port]), i64(onward.first[port + 1]))
+        if way != PASSING:
+            first = onward.first_spare
+            _offer(self.best, event, onward.spare, i64(first[2 * port]), i64(first[2 * port + way]))
+
+
+def _offer(best: vec[i64], event: i64, walks: vec[i64], start: i64, end: i64) -> None:
+    for index in range(start, end):
+        walk = walks[index]
+        goal = port_of(walk)
+        known, offer = best[goal], event + walk - goal
+        best[goal] = offer if offer < known else known

@@ -8,6 +8,7 @@ from librt.vecs import vec
 from mypy_extensions import i32, i64
 
 from waypost.contracts import NONE
+from waypost_transit._kernels.bits import port_of, time_of
 from waypost_transit._kernels.onward import Goals
 from waypost_transit._kernels.raptor import Raptor
 from waypost_transit._kernels.riders import NEVER, RIDE_BEFORE, RIDE_FIRST, RIDE_LAST, RIDE_SIZE
@@ -20,13 +21,11 @@ class Parts:
     def __init__(
         self,
         raptor: Raptor,
-        departure: vec[i32],
         board_port: vec[i32],
         alight_port: vec[i32],
         stop_of_board_port: vec[i32],
     ) -> None:
         self.raptor = raptor
-        self.departure = departure
         self.board_port = board_port
         self.alight_port = alight_port
         self.stop_of_board_port = stop_of_board_port
@@ -39,17 +38,17 @@ class Parts:
 
     def read(self, goals: Goals, ports: vec[i32], seconds: vec[i32], start: i64, end: i64) -> None:
         """After one search, which began with these entries."""
-        records, count = self.raptor.riders.rides, len(goals.time)
+        records, count = self.raptor.riders.rides, len(goals.best)
         for entry in range(start, end):
             self.first_walk[i64(ports[entry])] = seconds[entry]
         sums = self.sums = vec[i32]([NONE] * self.raptor.riders.ride_count)
         self.walk, self.ride = vec[i32]([0] * count), vec[i32]([0] * count)
         self.rides = vec[i32]([0] * count)
-        for goal in range(len(goals.time)):
-            if goals.time[goal] != NEVER:
-                ride = i64(goals.ride[goal])
+        for goal in range(len(goals.best)):
+            time, ride = time_of(goals.best[goal]), port_of(goals.best[goal])
+            if time != NEVER:
                 self._add_up(ride)
-                last_walk = goals.time[goal] - self.raptor.arrival[i64(records[ride + RIDE_LAST])]
+                last_walk = i32(time) - self.raptor.arrival[i64(records[ride + RIDE_LAST])]
                 self.walk[goal] = sums[ride] + last_walk
                 self.ride[goal] = sums[ride + 1]
                 self.rides[goal] = sums[ride + 2]
@@ -80,7 +79,7 @@ class Parts:
                 return
         boarded, walk = self._nearest_boarding(first, last, came_by)
         sums[ride] += i32(walk)
-        sums[ride + 1] += arrival[last] - self.departure[boarded]
+        sums[ride + 1] += arrival[last] - self.raptor.leaves[boarded]
         sums[ride + 2] += 1
 
     def _nearest_boarding(self, first: i64, last: i64, came_by: i64) -> tuple[i64, i64]:

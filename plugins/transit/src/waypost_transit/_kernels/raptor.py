@@ -10,7 +10,7 @@ from mypy_extensions import i32, i64, u8
 from waypost.contracts import NONE
 from waypost_transit._kernels.bits import if_negative, lesser, one_if_never, port_of, time_of
 from waypost_transit._kernels.number_set import NumberSet
-from waypost_transit._kernels.onward import Goals, Onward
+from waypost_transit._kernels.onward import JUST_BOARDED, OTHERWISE, PASSING, Goals, Onward
 from waypost_transit._kernels.riders import (
     NEVER,
     RIDE_BEFORE,
@@ -38,7 +38,8 @@ class Raptor:
     """Lanes take the place of the paper's routes, so no run overtakes.
 
     `hops` has a record for each hop, and `hops_at_port` one for each hop that leaves a port.
-    `passes` marks the connections between two others of a run, if all three let riders off.
+    `leaves` is each connection's departure. `passes` marks the connections between two others of
+    a run, if all three let riders off.
 
     Lanes and ports are taken in the order of their numbers. So of equally good journeys, a search
     for one place finds the same one as a search for all.
@@ -55,12 +56,15 @@ class Raptor:
         arrival: vec[i32],
         first_at_port: vec[i32],
         hops_at_port: vec[i32],
+        leaves: vec[i32],
         passes: vec[u8],
         changes: Onward,
     ) -> None:
         self.passes = passes
         self.changes = changes
         self.goals: Goals | None = None
+        self.offers = Goals(changes)
+        self.leaves = leaves
         self.riders = riders
         self.first_hop = first_hop
         self.hops = hops
@@ -156,7 +160,8 @@ class Raptor:
         start_hop = self.start_hop
         hops = self.hops
         fresh = self.fresh
-        departure = self.departure
+        connections = self.connection
+        leaves = self.leaves
         arrival = self.arrival
         best_arrival = riders.arrival
         has_seats = len(self.seated) > 0
@@ -169,25 +174,26 @@ class Raptor:
             start_hop[lane] = NEVER
             hops_scanned += end - start
             # The run in use, by its place in the lane, and its connection on this hop.
-            run = i64(hops[HOP_SIZE * start + HOP_END_RUN] - hops[HOP_SIZE * start + HOP_FIRST_RUN])
+            runs = i64(hops[HOP_SIZE * start + HOP_FIRST_RUN])
+            run = i64(hops[HOP_SIZE * start + HOP_END_RUN]) - runs
             connection: i64 = NONE
             boarded: i64 = NONE
             before: i64 = NONE
+            # A run's connections lie together, so this plus a hop is that of the run before.
+            earlier = i64(connections[runs + run - 1]) - start
             for hop in range(start, end):
                 port = i64(hops[HOP_SIZE * hop + HOP_BOARD_PORT])
                 ready = fresh[port]
-                if ready != NEVER and run > 0:
-                    first = i64(hops[HOP_SIZE * hop + HOP_FIRST_RUN])
-                    if departure[first + run - 1] >= ready:
-                        low = first
-                        size = run - 1
-                        while size > 0:
-                            half = (size + 1) >> 1
-                            low += if_negative(i64(departure[low + half - 1] - ready), half)
-                            size -= half
-                        run = low - first
-                        boarded = connection = i64(self.connection[low])
-                        before = i64(riders.ready_by[port])
+                if leaves[earlier + hop] >= ready and run > 0:
+                    run -= 1
+                    if connection == NONE:
+                        run = self._first_run(hop, run, ready)
+                    earlier = i64(connections[runs + max(run - 1, 0)]) - start
+                    while run > 0 and leaves[earlier + hop] >= ready:
+                        run -= 1
+                        earlier = i64(connections[runs + max(run - 1, 0)]) - start
+                    boarded = connection = i64(connections[runs + run]) - start + hop
+                    before = i64(riders.ready_by[port])
                 if connection != NONE:
                     port = i64(hops[HOP_SIZE * hop + HOP_ALIGHT_PORT])
                     if (
@@ -200,6 +206,16 @@ class Raptor:
                 self._stay_seated(boarded, connection - 1, before)
         self.scanned += count
         self.hops_scanned += hops_scanned
+
+    def _first_run(self, hop: i64, last: i64, ready: i32) -> i64:
+        """The first that can be caught, if the `last` can."""
+        departure = self.departure
+        low = first = i64(self.hops[HOP_SIZE * hop + HOP_FIRST_RUN])
+        while last > 0:
+            half = (last + 1) >> 1
+            low += if_negative(i64(departure[low + half - 1] - ready), half)
+            last -= half
+        return low - first
 
     def _reach(self, port: i64, first: i64, last: i64, before: i64) -> None:
         reached_by = self.reached_by
@@ -230,7 +246,11 @@ class Raptor:
 
     def _alight(self, count: i64, then_change: bool) -> None:
         riders, reached_by, goals = self.riders, self.reached_by, self.goals
-        stop_of_port = riders.changes.stop
+        stop_of_port, changes = riders.changes.stop, self.changes
+        # Where each port gets many offers, it is quicker to gather them and look at all ports once.
+        gathers = then_change and count * len(changes.walks) > 4 * len(stop_of_port) * len(
+            riders.ready
+        )
         for index in range(count):
             port = i64(self.reached.listed[index])
             first = i64(reached_by[RIDE_SIZE * port + RIDE_FIRST])
@@ -241,17 +261,46 @@ class Raptor:
             if walk != NONE and time + walk < riders.bound:
                 riders.bound = time + walk
                 riders.best_ride = ride
-            passes = first != last and self.passes[last] != 0
+            way: i64 = (
+                OTHERWISE if self.passes[last] == 0 else JUST_BOARDED if first == last else PASSING
+            )
             if goals is not None:
-                goals.offer(port, time, ride, passes)
-            if then_change:
-                self._change(port, time, ride, passes)
+                goals.offer(port, time << 32 | ride, way)
+            if gathers:
+                self.offers.offer(port, time << 32 | ride, way)
+            elif then_change:
+                self._change(
+                    changes.walks,
+                    i64(changes.first[port]),
+                    i64(changes.first[port + 1]),
+                    time,
+                    ride,
+                )
+                if way != PASSING:
+                    spare = changes.first_spare
+                    self._change(
+                        changes.spare, i64(spare[2 * port]), i64(spare[2 * port + way]), time, ride
+                    )
+        if gathers:
+            self._take_offers()
 
-    def _change(self, port: i64, time: i64, ride: i64, passes: bool) -> None:
-        changes, ready = self.changes, self.riders.ready
-        walks = changes.walks
-        end: i64 = i64(changes.spare[port]) if passes else i64(changes.first[port + 1])
-        for change in range(i64(changes.first[port]), end):
+    def _take_offers(self) -> None:
+        best, ready, ready_by = self.offers.best, self.riders.ready, self.riders.ready_by
+        fresh, marked = self.fresh, self.marked
+        count: i64 = 0
+        for port in range(len(best)):
+            marked[count] = i32(port)
+            count += if_negative(time_of(best[port]) - i64(ready[port]), 1)
+        for index in range(count):
+            port = i64(marked[index])
+            fresh[port] = ready[port] = i32(time_of(best[port]))
+            ready_by[port] = i32(port_of(best[port]))
+        self.marked_count = count
+        self.offers.reset()
+
+    def _change(self, walks: vec[i64], start: i64, end: i64, time: i64, ride: i64) -> None:
+        ready = self.riders.ready
+        for change in range(start, end):
             other, offer = port_of(walks[change]), time + time_of(walks[change])
             if offer < i64(ready[other]):
                 self.marked[self.marked_count] = i32(other)
