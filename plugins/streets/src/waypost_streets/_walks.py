@@ -65,6 +65,8 @@ class StreetWalks(Footways):
         self._step_free, self.access = step_free, access
         self._variants: dict[tuple[bool, str | None], StreetWalks] = {(step_free, access): self}
         self._between: dict[float, Walks] = {}
+        # One search from an origin finds both its direct walks and those to stops.
+        self._last_searched: tuple[Placed, Walks] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return StreetWalks, (self._maps, self._limits, self._ground, self._step_free, self.access)
@@ -107,7 +109,7 @@ class StreetWalks(Footways):
         seconds = ground.walk_radius / ground.walk_speed if changing else self._limits.max_walk
         if seconds not in self._between:
             stops = walker.stops if seconds else walker.trips.place([])
-            self._between[seconds] = walker.trips.table(stops, stops, seconds)
+            self._between[seconds] = walker.trips.tables(stops, [stops], seconds)[0]
         return self._between[seconds]
 
     def seconds_between(self, starts: Array, ends: Array) -> Array:
@@ -132,14 +134,19 @@ class StreetWalks(Footways):
 
     def around(self, points: Sequence[Point], leaving: bool) -> Walks:
         walker, placed = self._walker, self._walker.place(points)
-        walks = walker.trips.table(placed, walker.stops, self._limits.max_walk, inbound=not leaving)
-        for cut_off in np.flatnonzero(walker.trips.is_cut_off(placed))[:1]:
+        if leaving and (last := self._last_searched) and last[0] is placed:
+            walks = last[1]
+        else:
+            (walks,) = walker.trips.tables(
+                placed, [walker.stops], self._limits.max_walk, inbound=not leaving
+            )
+        for cut_off in walker.trips.cut_off(placed)[:1]:
             warn(f"{points[cut_off]} lies on a way that is closed to this rider, so it is cut off.")
         if not (leaving and self.access):
             return walks
         vehicle = self._vehicle
-        trips = vehicle.trips.table(
-            self._by_vehicle(points), vehicle.stops, self._limits.max_access
+        (trips,) = vehicle.trips.tables(
+            self._by_vehicle(points), [vehicle.stops], self._limits.max_access
         )
         point, stop, seconds = map(np.concatenate, zip(walks, trips, strict=True))
         order = np.argsort(seconds, kind="stable")
@@ -151,7 +158,10 @@ class StreetWalks(Footways):
 
         def walks_from(origins: Sequence[Point]) -> Walks:
             if len(origins) > 1 or len(destinations) > 1:
-                return walker.trips.table(walker.place(origins), ends, most)
+                starts = walker.place(origins)
+                direct, to_stops = walker.trips.tables(starts, [ends, walker.stops], most)
+                self._last_searched = starts, to_stops
+                return direct
             # A table would first index its ends, at a cost that grows with the map.
             seconds = walker.trips.seconds(walker.place(origins), 0, ends, 0, most)
             found = np.array([] if seconds is None else [seconds], np.int32)

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-import sys
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -38,11 +38,6 @@ class Columns:
         order = np.argsort(port, kind="stable")
         first = np.searchsorted(port[order], np.arange(len(changes.stop_of_alight_port) + 1))
         return Goals(self.tables.onward(first, column[order], seconds[order], len(self.places)))
-
-    @cached_property
-    def arrivals(self) -> Array:
-        """A view of the time in each of the goals' events."""
-        return to_numpy(self.goals.best).view(np.int32)[sys.byteorder == "little" :: 2]
 
 
 class Matrix:
@@ -78,27 +73,34 @@ class Matrix:
             np.searchsorted(row, np.arange(len(walks) + 1)).tolist(),
             (int32s(port), int32s(seconds)),
         )
-        search = self._with_parts if self._measures.any() else self._costs
-        for number, walk in enumerate(walks):
-            result[..., number, :] = search((*entries, first[number], first[number + 1]), walk)
+        spans = [(*entries, start, end) for start, end in pairwise(first)]
+        if self._measures.any():
+            for number, (span, walk) in enumerate(zip(spans, walks, strict=True)):
+                result[..., number, :] = self._with_parts(span, walk)
+            return
+        costs = np.empty((*self._ranks.shape, *walks.shape), np.int32)
+        samples = int32s(np.zeros((len(walks.T), len(self._times)), np.int32))
+        by_column = to_numpy(samples).reshape(-1, len(self._times))
+        for number, span in enumerate(spans):
+            self._sample(span, samples)
+            costs[..., number, :] = (np.sort(by_column) if len(self._times) > 1 else by_column).T[
+                self._ranks
+            ]
+        result[:] = np.minimum(costs, walks, out=costs)
+        result[..., costs > self._limit] = math.inf
 
     @cached_property
     def _rows(self) -> Rows:
         layered = self._most_rides < ANY_RIDES and len(self._times) > 1 and not self._measures.any()
         return Rows(self._tables.raptor, self._columns.goals, self._most_rides, layered)
 
-    def _costs(self, entries: tuple[Any, Any, int, int], walk: Array) -> Array:
-        rows, arrivals = self._rows, self._columns.arrivals
-        samples = np.empty((len(self._times), len(walk)), np.int32)
-        rows.reset(self._times[0] + self._limit)
-        for time, sample in zip(self._times, samples, strict=True):
+    def _sample(self, entries: tuple[Any, Any, int, int], samples: Any) -> None:
+        rows, times = self._rows, self._times
+        rows.reset(times[0] + self._limit)
+        for number, time in enumerate(times):
             self._query.check()
             rows.leave(time, *entries)
-            np.subtract(arrivals, time, out=sample)
-        if len(samples) > 1:
-            samples = np.sort(np.ascontiguousarray(samples.T)).T
-        costs = np.minimum(samples[self._ranks], walk)
-        return np.where(costs > self._limit, math.inf, costs)
+            rows.costs(time, samples, number, len(times))
 
     def _with_parts(self, entries: tuple[Any, Any, int, int], walk: Array) -> Array:
         """Each departure is searched anew, so that its parts are those of its own journey."""
@@ -110,7 +112,7 @@ class Matrix:
             rows.leave(time, *entries)
             parts.read(goals, *entries)
             samples[:, number] = (
-                self._columns.arrivals - time,
+                (to_numpy(goals.best) >> 32) - time,
                 *map(to_numpy, (parts.walk, parts.ride, parts.rides)),
             )
         on_foot = np.array([walk, walk, 0 * walk, 0 * walk])[:, None]

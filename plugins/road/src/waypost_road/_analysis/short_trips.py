@@ -14,7 +14,7 @@ from librt.vecs import vec
 
 from waypost import InputError, Point
 from waypost.contracts import INFINITY
-from waypost.plugin import as_vector, checkpoint, great_circle, int32s, int64s, to_numpy
+from waypost.plugin import as_vector, checkpoint, int32s, int64s, to_numpy
 from waypost_road._analysis.walking import LEAST_EFFORT, ferry_arcs, level_metres, stepped_arcs
 from waypost_road._data.derived import Derived
 from waypost_road._data.grid import as_last_resort
@@ -23,15 +23,15 @@ from waypost_road._data.scenario import Scenario
 from waypost_road._data.snapping import Snapper
 from waypost_road._kernels.catchment import Catchment
 from waypost_road._kernels.flood import Flood
+from waypost_road._kernels.found import Found
 from waypost_road._kernels.pins import ENTRY_SIZE, Lists, Pins
-from waypost_road._kernels.snapping import Spot
+from waypost_road._kernels.snapping import Spot, metres_between
 from waypost_road._kernels.spread import Spread
 from waypost_road._search.weighted import WeightedRoads
 
 # A walk is rounded up to a second, so its arcs are rounded far more finely than a route's.
 _WALKING_UNITS = 10_000_000
 _ROUNDING_SECONDS = 2e-6
-_SEARCHES_PER_STEP = 256
 # The most that a raster's cell can hold of a walk, with room to spare.
 _LONGEST_LEVEL = 2 * 86_400
 
@@ -51,7 +51,7 @@ class Placed:
         self.points, self.spots = points, [spot for spot in spots if spot]
         self.found = np.array([spot is not None for spot in spots], bool)
         # Kernels number only those that were found.
-        self.positions, self.numbers = np.flatnonzero(self.found), np.cumsum(self.found) - 1
+        self.positions, self.numbers = self.found.nonzero()[0], self.found.cumsum() - 1
         self.pins: dict[bool, Pins] = {}
 
 
@@ -103,32 +103,34 @@ class ShortTrips:
             found = iter(self._snapper.grid.snap_all(lats, lons, self._roads.snap_radius))  # type: ignore[arg-type]
         return Placed(points, [None if point is None else next(found) for point in points])
 
-    def is_cut_off(self, placed: Placed) -> Array:
-        """A mask of the points that lie on a closed road."""
-        mask = np.zeros(len(placed.found), bool)
-        mask[placed.positions] = list(map(self._chosen.connector.is_closed, placed.spots))
-        return mask
+    def cut_off(self, placed: Placed) -> list[int]:
+        """The positions of the points that lie on a closed road."""
+        is_closed = self._chosen.connector.is_closed
+        return [placed.positions.item(n) for n, spot in enumerate(placed.spots) if is_closed(spot)]
 
-    def table(
-        self, roots: Placed, others: Placed, seconds: float, *, inbound: bool = False
-    ) -> tuple[Array, Array, Array]:
-        """(root, other, seconds) for each trip that takes at most `seconds`, by rising root.
+    def tables(
+        self, roots: Placed, others: Sequence[Placed], seconds: float, *, inbound: bool = False
+    ) -> list[tuple[Array, Array, Array]]:
+        """For each of `others`: (root, other, seconds) of each trip that takes at most `seconds`.
 
-        The trips lead from the roots, or if `inbound` to them.
+        The trips lead from the roots, or if `inbound` to them, and come by rising root.
         """
-        parts = [(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, np.int64))]
-        count, most = len(roots.spots), self._in_units(seconds)
-        for start in range(0, count, _SEARCHES_PER_STEP):
+        most = self._in_units(seconds)
+        with self._lock:
+            flood, pins = self._backward if inbound else self._forward, self._pins(roots, inbound)
+            found = [Found(self._pins(each, not inbound)) for each in others]
+        for root in range(len(roots.spots)):
             checkpoint()
             with self._lock:
-                flood = self._backward if inbound else self._forward
-                span = start, min(start + _SEARCHES_PER_STEP, count)
-                found = flood.table(
-                    self._pins(roots, inbound), *span, self._pins(others, not inbound), most
-                )
-            parts.append(tuple(map(to_numpy, found)))  # type: ignore[arg-type]
-        counts, other, units = map(np.concatenate, zip(*parts, strict=True))
-        return np.repeat(roots.positions, counts), others.positions[other], self._seconds(units)
+                flood.spread(pins, root, found, most)
+        return [
+            (
+                roots.positions.repeat(to_numpy(rows.counts)),
+                placed.positions.take(to_numpy(rows.numbers)),
+                self._seconds(to_numpy(rows.times)),
+            )
+            for placed, rows in zip(others, found, strict=True)
+        ]
 
     def seconds(
         self, starts: Placed, start: int, ends: Placed, end: int, most: float = math.inf
@@ -168,11 +170,8 @@ class ShortTrips:
         if not (a and b and starts.found[start] and ends.found[end]):
             return INFINITY, 0
         # A table of roads may state lengths that are below the straight line, hence the half.
-        if (
-            self.walks
-            and LEAST_EFFORT / 2 * great_circle(a.lat, a.lon, b.lat, b.lon)
-            > most * self._walk_speed
-        ):
+        least = LEAST_EFFORT / 2 * metres_between(a.lat, a.lon, b.lat, b.lon) / self._walk_speed
+        if self.walks and least > most:
             return INFINITY, 0
         return self._forward.one_way(
             self._pins(starts, False),

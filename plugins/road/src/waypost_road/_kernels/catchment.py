@@ -38,7 +38,7 @@ class Catchment:
         flood.advance(needed, NONE)
         for index in range(flood.seen_count):
             state = i64(flood.seen[index])
-            time = flood.time[state]
+            time = flood.time(state)
             if time > needed:
                 continue
             first = moves.link_of(state) if moves.has_turns else i64(moves.first[state])

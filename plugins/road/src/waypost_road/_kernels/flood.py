@@ -4,17 +4,40 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from librt.vecs import append, vec
-from mypy_extensions import i32, i64, u8
+from librt.vecs import extend, vec
+from mypy_extensions import i32, i64
 
 from waypost.contracts import INFINITY, NONE
-from waypost_road._kernels.anchors import Connector
+from waypost_road._kernels.anchors import Connector, count_below
 from waypost_road._kernels.course import Course
+from waypost_road._kernels.found import Found
 from waypost_road._kernels.links import nothing
 from waypost_road._kernels.pins import COST, ENTRY_SIZE, ITEM, TIME, Lists, Pins, time_along
 
 _BUCKETS: Final = 1024
 _LAST_BUCKET: Final = _BUCKETS - 1
+# The fields of a label: also the entry of `moves` that led to it, and its one valid ticket.
+_COST: Final = 0
+_TIME: Final = 1
+_ENTRY: Final = 2
+_TICKET: Final = 3
+LABEL_SIZE: Final = 4
+# A ticket is a state, and then the next ticket of its bucket.
+_NEXT: Final = 1
+_TICKET_SIZE: Final = 2
+
+
+def _label(labels: vec[i64], state: i64, cost: i64, time: i64, entry: i64, ticket: i64) -> None:
+    labels[LABEL_SIZE * state + _COST] = cost
+    labels[LABEL_SIZE * state + _TIME] = time
+    labels[LABEL_SIZE * state + _ENTRY] = entry
+    labels[LABEL_SIZE * state + _TICKET] = ticket
+
+
+def _file(buckets: vec[i32], tickets: vec[i32], ticket: i64, state: i64, level: i64) -> None:
+    tickets[ticket] = i32(state)
+    tickets[ticket + _NEXT] = buckets[level & _LAST_BUCKET]
+    buckets[level & _LAST_BUCKET] = i32(ticket)
 
 
 @final
@@ -32,138 +55,132 @@ class Flood:
         self.moves = moves
         self.shift = shift
         count: i64 = len(moves.first) - 1
-        self.cost = vec[i64]([INFINITY] * count)
-        self.time = vec[i64]([0] * count)
-        # The entry of `moves` by which each state was reached, and the state that it leaves.
-        self.entry = vec[i32]([NONE] * count)
-        self.before = vec[i32]([NONE] * count)
-        self.waits = vec[u8]([0] * count)
+        self.labels = vec[i64]([INFINITY] * (LABEL_SIZE * count))
         self.seen = vec[i32]([0] * (count + 1))
         self.seen_count: i64 = 0
         self.bound: i64 = 0
-        # Each bucket is a chain of tickets. A ticket is a state, and then the next ticket.
+        # Each bucket is a chain of tickets.
         self.buckets = vec[i32]([NONE] * _BUCKETS)
-        self.tickets = vec[i32]([0] * 4096)
+        self.tickets = vec[i32]([0] * (len(moves.entries) + _TICKET_SIZE * count))
         self.ticket_count: i64 = 0
         self.waiting: i64 = 0
         self.level: i64 = 0
 
+    def cost(self, state: i64) -> i64:
+        return self.labels[LABEL_SIZE * state + _COST]
+
+    def time(self, state: i64) -> i64:
+        return self.labels[LABEL_SIZE * state + _TIME]
+
     def begin(self, pins: Pins, number: i64, most: i64) -> None:
-        cost, waits, seen = self.cost, self.waits, self.seen
+        labels, seen = self.labels, self.seen
         for index in range(self.seen_count):
-            cost[i64(seen[index])] = INFINITY
-            waits[i64(seen[index])] = 0
-        if self.ticket_count > 0:
+            labels[LABEL_SIZE * i64(seen[index]) + _COST] = INFINITY
+        if self.waiting > 0:
             self.buckets = vec[i32]([NONE] * _BUCKETS)
         self.seen_count = self.ticket_count = self.waiting = self.bound = self.level = 0
         first, entries = pins.states.first, pins.states.entries
         for at in range(i64(first[number]), i64(first[number + 1]), ENTRY_SIZE):
-            self._reach(
-                entries[at + ITEM], entries[at + COST], entries[at + TIME], NONE, NONE, most
-            )
-
-    def _reach(self, state: i64, cost: i64, time: i64, entry: i64, before: i64, most: i64) -> None:
-        if self.cost[state] == INFINITY:
-            self.seen[self.seen_count] = i32(state)
+            state, cost, time = entries[at + ITEM], entries[at + COST], entries[at + TIME]
+            seen[self.seen_count] = i32(state)
             self.seen_count += 1
-        self.cost[state] = cost
-        self.time[state] = time
-        self.entry[state] = i32(entry)
-        self.before[state] = i32(before)
-        if time <= most and cost > self.bound:
-            self.bound = cost
-        if self.waits[state] == 0:
-            self.waits[state] = 1
+            _label(labels, state, cost, time, NONE, self.ticket_count)
+            _file(self.buckets, self.tickets, self.ticket_count, state, cost >> self.shift)
+            self.ticket_count += _TICKET_SIZE
             self.waiting += 1
-        ticket, bucket = self.ticket_count, (cost >> self.shift) & _LAST_BUCKET
-        if ticket == len(self.tickets):
-            self.tickets = append(append(self.tickets, 0), 0)
-        self.tickets[ticket] = i32(state)
-        self.tickets[ticket + 1] = self.buckets[bucket]
-        self.buckets[bucket] = i32(ticket)
-        self.ticket_count = ticket + 2
+            if time <= most:
+                self.bound = max(self.bound, cost)
 
     def advance(self, most: i64, steps: i64) -> bool:
         """Empties some buckets. True once all labels up to `bound` are final."""
-        first, moves = self.moves.first, self.moves.entries
-        costs, times, waits, buckets = self.cost, self.time, self.waits, self.buckets
-        shift, idle = self.shift, i64(0)
-        while self.waiting > 0 and self.level << shift <= self.bound:
+        idle: i64 = 0
+        while self.waiting > 0 and self.level << self.shift <= self.bound:
             if steps == 0:
                 return False
             steps -= 1
-            level, later = self.level, i64(NONE)
-            bucket = level & _LAST_BUCKET
-            idle += 1
-            while buckets[bucket] != NONE:
-                ticket = i64(buckets[bucket])
-                state = i64(self.tickets[ticket])
-                buckets[bucket] = self.tickets[ticket + 1]
-                if waits[state] == 0:
-                    continue
-                cost, time = costs[state], times[state]
-                if cost >> shift > level:
-                    self.tickets[ticket + 1] = i32(later)
-                    later = ticket
-                    continue
-                waits[state] = 0
-                self.waiting -= 1
-                idle = 0
-                for at in range(i64(first[state]), i64(first[state + 1]), ENTRY_SIZE):
-                    onto, offer = moves[at + ITEM], cost + moves[at + COST]
-                    if offer <= costs[onto] and (
-                        offer < costs[onto] or time + moves[at + TIME] < times[onto]
-                    ):
-                        self._reach(onto, offer, time + moves[at + TIME], at, state, most)
-            buckets[bucket] = i32(later)
-            self.level = level + 1 if idle < _BUCKETS else self._lowest_level()
+            idle = 0 if self._empty_bucket(most) else idle + 1
+            self.level = self.level + 1 if idle < _BUCKETS else self._lowest_level()
         return True
+
+    def _empty_bucket(self, most: i64) -> bool:
+        """Whether any of its states was due. The others are of a later turn of the ring."""
+        buckets, level = self.buckets, self.level
+        bucket = level & _LAST_BUCKET
+        if buckets[bucket] == NONE:
+            return False
+        first, moves, labels = self.moves.first, self.moves.entries, self.labels
+        tickets, seen, shift, bound = self.tickets, self.seen, self.shift, self.bound
+        count, seen_count, later, any_due = self.ticket_count, self.seen_count, i64(NONE), False
+        taken: i64 = 0
+        while buckets[bucket] != NONE:
+            ticket = i64(buckets[bucket])
+            state = i64(tickets[ticket])
+            buckets[bucket] = tickets[ticket + _NEXT]
+            cost, time = labels[LABEL_SIZE * state + _COST], labels[LABEL_SIZE * state + _TIME]
+            if labels[LABEL_SIZE * state + _TICKET] != ticket:
+                taken += 1
+                continue
+            if cost >> shift > level:
+                tickets[ticket + _NEXT] = i32(later)
+                later = ticket
+                continue
+            taken, any_due = taken + 1, True
+            start, end = i64(first[state]), i64(first[state + 1])
+            if count + end - start > len(tickets):
+                tickets = self.tickets = extend(tickets[:], vec[i32]([0] * (count + end - start)))
+            for at in range(start, end, ENTRY_SIZE):
+                onto, offer = moves[at + ITEM], cost + moves[at + COST]
+                known = labels[LABEL_SIZE * onto + _COST]
+                if offer > known:
+                    continue
+                takes = time + moves[at + TIME]
+                if offer < known or takes < labels[LABEL_SIZE * onto + _TIME]:
+                    seen[seen_count] = i32(onto)
+                    seen_count += known >> 62
+                    _label(labels, onto, offer, takes, at, count)
+                    _file(buckets, tickets, count, onto, offer >> shift)
+                    count += _TICKET_SIZE
+                    in_time = offer & ((takes - most - 1) >> 63)
+                    bound = in_time if in_time > bound else bound
+        buckets[bucket] = i32(later)
+        self.waiting += (count - self.ticket_count) // _TICKET_SIZE - taken
+        self.ticket_count, self.seen_count, self.bound = count, seen_count, bound
+        return any_due
 
     def _lowest_level(self) -> i64:
         """After a whole turn of the ring with nothing due."""
         lowest: i64 = INFINITY
         for index in range(self.seen_count):
-            state = i64(self.seen[index])
-            if self.waits[state] != 0 and self.cost[state] < lowest:
-                lowest = self.cost[state]
-        return lowest >> self.shift
+            level = self.cost(i64(self.seen[index])) >> self.shift
+            if self.level < level < lowest:
+                lowest = level
+        return lowest if lowest < INFINITY else self.level + 1
 
-    def table(
-        self, roots: Pins, start: i64, end: i64, others: Pins, most: i64
-    ) -> tuple[vec[i32], vec[i32], vec[i64]]:
-        """For some of `roots`: how many of `others` are in time, and then which, and their times."""
-        count: i64 = len(others.anchors)
-        best = Best(count)
-        counts, found, times = vec[i32](), vec[i32](), vec[i64]()
-        exits = others.at_states()
-        for root in range(start, end):
-            self.begin(roots, root, most)
-            for other in others.beside(roots.anchors[root]):
-                cost, time = self._direct(roots, root, others, other)
-                best.offer(other, cost, time)
-            while True:
-                self.advance(most, NONE)
-                self._leave(exits, best, most)
+    def spread(self, roots: Pins, root: i64, found: list[Found], most: i64) -> None:
+        """Adds a row to each of `found`: the pins that are in time from a root, or to it."""
+        self.begin(roots, root, most)
+        for each in found:
+            for other in each.pins.beside(roots.anchors[root]):
+                cost, time = self._direct(roots, root, each.pins, other)
+                each.offer(other, cost, time)
+        searched: i64 = NONE
+        while searched < self.bound:
+            self.advance(most, NONE)
+            searched = self.bound
+            for each in found:
+                self._leave(each.exits, each)
                 # Only where cost and time differ can an end raise the bound past what is final.
-                if self.plain is self.chosen or best.dearest(most) <= self.bound:
-                    break
-                self.bound = best.dearest(most)
-            before: i64 = len(found)
-            for index in range(best.count):
-                item = i64(best.items[index])
-                if best.time[item] <= most:
-                    found = append(found, i32(item))
-                    times = append(times, best.time[item])
-            counts = append(counts, i32(len(found) - before))
-            best.clear()
-        return counts, found, times
+                if self.plain is not self.chosen:
+                    self.bound = max(self.bound, each.dearest(most))
+        for each in found:
+            each.end_row(most)
 
-    def _leave(self, exits: Lists, best: Best, most: i64) -> None:
+    def _leave(self, exits: Lists, best: Found) -> None:
         first, entries, seen = exits.first, exits.entries, self.seen
         for index in range(self.seen_count):
             state = i64(seen[index])
             for at in range(i64(first[state]), i64(first[state + 1]), ENTRY_SIZE):
-                cost, time = self.cost[state], self.time[state]
+                cost, time = self.cost(state), self.time(state)
                 best.offer(entries[at + ITEM], cost + entries[at + COST], time + entries[at + TIME])
 
     def _direct(self, roots: Pins, root: i64, others: Pins, other: i64) -> tuple[i64, i64]:
@@ -186,10 +203,10 @@ class Flood:
             done = self.advance(most, 8) or self.level << self.shift > cost
             for at in range(i64(first[end]), i64(first[end + 1]), ENTRY_SIZE):
                 state = entries[at + ITEM]
-                if self.cost[state] < INFINITY:
+                if self.cost(state) < INFINITY:
                     offer, takes = (
-                        self.cost[state] + entries[at + COST],
-                        self.time[state] + entries[at + TIME],
+                        self.cost(state) + entries[at + COST],
+                        self.time(state) + entries[at + TIME],
                     )
                     if offer < cost or (offer == cost and takes < time):
                         cost, time, last = offer, takes, state
@@ -207,44 +224,10 @@ class Flood:
         states: list[int] = [last]
         moves: list[int] = []
         state = last
-        while self.entry[state] != NONE:
-            moves.append(i64(move_of[i64(self.entry[state]) // ENTRY_SIZE]))
-            state = i64(self.before[state])
+        while (entry := self.labels[LABEL_SIZE * state + _ENTRY]) != NONE:
+            moves.append(i64(move_of[entry // ENTRY_SIZE]))
+            state = count_below(self.moves.first, entry + 1) - 1
             states.append(state)
         states.reverse()
         moves.reverse()
         return Course(self.chosen, here.portions[state], states, moves, there.portions[last])
-
-
-@final
-class Best:
-    """The best way so far to each of some `items`."""
-
-    def __init__(self, count: i64) -> None:
-        self.cost = vec[i64]([INFINITY] * count)
-        self.time = vec[i64]([0] * count)
-        self.items = vec[i32]([0] * count)
-        self.count: i64 = 0
-
-    def offer(self, item: i64, cost: i64, time: i64) -> None:
-        known = self.cost[item]
-        if cost < known or (cost == known and time < self.time[item] and cost < INFINITY):
-            if known == INFINITY:
-                self.items[self.count] = i32(item)
-                self.count += 1
-            self.cost[item] = cost
-            self.time[item] = time
-
-    def dearest(self, most: i64) -> i64:
-        """The highest cost of those that are in time."""
-        highest: i64 = 0
-        for index in range(self.count):
-            item = i64(self.items[index])
-            if self.time[item] <= most:
-                highest = max(highest, self.cost[item])
-        return highest
-
-    def clear(self) -> None:
-        for index in range(self.count):
-            self.cost[i64(self.items[index])] = INFINITY
-        self.count = 0

@@ -180,15 +180,15 @@ class Grid:
     def _spot(self, arc: i64, share: float, lat: float, lon: float) -> Spot:
         shape = self.shape
         there, across = shape.lat_at(arc, share), shape.lon_at(arc, share)
-        metres = _metres_between(lat, lon, there, across)
+        metres = metres_between(lat, lon, there, across)
         # Within a centimetre of a node, every road that meets there is as near.
         node = i64(shape.head[arc]) if share > 0.5 else i64(shape.tail[arc])
-        if _metres_between(there, across, shape.lat[node], shape.lon[node]) < 0.01:
+        if metres_between(there, across, shape.lat[node], shape.lon[node]) < 0.01:
             return Spot(node, 1, NONE, 0.0, there, across, metres)
         return Spot(NONE, 0, arc, share, there, across, metres)
 
 
-def _metres_between(lat: float, lon: float, other_lat: float, other_lon: float) -> float:
+def metres_between(lat: float, lon: float, other_lat: float, other_lon: float) -> float:
     """For points near each other."""
     east = wrapped(lon - other_lon) * math.cos(math.radians((lat + other_lat) / 2.0))
     return METRES_PER_DEGREE * math.sqrt(east * east + (lat - other_lat) * (lat - other_lat))

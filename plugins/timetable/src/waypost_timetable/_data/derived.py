@@ -53,6 +53,8 @@ class TimetableData:
         self.usual_day = usual_day
         self.streets = streets
         self._stop_objects: dict[int, Stop] = {}
+        # The lines of trips, by shape and stops, for those that a leg has asked for.
+        self.courses: dict[tuple[int, bytes], Any] = {}
         self._variants: dict[tuple[bool, str | None], TimetableData] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:

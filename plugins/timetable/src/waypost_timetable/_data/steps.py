@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from waypost.plugin import ranges
 from waypost_timetable._data.feed import Array, firsts
 
 
-@frozen(eq=False)
+@frozen(eq=False, slots=False)
 class Steps:
     """From `i` one gets to each of `to[first[i]:first[i + 1]]` in so many `seconds`."""
 
@@ -20,6 +21,11 @@ class Steps:
     to: Array
     seconds: Array
     _rows: dict[int, dict[int, int]] = field(factory=dict, init=False)
+
+    @cached_property
+    def _leads_each_to_itself(self) -> bool:
+        own = np.arange(len(self.first))
+        return np.array_equal(self.first, own) and np.array_equal(self.to, own[:-1])
 
     @classmethod
     def of(cls, count: int, start: Array, end: Array, seconds: Array) -> Steps:
@@ -64,6 +70,8 @@ class Steps:
 
     def fan_out(self, seconds_to: dict[int, int]) -> list[tuple[int, int]]:
         """Hands each start's seconds on to all that it leads to, such as a stop's to its ports."""
+        if self._leads_each_to_itself:
+            return list(seconds_to.items())
         return [(end, seconds) for start, seconds in seconds_to.items() for end in self.row(start)]
 
 
@@ -71,13 +79,10 @@ class LateSteps(Steps):
     """Steps that are worked out when they are first read."""
 
     def __init__(self, make: Callable[[], Steps]) -> None:
-        object.__setattr__(self, "_rows", {})
-        vars(self)["make"] = make
+        vars(self).update(_rows={}, _make=make)
 
     def __getattr__(self, name: str) -> Any:
         if name not in ("first", "to", "seconds"):
             raise AttributeError(name)
-        made = vars(self)["make"]()
-        for each in "first", "to", "seconds":
-            object.__setattr__(self, each, getattr(made, each))
-        return getattr(made, name)
+        vars(self).update(vars(vars(self)["_make"]()))
+        return vars(self)[name]

@@ -17,7 +17,7 @@ from waypost_timetable._query.schedule import Schedule
 from waypost_timetable._query.walking import Place, on_foot
 from waypost_timetable._results.geometry import ride_geometry
 from waypost_timetable._results.journey import Journey
-from waypost_timetable._results.leg import Call, Details, Leg, Worked
+from waypost_timetable._results.leg import Call, Details, Leg, Line
 from waypost_timetable._timetable import data_of
 
 # The first and the last connection that the rider uses of one run.
@@ -158,12 +158,10 @@ def _walk(
     footways, seconds = data.footways, arrival - departure
     mode = footways.mode(start, end, seconds) if is_first else "walk"
 
-    def details() -> Worked:
-        if line := footways.line(start, end, seconds, mode):
-            return Worked([], line[1], line[0])
-        return Worked(
-            [], [(s.lon, s.lat) for s in stops if s.lon is not None and s.lat is not None]
-        )
+    def line() -> Line:
+        if found := footways.line(start, end, seconds, mode):
+            return Line(found[1], found[0])
+        return Line([(s.lon, s.lat) for s in stops if s.lon is not None and s.lat is not None])
 
     return Leg(
         mode=mode,
@@ -171,7 +169,7 @@ def _walk(
         destination=stops[1],
         departure=local_time(departure, zones[0]),
         arrival=local_time(arrival, zones[-1]),
-        details=Details(details),
+        details=Details(list, line),
     )
 
 
@@ -206,13 +204,16 @@ def _ride(data: TimetableData, schedule: Schedule, first: int, last: int, seated
         booking=data.booking(board, True) if not seated else None,
         drop_off_booking=data.booking(alight, False),
         alerts=alerts_on(schedule, first, last),
-        details=Details(partial(_ride_details, data, board, alight, shift, expected)),
+        details=Details(
+            partial(_stops_passed, data, board, alight, shift, expected),
+            lambda: Line(ride_geometry(data, board, alight)),
+        ),
     )
 
 
-def _ride_details(
+def _stops_passed(
     data: TimetableData, board: int, alight: int, shift: int, expected: Expected | None
-) -> Worked:
+) -> list[Call]:
     calls = data.feed.calls
     trip = calls.trip.item(board)
     times, skipped = expected or (planned_times(data, trip), [])
@@ -225,4 +226,4 @@ def _ride_details(
                 for time in times[2 * index : 2 * index + 2]
             )
             passed.append(Call(data.stop(stop), *halt))
-    return Worked(passed, ride_geometry(data, board, alight))
+    return passed

@@ -33,7 +33,7 @@ def locate(timetable: Timetable, place: Any, walks: Steps) -> Place:
     if isinstance(place, Point):
         _, stops, seconds = data.footways.around([place], leaving)
         reach = zip(stops.tolist(), _as_an_end(data, seconds).tolist(), strict=True)
-        return Place(place, [], dict(sorted(reach)))
+        return Place(place, [], dict(reach))
     own = _platforms(data, place, leaving)
     nearest = dict.fromkeys(own, 0)
     for stop in own:

@@ -8,24 +8,38 @@ from waypost_timetable._data.derived import TimetableData
 from waypost_timetable._data.feed import Array
 from waypost_timetable._results.leg import Position
 
+_COURSES_KEPT = 2048
+
 
 def ride_geometry(data: TimetableData, board: int, alight: int) -> list[Position]:
     feed = data.feed
-    trip = feed.calls.trip[board]
-    first, end = data.first_call[trip : trip + 2]
-    stops = feed.calls.stop[first:end]
+    trip = feed.calls.trip.item(board)
+    first, end = data.first_call[trip : trip + 2].tolist()
+    key, known = (feed.trips.shape.item(trip), feed.calls.stop[first:end].tobytes()), data.courses
+    if (course := known.get(key)) is None:
+        if len(known) >= _COURSES_KEPT:
+            known.clear()
+        course = known[key] = _course(data, key[0], feed.calls.stop[first:end])
+    line, starts = course
+    return list(
+        zip(*line[starts[board - first][0] : starts[alight - first][1]].T.tolist(), strict=True)
+    )
+
+
+def _course(data: TimetableData, shape: int, stops: Array) -> tuple[Array, list[list[int]]]:
+    """A trip's whole line, and for each call where a ride from it starts and one to it ends."""
+    feed, points = data.feed, data.feed.shape_points
     positions = np.column_stack([feed.stops.lon[stops], feed.stops.lat[stops]])
-    points, shape = feed.shape_points, feed.trips.shape[trip]
     span = slice(*np.searchsorted(points.shape, np.array([shape, shape + 1], np.int32)))
     line = np.column_stack([points.lon[span], points.lat[span]])
-    if len(line) < 2 or np.isnan(positions).any():
-        cut = positions[board - first : alight - first + 1]
-        cut = cut[~np.isnan(cut).any(axis=1)]
-    else:
-        segments, spots = _match(positions, line)
-        start, stop = board - first, alight - first
-        cut = np.vstack([spots[start], line[segments[start] + 1 : segments[stop] + 1], spots[stop]])
-    return [(lon, lat) for lon, lat in cut.round(7).tolist()]
+    located = ~np.isnan(positions).any(axis=1)
+    if len(line) < 2 or not located.all():
+        line, ends = positions[located], np.cumsum(located)
+        return line.round(7), np.column_stack([ends - located, ends]).tolist()
+    segments, spots = _match(positions, line)
+    at = np.add(segments, 1 + np.arange(len(segments)))
+    line = np.insert(line, np.add(segments, 1), spots, axis=0)
+    return line.round(7), np.column_stack([at, at + 1]).tolist()
 
 
 def _match(stops: Array, line: Array) -> tuple[list[int], list[Array]]:

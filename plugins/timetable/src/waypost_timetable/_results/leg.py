@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from datetime import datetime, timedelta
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,27 +26,28 @@ class Call:
     departure: datetime
 
 
-class Worked(NamedTuple):
-    stops: list[Call]
+class Line(NamedTuple):
     geometry: list[Position]
     # None stands for the length of the geometry.
     metres: float | None = None
 
 
 class Details:
-    """A leg's stops and geometry, worked out when first asked for."""
+    """A leg's stops and its line, each worked out when first asked for."""
 
-    def __init__(self, work_out: Callable[[], Worked]) -> None:
-        self._work_out = work_out
-        self._result: Worked | None = None
+    def __init__(self, stops: Callable[[], list[Call]], line: Callable[[], Line]) -> None:
+        self._make_stops, self._make_line = stops, line
 
-    def get(self) -> Worked:
-        if self._result is None:
-            self._result = self._work_out()
-        return self._result
+    @cached_property
+    def stops(self) -> list[Call]:
+        return self._make_stops()
+
+    @cached_property
+    def line(self) -> Line:
+        return self._make_line()
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"_result": self.get()}
+        return {"stops": self.stops, "line": self.line}
 
 
 @frozen(kw_only=True)
@@ -91,17 +93,17 @@ class Leg:
     @property
     def stops(self) -> list[Call]:
         """The stops passed between the origin and the destination."""
-        return self._details.get().stops
+        return self._details.stops
 
     @property
     def geometry(self) -> list[Position]:
         """(lon, lat) along the trip's shape or the streets, or else straight from stop to stop."""
-        return self._details.get().geometry
+        return self._details.line.geometry
 
     @property
     def distance(self) -> float:
         """Metres along the geometry."""
-        _, geometry, metres = self._details.get()
+        geometry, metres = self._details.line
         if metres is None:
             lon, lat = np.reshape(geometry, (-1, 2)).T
             metres = float(great_circle(lat[:-1], lon[:-1], lat[1:], lon[1:]).sum())

@@ -31,6 +31,15 @@ HOP_SIZE: Final = 4
 ENTRY_LANE: Final = 0
 ENTRY_HOP: Final = 1
 ENTRY_SIZE: Final = 2
+# The fields of a lane's spell: between which times the same run is its next, when that
+# sets out, and which it is.
+_FROM: Final = 0
+_UNTIL: Final = 1
+_SETS_OUT: Final = 2
+_RUN: Final = 3
+_SPELL_SIZE: Final = 4
+# The run to take is mostly among the next few, which share a cache line.
+_RUNS_TRIED_FIRST: Final = 7
 
 
 @final
@@ -81,6 +90,8 @@ class Raptor:
         self.marked = vec[i32]([0] * len(riders.ready))
         self.marked_count: i64 = 0
         self.start_hop = vec[i32]([NEVER] * len(first_hop))
+        self.now: i32 = 0
+        self.under_way = vec[i32]([NONE] * (_SPELL_SIZE * len(first_hop)))
         self.lanes = NumberSet(len(first_hop))
         self.reached = NumberSet(len(riders.arrival))
         # The ride to each port that this round has reached.
@@ -96,7 +107,7 @@ class Raptor:
         Without a reset of the riders, an earlier `time` only mends what it improves.
         """
         riders = self.riders
-        self.begin()
+        self.begin(time)
         for port, seconds in entries:
             self.enter(port, time + i64(seconds))
         found: list[tuple[int, int]] = []
@@ -108,7 +119,8 @@ class Raptor:
                 found.append((riders.bound, riders.best_ride))
         return found
 
-    def begin(self) -> None:
+    def begin(self, time: i64) -> None:
+        self.now = i32(time)
         self._unmark()
         self.seated_taken.clear()
         self.scanned = self.hops_scanned = 0
@@ -172,50 +184,74 @@ class Raptor:
             start = i64(start_hop[lane])
             end = i64(first_hop[lane + 1])
             start_hop[lane] = NEVER
+            if self._next_under_way(lane) >= bound:
+                continue
             hops_scanned += end - start
-            # The run in use, by its place in the lane, and its connection on this hop.
-            runs = i64(hops[HOP_SIZE * start + HOP_FIRST_RUN])
-            run = i64(hops[HOP_SIZE * start + HOP_END_RUN]) - runs
-            connection: i64 = NONE
-            boarded: i64 = NONE
-            before: i64 = NONE
-            # A run's connections lie together, so this plus a hop is that of the run before.
-            earlier = i64(connections[runs + run - 1]) - start
+            # The run in use, by its place in the lane, is the first to be caught at `start` or later.
+            over = i64(self.under_way[_SPELL_SIZE * lane + _RUN])
+            run: i64 = NONE
+            while run == NONE and start < end:
+                ready = fresh[i64(hops[HOP_SIZE * start + HOP_BOARD_PORT])]
+                run = self._first_run(start, over, ready) if ready != NEVER else i64(NONE)
+                start += 1
+            if run == NONE:
+                continue
+            start -= 1
+            # A run's connections lie together, so those of the lane's first hop tell all.
+            zero = i64(first_hop[lane])
+            runs = i64(hops[HOP_SIZE * zero + HOP_FIRST_RUN])
+            boarded = connection = i64(connections[runs + run]) - zero + start
+            before = i64(riders.ready_by[i64(hops[HOP_SIZE * start + HOP_BOARD_PORT])])
+            earlier = i64(connections[runs + max(run - 1, over)]) - zero
             for hop in range(start, end):
                 port = i64(hops[HOP_SIZE * hop + HOP_BOARD_PORT])
-                ready = fresh[port]
-                if leaves[earlier + hop] >= ready and run > 0:
+                while run > over and leaves[earlier + hop] >= fresh[port]:
                     run -= 1
-                    if connection == NONE:
-                        run = self._first_run(hop, run, ready)
-                    earlier = i64(connections[runs + max(run - 1, 0)]) - start
-                    while run > 0 and leaves[earlier + hop] >= ready:
-                        run -= 1
-                        earlier = i64(connections[runs + max(run - 1, 0)]) - start
-                    boarded = connection = i64(connections[runs + run]) - start + hop
+                    boarded = connection = earlier + hop
                     before = i64(riders.ready_by[port])
-                if connection != NONE:
-                    port = i64(hops[HOP_SIZE * hop + HOP_ALIGHT_PORT])
-                    if (
-                        arrival[connection] < best_arrival[port]
-                        and i64(arrival[connection]) < bound
-                    ):
-                        self._reach(port, boarded, connection, before)
-                    connection += 1
-            if has_seats and connection != NONE and connection - 1 in self.seated:
+                    earlier = i64(connections[runs + max(run - 1, over)]) - zero
+                port = i64(hops[HOP_SIZE * hop + HOP_ALIGHT_PORT])
+                if arrival[connection] < best_arrival[port] and i64(arrival[connection]) < bound:
+                    self._reach(port, boarded, connection, before)
+                connection += 1
+            if has_seats and connection - 1 in self.seated:
                 self._stay_seated(boarded, connection - 1, before)
         self.scanned += count
         self.hops_scanned += hops_scanned
 
-    def _first_run(self, hop: i64, last: i64, ready: i32) -> i64:
-        """The first that can be caught, if the `last` can."""
+    def _next_under_way(self, lane: i64) -> i64:
+        """When the first run that has not ended by `now` sets out. The last answer mostly holds."""
+        known, at = self.under_way, _SPELL_SIZE * lane
+        if not known[at + _FROM] <= self.now <= known[at + _UNTIL]:
+            hop = i64(self.first_hop[lane + 1]) - 1
+            first = i64(self.hops[HOP_SIZE * hop + HOP_FIRST_RUN])
+            count = i64(self.hops[HOP_SIZE * hop + HOP_END_RUN]) - first
+            run = self._first_run(hop, 0, self.now)
+            if run == NONE:
+                run = count
+                known[at + _UNTIL] = known[at + _SETS_OUT] = NEVER
+            else:
+                start = i64(self.hops[HOP_SIZE * i64(self.first_hop[lane]) + HOP_FIRST_RUN])
+                known[at + _UNTIL] = self.departure[first + run]
+                known[at + _SETS_OUT] = self.departure[start + run]
+            known[at + _FROM] = self.departure[first + run - 1] + 1 if run > 0 else i32(0)
+            known[at + _RUN] = i32(run)
+        return i64(known[at + _SETS_OUT])
+
+    def _first_run(self, hop: i64, over: i64, ready: i32) -> i64:
+        """The first that can be caught, or NONE. So many runs are known to be `over`."""
         departure = self.departure
-        low = first = i64(self.hops[HOP_SIZE * hop + HOP_FIRST_RUN])
-        while last > 0:
-            half = (last + 1) >> 1
+        first = i64(self.hops[HOP_SIZE * hop + HOP_FIRST_RUN])
+        end = i64(self.hops[HOP_SIZE * hop + HOP_END_RUN])
+        low = first + over
+        size = min(end - low, _RUNS_TRIED_FIRST)
+        if departure[low + size - 1] < ready:
+            low, size = low + size, end - low - size
+        while size > 0:
+            half = (size + 1) >> 1
             low += if_negative(i64(departure[low + half - 1] - ready), half)
-            last -= half
-        return low - first
+            size -= half
+        return low - first if low < end else i64(NONE)
 
     def _reach(self, port: i64, first: i64, last: i64, before: i64) -> None:
         reached_by = self.reached_by

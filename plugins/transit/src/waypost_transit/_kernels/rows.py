@@ -7,6 +7,7 @@ from typing import final
 from librt.vecs import append, vec
 from mypy_extensions import i32, i64
 
+from waypost_transit._kernels.bits import time_of
 from waypost_transit._kernels.onward import Goals
 from waypost_transit._kernels.raptor import Raptor
 
@@ -37,7 +38,7 @@ class Rows:
         """The origin has the entries from `start` to `end`. Rides of earlier searches are lost."""
         raptor = self.raptor
         raptor.riders.ready, raptor.riders.ride_count = self.ready[0], 0
-        raptor.begin()
+        raptor.begin(time)
         for entry in range(start, end):
             raptor.enter(i64(ports[entry]), time + i64(seconds[entry]))
         raptor.goals = self.goals
@@ -49,6 +50,12 @@ class Rows:
                 rides += 1
                 raptor.round(rides < self.most_rides)
         raptor.goals = None
+
+    def costs(self, time: i64, samples: vec[i32], sample: i64, stride: i64) -> None:
+        """Writes the seconds from `time` to each goal, as one of its `stride` samples."""
+        best = self.goals.best
+        for goal in range(len(best)):
+            samples[goal * stride + sample] = i32(time_of(best[goal]) - time)
 
     def _in_layers(self) -> None:
         raptor = self.raptor
