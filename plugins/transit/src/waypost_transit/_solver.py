@@ -79,18 +79,13 @@ class RaptorSolver(Solver):
             self._windows.covering(inquiry),
             query.options.get("max_rides", ANY_RIDES),
         )
-        found, work = [], []
+        found, work, stranded = [], [], []
         for origin in origins:
             for destination in destinations:
                 query.check()
-                search = PairSearch(
-                    tables,
-                    inquiry,
-                    tables.access(origin, True),
-                    tables.access(destination, False),
-                    scan,
-                    only_best,
-                )
+                accesses = tables.access(origin, True), tables.access(destination, False)
+                stranded += [each.place.point for each in accesses if not each.stops]
+                search = PairSearch(tables, inquiry, *accesses, scan, only_best)
                 if inquiry.backward:
                     found += search.arriving_by(most_rides, query.limit)
                 elif inquiry.spread is not None:
@@ -104,7 +99,7 @@ class RaptorSolver(Solver):
                 work += search.work
         if not found:
             start, end = (" or ".join(map(str, ends[:3])) for ends in (origins, destinations))
-            failure = inquiry.no_route(start, end, query.limit)
+            failure = inquiry.no_route(start, end, query.limit, stranded)
             failure.stats = Stats(sum(s.settled for s in work), sum(s.relaxed for s in work))
             raise failure
         return found

@@ -13,12 +13,13 @@ from waypost import NoRoute, Tree
 from waypost.contracts import INFINITY, Graph, Pruner
 from waypost.plugin import Labels, Model, Option, Path, Query, Setup, Terminal, View, to_numpy
 from waypost_timetable._data.options import QUERY
+from waypost_timetable._data.steps import Steps
 from waypost_timetable._query.assembly import Ride, assemble
 from waypost_timetable._query.inquiry import Inquiry
 from waypost_timetable._query.review import review
 from waypost_timetable._query.schedule import Schedule
 from waypost_timetable._query.trees import arrival_tree
-from waypost_timetable._query.walking import Ends, locate, on_foot
+from waypost_timetable._query.walking import Ends, Place, locate, on_foot
 from waypost_timetable._query.windows import Windows
 from waypost_timetable._results.journey import Journey
 from waypost_timetable._timetable import Timetable, without_change_times
@@ -85,9 +86,16 @@ class _DatedView(View):
         self._timetable, self._changes = stage.schedule.timetable, stage.schedule.changes
         self.graph, self.cache, self.pruner = stage.graph, stage.cache, stage.pruner
         self.limit, self.clock = inquiry.horizon, inquiry.time - stage.schedule.start
+        self._stranded: list[Any] = []
+
+    def _locate(self, place: Any, walks: Steps) -> Place:
+        located = locate(self._timetable, place, walks)
+        if not located.reach:
+            self._stranded.append(place)
+        return located
 
     def origin(self, place: Any) -> Terminal:
-        located = locate(self._timetable, place, self._changes.walks)
+        located = self._locate(place, self._changes.walks)
         ports = self._changes.board_ports.fan_out(located.reach)
         entries = (self._stage.enter(port, self.clock + seconds) for port, seconds in ports)
         return Terminal(
@@ -95,7 +103,7 @@ class _DatedView(View):
         )
 
     def destination(self, place: Any) -> Terminal:
-        located = locate(self._timetable, place, self._changes.walks_to)
+        located = self._locate(place, self._changes.walks_to)
         return Terminal(place, list(located.reach.items()), located)
 
     def direct(self, origin: Terminal, destinations: Sequence[Terminal]) -> list[int]:
@@ -156,4 +164,4 @@ class _DatedView(View):
         return arrival_tree(self._inquiry, by_vehicle, origins, limit, labels.stats, route)
 
     def no_route(self, origin: str, destination: str, limit: float) -> NoRoute:
-        return self._inquiry.no_route(origin, destination, limit)
+        return self._inquiry.no_route(origin, destination, limit, self._stranded)

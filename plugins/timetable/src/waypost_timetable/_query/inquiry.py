@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -137,7 +137,15 @@ class Inquiry:
         start, end = midnight(self.day, zone), midnight(self.day + 1, zone)
         return min(start, self.time), max(end + -(-self.horizon // 3600) * 3600, self.end)
 
-    def no_route(self, origin: str, destination: str, limit: float) -> NoRoute:
+    def no_route(
+        self, origin: str, destination: str, limit: float, stranded: Sequence[Any] = ()
+    ) -> NoRoute:
+        """`stranded` are the points of the query that have no stop in reach."""
+        if stranded:
+            return NoRoute(
+                f"There is no journey from {origin} to {destination}. No stop is within max_walk "
+                f"of {stranded[0]}. Load the timetable with a larger one."
+            )
         timetable = self.timetable
         seconds = min(self.horizon, limit)
         span = f"{seconds / 3600:.3g} hours" if seconds >= 7200 else f"{seconds / 60:.3g} min"

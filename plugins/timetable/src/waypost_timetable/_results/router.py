@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict, TypeVar, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from waypost import Nearby, Router, SearchSpace
+from waypost import Accessibility, Nearby, Router, SearchSpace
 from waypost_timetable._data.options import SOLVER_QUERY
 from waypost_timetable._results.journey import Journey
 from waypost_timetable._results.tree import ArrivalTree
@@ -94,6 +94,20 @@ class TimetableQueries(Router[Journey, ArrivalTree, NetworkT], options=SOLVER_QU
             skip_unplaced: bool = False,
             **options: Unpack[MatrixOptions],
         ) -> None: ...
+        def accessibility(
+            self,
+            origins: Any,
+            destinations: Any = None,
+            *,
+            opportunities: Any = None,
+            within: float | Sequence[float] = (),
+            decay: Callable[[Any], Any] | None = None,
+            nearest: int = 0,
+            executor: Any = None,
+            progress: Progress | None = None,
+            skip_unplaced: bool = False,
+            **options: Unpack[MatrixOptions],
+        ) -> Accessibility: ...
         def nearest(
             self,
             origin: Any,
