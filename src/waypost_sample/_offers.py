@@ -5,5 +5,5 @@ from waypost.plugin import Command, hookimpl
 
 @hookimpl
 def waypost_commands() -> list[Command]:
-    summary = "Show a journey and a road route in the sample town."
+    summary = "Show journeys and a road route in the sample town."
     return [Command(name="demo", summary=summary, command="waypost_sample._demo:demo")]

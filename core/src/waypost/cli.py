@@ -1,6 +1,6 @@
 """What a plugin's command builds on. docs/reference.md describes it."""
 
-from waypost._cli.output import json_flag, print_json
+from waypost._cli.output import json_flag, map_flag, painter, print_json
 from waypost._cli.sources import Request, network_command, places
 
-__all__ = ["Request", "json_flag", "network_command", "places", "print_json"]
+__all__ = ["Request", "json_flag", "map_flag", "network_command", "painter", "places", "print_json"]

@@ -3,11 +3,13 @@
 Each function returns a matplotlib figure, and saves it if given the path of a PNG or SVG file.
 """
 
+from waypost_maps._accessibility import draw_accessibility
 from waypost_maps._coverage import draw_contours, draw_coverage, draw_isochrones
 from waypost_maps._ranks import draw_ranks
 from waypost_maps._routes import draw_route, draw_search_spaces
 
 __all__ = [
+    "draw_accessibility",
     "draw_contours",
     "draw_coverage",
     "draw_isochrones",

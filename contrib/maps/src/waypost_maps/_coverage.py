@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
+from waypost import Tree
 from waypost_maps._canvas import COLOURS, Map, Target, finish, new_figure
 
 _MOST_NAMED_SOURCES = 12
@@ -58,7 +59,7 @@ def draw_coverage(
 def draw_isochrones(
     coverage: Any, levels: Sequence[float], path: Target = None, *, title: str = "Isochrones"
 ) -> Figure:
-    """The areas within each level."""
+    """The areas within each level, of a coverage or of a tree on a timetable with streets."""
     features = coverage.isochrones(levels)["features"]
     rings = [
         [np.array(ring)[:, ::-1] for polygon in f["geometry"]["coordinates"] for ring in polygon]
@@ -108,24 +109,30 @@ def _frame(coverage: Any, shapes: list[list[Any]], title: str) -> tuple[Figure, 
 def _levels(coverage: Any, features: list[Any]) -> list[tuple[int, str, Any]]:
     colours = colormaps["viridis"](np.linspace(0.1, 0.9, len(features)))
     return [
-        (n, _amount(coverage, f["properties"][coverage.unit]), colours[n])
+        (n, _amount(coverage, f["properties"][_unit(coverage)]), colours[n])
         for n, f in enumerate(features)
     ]
 
 
+def _unit(coverage: Any) -> str:
+    return "seconds" if isinstance(coverage, Tree) else str(coverage.unit)
+
+
 def _amount(coverage: Any, value: float) -> str:
-    return f"{value / 60:.3g} min" if coverage.unit == "seconds" else f"{value / 1000:.3g} km"
+    return f"{value / 60:.3g} min" if _unit(coverage) == "seconds" else f"{value / 1000:.3g} km"
 
 
 def _source_positions(coverage: Any) -> Any:
+    if hasattr(coverage, "source_coordinates"):
+        return coverage.source_coordinates
     return np.array(
         [(spot.lat, spot.lon) for spot, _ in map(coverage.network.snap, coverage.sources)]
     )
 
 
 def _finish_map(picture: Map, coverage: Any) -> None:
-    closed = coverage.network.arc_segments(coverage.network.closed_arcs)
-    if len(closed):
+    if len(arcs := getattr(coverage.network, "closed_arcs", ())):
+        closed = coverage.network.arc_segments(arcs)
         picture.points(
             closed.mean(axis=1),
             "closed",

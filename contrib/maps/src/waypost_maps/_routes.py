@@ -24,13 +24,13 @@ def draw_route(network: Network, route: Any, path: Target = None) -> Figure:
     for line, leg in zip(lines, getattr(route, "legs", [None]), strict=True):
         if leg is None:
             picture.lines([line], COLOURS[0], 3, "route")
-        elif leg.mode == "walk":
+        elif leg.trip is None:
             picture.lines(
                 [line],
                 "black",
                 2,
-                f"{leg.departure:%H:%M} walk to {leg.destination.name}",
-                linestyles="dotted",
+                f"{leg.departure:%H:%M} {leg.mode} to {leg.destination.name}",
+                linestyles="dotted" if leg.mode == "walk" else "dashed",
             )
         else:
             picture.lines(

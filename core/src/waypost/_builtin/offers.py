@@ -56,7 +56,8 @@ def waypost_commands() -> list[Command]:
     commands = {
         "route": ("queries", "Find the best route or journey between two places."),
         "tree": ("queries", "Find the cost of every place from one or several."),
-        "matrix": ("queries", "Find the costs between many places."),
+        "matrix": ("matrices", "Find the costs between many places."),
+        "accessibility": ("matrices", "Count the opportunities that each place reaches."),
         "nearest": ("queries", "Rank candidates by their cost."),
         "compare": ("race", "Race strategies on seeded queries and check their costs."),
         "prepare": ("saving", "Save a network with its prepared data."),

@@ -6,14 +6,27 @@ import json
 import math
 import sys
 from collections.abc import Sequence
+from importlib.metadata import entry_points
 from typing import Any
 
 import click
 
 from waypost._base import output
+from waypost._base.errors import StrategyError
+from waypost._base.progress import Progress
 
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 csv_flag = click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
+map_flag = click.option("--map", "picture", metavar="FILE", help="Draw a PNG or SVG map.")
+
+
+def painter(picture: str | None) -> Any:
+    """The maps package, if there is a picture to draw. Ask before the long work."""
+    if picture is None:
+        return None
+    for entry in entry_points(group="waypost.maps"):
+        return entry.load()
+    raise StrategyError("--map needs the package waypost-maps, which is not installed.")
 
 
 def print_json(data: Any) -> None:
@@ -29,6 +42,11 @@ def print_table(header: Sequence[Any], rows: Sequence[Sequence[Any]], as_csv: bo
     click.echo(
         output.as_csv([header, *rows]) if as_csv else output.as_text(header, rows), nl=not as_csv
     )
+
+
+def progress_on_a_terminal() -> Progress | None:
+    """A log or a pipe gets no lines for a step that is usually over at once."""
+    return show_progress if sys.stderr.isatty() else None
 
 
 def show_progress(task: str, done: int, total: int) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import click
@@ -11,27 +11,33 @@ import numpy as np
 from attrs import asdict
 
 from waypost._base.errors import InputError, NoRoute
-from waypost._cli.output import csv_flag, json_flag, or_null, print_json, print_table, show_progress
-from waypost._cli.sources import Request, check_output, network_command, places
+from waypost._base.places import label_of
+from waypost._cli.flags import limit_flag, place_flag
+from waypost._cli.output import (
+    csv_flag,
+    json_flag,
+    map_flag,
+    or_null,
+    painter,
+    print_json,
+    print_table,
+)
+from waypost._cli.sources import Request, network_command, places
 
 _ROWS_SHOWN = 20
-_limit_flag = click.option("--limit", metavar="COST", help="The most that an answer may cost.")
-
-
-def _place_flag(flag: str, name: str, required: bool = True) -> Callable[[Any], Any]:
-    summary = "An id, a name, LAT,LON, or @FILE with one of those on each line. Repeat for more."
-    return click.option(flag, name, multiple=True, required=required, metavar="PLACE", help=summary)
 
 
 @network_command()
-@_place_flag("--from", "origins")
-@_place_flag("--to", "destinations")
-@_limit_flag
+@place_flag("--from", "origins")
+@place_flag("--to", "destinations")
+@limit_flag
 @click.option("--all", "every", is_flag=True, help="List each trade-off of arrival against rides.")
 @click.option("--timeout", metavar="SECONDS", help="Stop if preparing and searching take longer.")
+@map_flag
 @json_flag
 def route(
     request: Request,
+    picture: str | None,
     every: bool,
     origins: Sequence[str],
     destinations: Sequence[str],
@@ -40,6 +46,7 @@ def route(
     as_json: bool,
 ) -> None:
     """Find the best route or journey between two places in SOURCE."""
+    maps = painter(picture)
     ends, network, started = (
         (places(origins), places(destinations)),
         request.network,
@@ -48,24 +55,20 @@ def route(
     router = request.router(network, timeout)
     left = timeout and max(float(timeout) - (time.monotonic() - started), 0)
     options = {"limit": limit, "timeout": left, **request.query}
-    if every or "until" in request.query:
-        found = router.routes(*ends, **options)
-        if as_json:
-            print_json([each.to_dict() for each in found])
-        else:
-            click.echo("\n\n".join(map(str, found)))
-        return
-    result = router.route(*ends, **options)
+    several = every or "until" in request.query
+    found = router.routes(*ends, **options) if several else [router.route(*ends, **options)]
     if as_json:
-        print_json(result.to_dict())
+        print_json([each.to_dict() for each in found] if several else found[0].to_dict())
     else:
-        click.echo(result)
+        click.echo("\n\n".join(map(str, found)))
+    if maps:
+        maps.draw_route(network, found[0], picture)
 
 
 @network_command()
-@_place_flag("--from", "origins", required=False)
-@_place_flag("--to", "destinations", required=False)
-@_limit_flag
+@place_flag("--from", "origins", required=False)
+@place_flag("--to", "destinations", required=False)
+@limit_flag
 @csv_flag
 @json_flag
 def tree(
@@ -101,49 +104,10 @@ def tree(
 
 
 @network_command()
-@_place_flag("--from", "origins")
-@_place_flag("--to", "destinations", required=False)
-@_limit_flag
-@csv_flag
-@click.option("-o", "--output", metavar="FILE", help="Stream it to a .csv or .parquet file.")
-@json_flag
-def matrix(
-    request: Request,
-    output: str | None,
-    origins: Sequence[str],
-    destinations: Sequence[str],
-    limit: Any,
-    as_csv: bool,
-    as_json: bool,
-) -> None:
-    """Find the cost between all --from and all --to places in SOURCE; without --to, among the former."""
-    rows = places(origins)
-    columns = places(destinations) or rows
-    if output is not None:
-        check_output(request, output, [*origins, *destinations])
-        request.router().write_matrix(
-            output, rows, columns, progress=show_progress, limit=limit, **request.query
-        )
-        return
-    result = request.router().matrix(rows, columns, limit=limit, **request.query)
-    if result.ndim > 2:
-        raise InputError(
-            "Several percentiles do not fit in one table. Ask for one, or use --output."
-        )
-    costs = result.tolist()
-    if as_json:
-        names = {"origins": list(map(str, rows)), "destinations": list(map(str, columns))}
-        print_json({**names, "costs": [or_null(line) for line in costs]})
-    else:
-        lines = [[str(origin), *line] for origin, line in zip(rows, costs, strict=True)]
-        print_table(["from", *map(str, columns)], lines, as_csv)
-
-
-@network_command()
-@_place_flag("--from", "origins")
-@_place_flag("--to", "destinations")
+@place_flag("--from", "origins")
+@place_flag("--to", "destinations")
 @click.option("-k", "--k", default=1, show_default=True, help="How many to list.")
-@_limit_flag
+@limit_flag
 @csv_flag
 @json_flag
 def nearest(
@@ -168,7 +132,8 @@ def nearest(
     )
     if not ranked:
         raise NoRoute(f"There is no route between {place} and any of the candidates.")
+    rows = [[str(label_of(each.place)), each.cost] for each in ranked]
     if as_json:
-        print_json([{"place": str(each.place), "cost": each.cost} for each in ranked])
+        print_json([{"place": name, "cost": cost} for name, cost in rows])
     else:
-        print_table(["place", "cost"], [[str(each.place), each.cost] for each in ranked], as_csv)
+        print_table(["place", "cost"], rows, as_csv)

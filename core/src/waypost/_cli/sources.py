@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
-import sys
 from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +16,7 @@ from waypost._base.options import Option
 from waypost._base.places import Places, Point
 from waypost._builtin.reading import LOAD_OPTIONS
 from waypost._cli import engine_of
-from waypost._cli.output import show_progress
+from waypost._cli.output import progress_on_a_terminal, show_progress
 from waypost._engine import Engine
 from waypost._files.place_files import place_of, read_places
 from waypost._files.source import Source
@@ -23,6 +24,7 @@ from waypost._plugins.catalogue import packages_for
 from waypost._plugins.formats import recognise
 from waypost._plugins.offers import ROLE_OF_ARGUMENT
 from waypost._plugins.registry import registry_of
+from waypost._routing.network import PROCESSES
 from waypost._routing.router import Router
 
 
@@ -51,9 +53,7 @@ class Request:
 
     @cached_property
     def network(self) -> Any:
-        # A log or a pipe gets no lines for a step that is usually over at once.
-        progress = show_progress if sys.stderr.isatty() else None
-        return self.engine.load(self.sources, progress=progress, **self._load)
+        return self.engine.load(self.sources, progress=progress_on_a_terminal(), **self._load)
 
     def check_names(self, flag: str, specs: Iterable[str]) -> None:
         """A misspelt name should not wait for a long load."""
@@ -69,6 +69,11 @@ class Request:
             **self.strategies, **self._work, progress=show_progress, timeout=timeout
         )
         return router
+
+    def executor(self) -> AbstractContextManager[Any]:
+        """What a matrix should run on, given `--processes`."""
+        count = PROCESSES.check("processes", self._work.get("processes", 1))
+        return ProcessPoolExecutor(count) if count > 1 else nullcontext()
 
 
 def check_output(request: Request, output: str, place_flags: Iterable[str] = ()) -> None:
@@ -152,7 +157,9 @@ class _NetworkCommand(click.Command):
             )
             for name in ROLE_OF_ARGUMENT
         }
-        strategies["processes"] = Option(int, "how many processes long preparation may use (1)")
+        strategies["processes"] = Option(
+            int, "how many processes matrices and preparation may use (1)"
+        )
         options = {
             **(query if self.takes_query else {}),
             **(strategies if self.takes_strategies else {}),

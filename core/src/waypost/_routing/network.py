@@ -22,6 +22,7 @@ from waypost._solving.network import NetworkBase, store_of
 from waypost._solving.solver import Solver
 from waypost.contracts import Heuristic, Pruner, Queue, TieBreaker
 
+PROCESSES = Option(int, "", minimum=1, maximum=1024)
 Role = TypeVar("Role")
 # A name, a class or an object, alone or with its options.
 Spec: TypeAlias = "str | type[Role] | Role | tuple[str | type[Role], Mapping[str, Any]]"
@@ -72,7 +73,7 @@ class Network(NetworkBase, Generic[RouterT]):
         }
         if all(spec is None for spec in specs.values()):
             specs.update(store_of(self).strategies)
-        processes = Option(int, "", minimum=1, maximum=1024).check("processes", processes)
+        processes = PROCESSES.check("processes", processes)
         with stopping(timeout, cancel, checked(progress)):
             router = self.router_class(self, choose(self, specs), checked(progress), processes)
         return cast("RouterT", router)

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Sequence
-from importlib.metadata import entry_points
 from typing import Any
 
 import click
 
-from waypost import InputError, StrategyError
-from waypost.cli import Request, json_flag, network_command, places, print_json
+from waypost import InputError
+from waypost.cli import Request, json_flag, map_flag, network_command, painter, places, print_json
 from waypost.plugin import LoadReport, Source
 from waypost_road._analysis.coverage import Coverage
 from waypost_road._network import RoadNetwork
@@ -44,7 +43,7 @@ _SHARED_FLAGS = [
     click.option(
         "--close", "shape", metavar="FILE", help="Close what touches the GeoJSON in this file."
     ),
-    click.option("--map", "picture", metavar="FILE", help="Draw a PNG or SVG map."),
+    map_flag,
 ]
 
 
@@ -64,7 +63,7 @@ def coverage(
     request: Request, picture: str | None, limit: float | None, as_json: bool, **flags: Any
 ) -> None:
     """Find which source reaches each road of SOURCE first, and what closures change."""
-    painter = _painter(picture)
+    maps = painter(picture)
     result, base = _cover(request, limit, **flags)
     summary, change = result.summary(), None if base is None else result.compare(base)
     if as_json:
@@ -84,8 +83,8 @@ def coverage(
             click.echo("  {nodes:>9,} nodes served by {place}".format(**source))
         if change is not None:
             click.echo(f"With the closures: {change}")
-    if painter:
-        painter.draw_coverage(result, picture)
+    if maps:
+        maps.draw_coverage(result, picture)
 
 
 @network_command()
@@ -110,21 +109,24 @@ def isochrones(
     **flags: Any,
 ) -> None:
     """Print the areas of SOURCE that lie within each limit, as GeoJSON. With --map, only if --json is given."""
-    painter = _painter(picture)
-    result, _ = _cover(request, None, **flags)
-    if as_json or not painter:
+    maps = painter(picture)
+    if "timetable" in request.network.features:
+        result = _door_to_door(request, max(levels), contours=contours, **flags)
+    else:
+        result, _ = _cover(request, None, **flags)
+    if as_json or not maps:
         print_json(result.contours(levels) if contours else result.isochrones(levels))
-    if painter:
-        (painter.draw_contours if contours else painter.draw_isochrones)(result, levels, picture)
+    if maps:
+        (maps.draw_contours if contours else maps.draw_isochrones)(result, levels, picture)
         click.echo(f"Drew {picture}.", err=True)
 
 
-def _painter(picture: str | None) -> Any:
-    if picture is None:
-        return None
-    for entry in entry_points(group="waypost.maps"):
-        return entry.load()
-    raise StrategyError("--map needs the package waypost-maps, which is not installed.")
+def _door_to_door(request: Request, limit: float, origins: Sequence[str], **flags: Any) -> Any:
+    if not origins or any(flags.values()):
+        raise InputError(
+            "On a timetable, give --from. --to, --delay, --contours and closures are for roads."
+        )
+    return request.router().tree(places(origins), limit=limit, **request.query)
 
 
 def _cover(
