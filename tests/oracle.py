@@ -214,12 +214,13 @@ class Oracle:
             if name != "P" and place in (name, stop["parent_station"])
         ]
 
+    def metres(self, start, end):
+        degrees = abs(self.stops[start]["stop_lat"] - self.stops[end]["stop_lat"])
+        return math.radians(degrees) * 6_371_008.8
+
     def change(self, start, end, leaving=None, boarding=None):
         """Seconds from one stop to another; without trips, as a first or last walk."""
-        metres = (
-            math.radians(abs(self.stops[start]["stop_lat"] - self.stops[end]["stop_lat"]))
-            * 6_371_008.8
-        )
+        metres = self.metres(start, end)
         usual = max(self.change_time, math.ceil(metres / 1.2))
         has_pathway = start != end and (start, end) in self.ways[False]
         if has_pathway:

@@ -23,6 +23,7 @@ PUBLIC = (
     "waypost.testing",
     "waypost_timetable",
     "waypost_timetable.solving",
+    "waypost_timetable.walking",
 )
 PUBLIC += "waypost_road", "waypost_maps", "waypost_adapters", "waypost_server"
 

@@ -38,6 +38,7 @@ JOBS = {
     "time-dependent": f"load(town / 'gtfs').router(){JOURNEY}",
     "time-expanded": f"load(town / 'gtfs').router(model='selected-stations'){JOURNEY}",
     "transit": f"load(town / 'gtfs').router(){JOURNEY}",
+    "streets": "load(town / 'gtfs', streets=town / 'town.osm').describe()['stops_off_the_map'] == 0",
     "adapters": f"len(own.to_frame({GRAPH}.router().tree('Harbour'))) > 9",
     "maps": f"own.draw_route(n := {GRAPH}, n.router().route('Harbour', 'A1'), 'map.png')",
     "server": f"'/api/route' in own.create_app({GRAPH}.router()).openapi()['paths']"
@@ -104,7 +105,7 @@ from waypost import Engine, Point, load, testing
 town = pathlib.Path(sys.argv[1])
 assert pathlib.Path(own.__file__).with_name('py.typed').exists()
 assert not [plugin.error for plugin in Engine().plugins if plugin.error]
-assert len(Engine().plugins) <= 3
+assert len(Engine().plugins) <= 4
 assert {JOBS[folder.name]}
 """
     variables = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
