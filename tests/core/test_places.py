@@ -50,5 +50,10 @@ def test_a_data_frame_of_points(engine):
         "beds_within_1": [3, 4],
         "beds_within_3600": [7, 7],
     }
+    with pytest.warns(waypost.WaypostWarning, match="beds is blank at 1 destination.*such as b"):
+        found = router.accessibility(
+            frame.assign(beds=[3, None]), opportunities="beds", within=3600
+        )
+    assert found["beds_within_3600"].tolist() == [3, 3]
     with pytest.raises(InputError, match="Row 'b' of the data frame"):
         router.matrix(frame.assign(lng=[1.2, None]))

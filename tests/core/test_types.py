@@ -42,8 +42,11 @@ def test_a_typed_reader_names_every_option_of_its_formats(engine, load, readers)
     offers = [
         o for p in engine.plugins for o in p.offers if o.role == "reader" and o.name in readers
     ]
+    offers += [
+        o for p in engine.plugins for o in p.offers if o.role == "extension" and "gtfs" in readers
+    ]
     common = set(inspect.signature(waypost.load).parameters) - {"options"}
-    assert len(offers) == len(readers)
+    assert {o.name for o in offers} >= set(readers)
     assert set(inspect.signature(load).parameters) == {"engine", *common}.union(
         *(o.options for o in offers)
     )

@@ -108,7 +108,7 @@ class _Columns(Mapping[str, Any]):
         return len(self._table.header)
 
     def numbers(self, name: str) -> NDArray[np.float64]:
-        return self._table.numbers(self._table.header.index(name))
+        return self._table.numbers(self._table.header.index(name), required=False)
 
 
 def numbers_in(places: Places, name: str) -> Any:

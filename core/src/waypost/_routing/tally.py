@@ -13,6 +13,7 @@ from waypost._base.accessibility import Accessibility
 from waypost._base.errors import InputError, in_a_line
 from waypost._base.options import Option
 from waypost._base.places import Places, suggest
+from waypost._base.warning import warn
 from waypost._files.place_files import numbers_in
 from waypost._files.table import fold
 from waypost._routing.layers import percentile_suffixes
@@ -60,7 +61,16 @@ def _counts(name: Any, values: Any, places: list[Any]) -> Numbers:
             f"There are {len(places):,} destinations but {counts.size:,} numbers of {name}. "
             "Give one for each."
         )
-    for bad in np.flatnonzero(~np.isfinite(counts) | (counts < 0))[:1]:
+    if len(blank := np.flatnonzero(np.isnan(counts))):
+        if len(blank) == len(counts):
+            raise InputError(f"{name} is blank at every destination. Fill it in.")
+        warn(
+            f"{name} is blank at {len(blank):,} destination(s), such as {places[blank[0]]}. "
+            "Those count as 0.",
+            every_time=True,
+        )
+        counts = np.where(np.isnan(counts), 0, counts)
+    for bad in np.flatnonzero(np.isinf(counts) | (counts < 0))[:1]:
         raise InputError(f"{name} at {places[bad]} is {counts[bad]}. Give a number from 0 up.")
     return counts
 
