@@ -106,6 +106,19 @@ def write_roads():
     write("junctions.csv", "id lat lon", [(name(at), *position(at)) for at in junctions])
 
 
+def write_places():
+    """A point in each block. Jobs gather round the market, and homes lie further out."""
+    rows = []
+    for column, row in product(range(COLUMNS - 1), range(ROWS - 1)):
+        if column != RIVER_EAST_OF:
+            corners = position((column, row)), position((column + 1, row + 1))
+            lat, lon = (round((a + b) / 2, 5) for a, b in zip(*corners, strict=True))
+            blocks_out = math.dist((column, row), (5, 4))
+            people = round(60 + 25 * blocks_out), round(600 / (1 + blocks_out**2))
+            rows.append((f"{chr(97 + column)}{row + 1}", lat, lon, *people))
+    write("places.csv", "id lat lon residents jobs", rows)
+
+
 def write_osm():
     ids = {at: number for number, at in enumerate(product(range(COLUMNS), range(ROWS)), 1)}
     lines = ['<?xml version="1.0" encoding="UTF-8"?>', '<osm version="0.6">']
@@ -167,5 +180,6 @@ def write_timetable():
 
 if __name__ == "__main__":
     write_roads()
+    write_places()
     write_osm()
     write_timetable()

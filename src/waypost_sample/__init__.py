@@ -8,5 +8,7 @@ ROADS = _TOWN / "roads.csv"
 JUNCTIONS = _TOWN / "junctions.csv"
 OSM = _TOWN / "town.osm"
 TIMETABLE = _TOWN / "gtfs"
+# For `waypost.read_places`: a point in each block, with its residents and jobs.
+PLACES = _TOWN / "places.csv"
 
-__all__ = ["JUNCTIONS", "OSM", "ROADS", "TIMETABLE"]
+__all__ = ["JUNCTIONS", "OSM", "PLACES", "ROADS", "TIMETABLE"]
