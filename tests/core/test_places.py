@@ -57,3 +57,14 @@ def test_a_data_frame_of_points(engine):
     assert found["beds_within_3600"].tolist() == [3, 3]
     with pytest.raises(InputError, match="Row 'b' of the data frame"):
         router.matrix(frame.assign(lng=[1.2, None]))
+
+
+def test_a_slice_keeps_its_columns(engine):
+    import waypost_sample
+
+    router, places = (
+        engine.load(waypost_sample.OSM).router(),
+        waypost.read_places(waypost_sample.PLACES)[1:9][:2],
+    )
+    found = router.accessibility(places, opportunities="jobs", within=3600)
+    assert found["jobs_within_3600"].tolist() == [sum(map(int, places.columns["jobs"]))] * 2

@@ -265,3 +265,23 @@ def test_maps_from_the_command_line(command, tmp_path):
     )
     assert status == 0 and json.loads(output)["features"][0]["properties"] == {"seconds": 1700}
     assert "within 28.3 min" in (tmp_path / "i.svg").read_text()
+
+
+def test_a_level_beyond_the_limit_is_refused(load):
+    with pytest.raises(InputError, match="would count too few"):
+        load().router().accessibility([HOME, WORK], within=2700, horizon=1200, **AT_8)
+
+
+def test_walking_times_are_told_whatever_is_counted(load):
+    router, night = load().with_delays("2021-06-01", {"t1": 60}).router(), "2021-06-01T02:00"
+    with pytest.warns(WaypostWarning, match="No vehicle runs"):
+        router.accessibility([HOME, WORK], within=1800, nearest=1, depart=night)
+    with pytest.warns(WaypostWarning, match="No vehicle runs"):
+        router.tree(HOME, depart=night).isochrones(1800)
+
+
+def test_a_stop_far_from_a_street_is_reported(engine, files):
+    stops = files[0] / "stops.txt"
+    stops.write_text(stops.read_text().replace("D,0.0,", "D,0.003,"))
+    with pytest.warns(WaypostWarning, match=r"1 x stop over 200 m from a street.*stop D"):
+        engine.load(files[0], streets=files[1])

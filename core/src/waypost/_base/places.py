@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -60,10 +60,36 @@ class Places(list[Any]):
         super().__init__(places)
         self.columns: Mapping[str, Sequence[Any]] = columns or {}
 
+    def __getitem__(self, index: Any) -> Any:
+        found = super().__getitem__(index)
+        return Places(found, _Sliced(self.columns, index)) if isinstance(index, slice) else found
+
     @property
     def ids(self) -> list[Any]:
         """Each point's id, and for any other place the place itself."""
         return [label_of(place) for place in self]
+
+
+class _Sliced(Mapping[str, Any]):
+    def __init__(self, columns: Mapping[str, Any], part: slice) -> None:
+        self._columns, self._part = columns, part
+
+    def __getitem__(self, name: str) -> Any:
+        return list(self._columns[name])[self._part]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def numbers(self, name: str) -> Any:
+        return list(numbers_in(self._columns, name))[self._part]
+
+
+def numbers_in(columns: Any, name: str) -> Any:
+    """A column that is there, read with its file's decimal sign if it came from one."""
+    return columns.numbers(name) if hasattr(columns, "numbers") else columns[name]
 
 
 def label_of(place: Any) -> Any:

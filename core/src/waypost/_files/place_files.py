@@ -108,10 +108,8 @@ class _Columns(Mapping[str, Any]):
         return len(self._table.header)
 
     def numbers(self, name: str) -> NDArray[np.float64]:
-        return self._table.numbers(self._table.header.index(name), required=False)
-
-
-def numbers_in(places: Places, name: str) -> Any:
-    """A column that is there, read with its file's decimal sign if it came from one."""
-    columns = places.columns
-    return columns.numbers(name) if isinstance(columns, _Columns) else columns[name]
+        try:
+            return self._table.numbers(self._table.header.index(name), required=False)
+        except InputError as error:
+            cure = "Save its numbers without a separator of thousands."
+            raise InputError(re.sub("Set the option decimal.*", cure, str(error))) from None

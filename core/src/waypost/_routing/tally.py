@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 from waypost._base.accessibility import Accessibility
 from waypost._base.errors import InputError, in_a_line
 from waypost._base.options import Option
-from waypost._base.places import Places, suggest
+from waypost._base.places import Places, numbers_in, suggest
 from waypost._base.warning import warn
-from waypost._files.place_files import numbers_in
 from waypost._files.table import fold
 from waypost._routing.layers import percentile_suffixes
 from waypost._routing.matrices import Block
@@ -44,7 +43,7 @@ def _column(places: list[Any], name: str) -> Any:
         )
     known = list(places.columns)
     for found in [name] if name in known else [n for n in known if fold(n) == fold(name)]:
-        return numbers_in(places, found)
+        return numbers_in(places.columns, found)
     raise InputError(
         f"The destinations have no column {name!r}.{suggest(name, known)} "
         f"Their columns are {', '.join(known)}."
@@ -94,7 +93,15 @@ class Tally:
         if not (self._levels or decay or self._nearest):
             raise InputError("Say what to count: give within, decay or nearest.")
         # No cost beyond this one changes the result.
-        self.limit = math.inf if decay or self._nearest else max(self._levels)
+        self.farthest_level = max(self._levels, default=math.inf)
+        self.limit = math.inf if decay or self._nearest else self.farthest_level
+
+    def check_reach(self, limit: float) -> None:
+        if self._levels and self.farthest_level > limit:
+            raise InputError(
+                f"within={self.farthest_level:g} lies beyond the query's limit or horizon of "
+                f"{limit:g}, so it would count too few. Raise that, or leave it out."
+            )
 
     def result(
         self,

@@ -96,6 +96,12 @@ class StreetWalks(Footways):
     def covers(self) -> Array:  # type: ignore[override]
         return self._walker.stops.found
 
+    def metres_to_street(self) -> Array:
+        """For each stop; 0 for one that is off the map."""
+        metres = np.zeros(len(self.covers))
+        metres[self.covers] = [spot.metres for spot in self._walker.stops.spots]
+        return metres
+
     def variant(self, step_free: bool, access: str | None) -> StreetWalks:
         if access is not None:
             self._maps.roads(access)

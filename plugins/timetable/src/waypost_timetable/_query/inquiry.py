@@ -122,7 +122,8 @@ class Inquiry:
             spread = int(last_start.timestamp()) - time
             if not 0 <= spread <= 7 * DAY:
                 raise InputError(
-                    f"until must lie between depart and a week after it, not at {options['until']}."
+                    f"until must lie between depart and a week after it, not at {options['until']}. "
+                    "For a time after midnight, give its date too."
                 )
         return cls(timetable, time, day, horizon, exclusions, spread)
 

@@ -9,7 +9,7 @@ from waypost import Point
 from waypost.plugin import warn
 from waypost_timetable._data.clock import local_time
 from waypost_timetable._query.inquiry import Inquiry
-from waypost_timetable._timetable import data_of, live_of
+from waypost_timetable._timetable import data_of
 
 _TRIED_TOGETHER = 16
 
@@ -25,12 +25,11 @@ def review(
         # Up front, and in this process: a point off the map should not wait for the rows before it.
         data.streets.check([place for place in places if isinstance(place, Point)], leaving)
     end = min(inquiry.end, inquiry.time + (inquiry.spread or 0) + int(min(limit, inquiry.horizon)))
-    if not live_of(inquiry.timetable) and not data.spans.any_under_way(
-        inquiry.day, inquiry.time, end
-    ):
+    if not data.spans.any_under_way(inquiry.day, inquiry.time, end):
         start, until = (local_time(time, data.timezone) for time in (inquiry.time, end))
         _warn(
-            f"No vehicle runs between {start:%Y-%m-%d %H:%M} and {until:%H:%M}", "Try another time"
+            f"No vehicle runs by plan between {start:%Y-%m-%d %H:%M} and {until:%H:%M}",
+            "Try another time",
         )
     for places, leaving, noun in (origins, True, "origin"), (destinations, False, "destination"):
         parts = (places[at : at + _TRIED_TOGETHER] for at in range(0, len(places), _TRIED_TOGETHER))

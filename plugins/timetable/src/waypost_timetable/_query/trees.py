@@ -59,12 +59,12 @@ def arrival_tree(
         route=route,
         network=inquiry.timetable,
         source_coordinates=np.reshape(positions, (-1, 2)),
-        isochrones=partial(_isochrones, data, sources, by_vehicle, limit),
+        isochrones=partial(_isochrones, inquiry, sources, by_vehicle, limit),
     )
 
 
 def _isochrones(
-    data: TimetableData,
+    inquiry: Inquiry,
     sources: list[StopOrPoint],
     by_vehicle: Array,
     limit: float,
@@ -74,7 +74,9 @@ def _isochrones(
     rising = sorted(_LEVEL.check("A level", n) for n in Option(list, "").check("levels", levels))
     if not rising or rising[-1] > limit:
         raise InputError(f"Give at least one level, and none above the tree's limit of {limit:g}.")
-    reached = np.flatnonzero(by_vehicle <= limit)
+    if rising[-1] < limit:
+        review(inquiry, [], [], rising[-1])
+    data, reached = data_of(inquiry.timetable), np.flatnonzero(by_vehicle <= limit)
     starts = [(source, 0.0) for source in sources]
     starts += zip(reached.tolist(), by_vehicle[reached].tolist(), strict=True)
     return data.footways.isochrones(starts, rising, _MARGIN.check("margin", margin))
