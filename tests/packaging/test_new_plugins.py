@@ -40,11 +40,13 @@ def test_every_role(tmp_path, switch):
     for role in ROLES:
         made = environment.run("waypost", "new-plugin", f"my-{role}", "--role", role, *switch)
         trials[environment.folder / f"my-{role}"] = made.stdout.splitlines()[-1]
+    environment.run("waypost", "new-plugin", "my-rule", "--role", "cost-rule", *switch)
+    trials[environment.folder / "my-rule"] = "waypost plugins"
     first, *others = trials
     environment.install(first, *map(build, others))
     assert environment.compiled() == {"core", *(folder.name for folder in trials if switch)}
     tests = environment.run("pytest", "--import-mode=importlib", *trials)
-    assert " 9 passed" in tests.stdout, tests.stdout
+    assert " 10 passed" in tests.stdout, tests.stdout
     for folder, trial in trials.items():
         places = {"SOURCE": TOWN / "roads.csv", "tests/sample.txt": folder / "tests/sample.txt"}
         result = environment.run(*(places.get(word, word) for word in shlex.split(trial)))

@@ -61,9 +61,9 @@ class Engine(PluginSet):
 
     def strategies(self, role: str) -> list[str]:
         """The names on offer for a role, such as "queue"."""
-        role = Option(str, "", choices=(*ROLES, "reader", "extension", "command")).check(
-            "role", role
-        )
+        role = Option(
+            str, "", choices=(*ROLES, "cost-rule", "reader", "extension", "command")
+        ).check("role", role)
         return registry_of(self).names(role)
 
     def load(

@@ -12,6 +12,7 @@ from waypost import Engine, InputError
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _TRIALS = {
+    "cost-rule": "waypost route EXTRACT --from LAT,LON --to LAT,LON --avoid {}",
     "tie-breaker": "waypost compare SOURCE --tie-break none,{}",
     "heuristic": "waypost compare SOURCE --heuristic none,{}",
     "pruner": "waypost compare SOURCE --prune none,{}",

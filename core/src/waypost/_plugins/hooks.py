@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import pluggy
 
-from waypost._plugins.offers import Command, Extension, Reader, Strategy
+from waypost._plugins.offers import Command, CostRule, Extension, Reader, Strategy
 
 hookspec = pluggy.HookspecMarker("waypost")
 hookimpl = pluggy.HookimplMarker("waypost")
@@ -15,6 +15,11 @@ hookimpl = pluggy.HookimplMarker("waypost")
 @hookspec
 def waypost_strategies() -> Iterable[Strategy] | None:
     """Offer queues, tie-breakers, heuristics, pruners, models and solvers."""
+
+
+@hookspec
+def waypost_cost_rules() -> Iterable[CostRule] | None:
+    """Offer rules for roads, which `avoid` and `with_costs` take by name."""
 
 
 @hookspec

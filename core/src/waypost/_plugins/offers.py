@@ -101,7 +101,22 @@ class Extension:
     restores: Mapping[str, Code] = field(factory=dict)
 
 
-Offer = Strategy | Reader | Command | Extension
+@frozen(kw_only=True)
+class CostRule:
+    """A named rule for roads. `factor(tags)` says by how much to multiply a way's cost.
+
+    1 leaves it alone and `math.inf` forbids it. With `takes_modes` it is called as
+    `factor(tags, modes)`, with OSM's names for the profile's traffic, the most specific first.
+    """
+
+    role: ClassVar[str] = "cost-rule"
+    name: str
+    summary: str
+    factor: Code
+    takes_modes: bool = False
+
+
+Offer = Strategy | Reader | Command | Extension | CostRule
 
 
 def resolve(code: Code, owner: str) -> Callable[..., Any]:

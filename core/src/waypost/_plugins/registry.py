@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import Any
 
 import pluggy
-from attrs import frozen
+from attrs import evolve, frozen
 
 from waypost._base.errors import InputError, PluginError, StrategyError
 from waypost._base.places import suggest
@@ -16,12 +16,13 @@ from waypost._base.version import VERSION
 from waypost._plugins import hooks
 from waypost._plugins.catalogue import packages_for
 from waypost._plugins.link import runs_compiled
-from waypost._plugins.offers import Command, Extension, Offer, Reader, Strategy
+from waypost._plugins.offers import Command, CostRule, Extension, Offer, Reader, Strategy, resolve
 
 # Named like any plugin's module, since it offers through the same hooks.
 _CORE_OFFERS = "waypost._builtin.offers"
 _HOOKS: dict[str, type[Offer]] = {
     "waypost_strategies": Strategy,
+    "waypost_cost_rules": CostRule,
     "waypost_readers": Reader,
     "waypost_extensions": Extension,
     "waypost_commands": Command,
@@ -153,3 +154,9 @@ class PluginSet:
 
 def registry_of(engine: PluginSet) -> Registry:
     return engine._registry
+
+
+def find_cost_rule(engine: PluginSet, name: str) -> CostRule:
+    """The installed rule of that name, with its `factor` imported."""
+    rule: CostRule = registry_of(engine).find("cost-rule", name)[0]
+    return evolve(rule, factor=resolve(rule.factor, f"The cost rule {name!r}"))

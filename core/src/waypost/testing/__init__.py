@@ -21,11 +21,13 @@ from waypost.testing._checks import (
     check_solver,
     check_tie_breaker,
 )
+from waypost.testing._cost_rules import check_cost_rule
 from waypost.testing._queries import ConformanceError
 
 __all__ = [
     "ConformanceError",
     "check_command",
+    "check_cost_rule",
     "check_heuristic",
     "check_model",
     "check_pruner",
