@@ -26,7 +26,10 @@ from waypost._kernels.heap import Heap
 from waypost._loading import load_as
 from waypost._plugins.hooks import hookimpl
 from waypost._plugins.link import lazy_names, link
-from waypost._plugins.offers import ROLE_OF_ARGUMENT, Command, Extension, Reader, Strategy
+from waypost._plugins.offers import ROLE_OF_ARGUMENT, Command, CostRule, Extension, Reader, Strategy
+from waypost._plugins.registry import find_cost_rule
+from waypost._routing.layers import check_measures
+from waypost._solving.amounts import Amount
 from waypost._solving.graph_solver import GraphSolver
 from waypost._solving.model import Model, Terminal, View
 from waypost._solving.query import Query
@@ -40,7 +43,9 @@ from waypost._solving.workshop import Workshop
 __all__ = [
     "MAX_COST",
     "ROLE_OF_ARGUMENT",
+    "Amount",
     "Command",
+    "CostRule",
     "Extension",
     "GraphSolver",
     "Heap",
@@ -62,9 +67,11 @@ __all__ = [
     "View",
     "Workshop",
     "as_vector",
+    "check_measures",
     "checking_keywords",
     "checkpoint",
     "exit_nodes",
+    "find_cost_rule",
     "fold",
     "forward_star",
     "graph_of_locations",

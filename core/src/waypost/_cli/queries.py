@@ -33,10 +33,12 @@ _ROWS_SHOWN = 20
 @limit_flag
 @click.option("--all", "every", is_flag=True, help="List each trade-off of arrival against rides.")
 @click.option("--timeout", metavar="SECONDS", help="Stop if preparing and searching take longer.")
+@click.option("--steps", is_flag=True, help="On roads, give turn-by-turn directions.")
 @map_flag
 @json_flag
 def route(
     request: Request,
+    steps: bool,
     picture: str | None,
     every: bool,
     origins: Sequence[str],
@@ -52,15 +54,17 @@ def route(
         request.network,
         time.monotonic(),
     )
-    router = request.router(network, timeout)
+    if steps and "roads" not in network.features:
+        raise InputError("--steps is for roads, such as an OSM extract. Leave it out.")
+    router: Any = request.router(network, timeout)
     left = timeout and max(float(timeout) - (time.monotonic() - started), 0)
     options = {"limit": limit, "timeout": left, **request.query}
-    several = every or "until" in request.query
+    several = every or not {"until", "alternatives"}.isdisjoint(request.query)
     found = router.routes(*ends, **options) if several else [router.route(*ends, **options)]
     if as_json:
         print_json([each.to_dict() for each in found] if several else found[0].to_dict())
     else:
-        click.echo("\n\n".join(map(str, found)))
+        click.echo("\n\n".join(each.directions() if steps else str(each) for each in found))
     if maps:
         maps.draw_route(network, found[0], picture)
 

@@ -24,6 +24,7 @@ from waypost._plugins.catalogue import packages_for
 from waypost._plugins.formats import recognise
 from waypost._plugins.offers import ROLE_OF_ARGUMENT
 from waypost._plugins.registry import registry_of
+from waypost._routing.layers import AXES
 from waypost._routing.network import PROCESSES
 from waypost._routing.router import Router
 
@@ -47,7 +48,10 @@ class Request:
         self.sources = list(flags.pop("source"))
         load, query = _plugin_options(engine)
         self._load = _take(flags, load)
-        self.query = _take(flags, query)
+        self.query: dict[str, Any] = {
+            name: places(value) if query[name].kind is Places else value
+            for name, value in _take(flags, query).items()
+        }
         self.strategies = _take(flags, ROLE_OF_ARGUMENT)
         self._work = _take(flags, ["processes"])
 
@@ -119,9 +123,17 @@ def _flags(options: Mapping[str, Option]) -> list[click.Parameter]:
             flags.append(click.Option([f"--{flag}/--no-{flag}"], default=None, help=summary))
         else:
             hint = "N" if option.kind in (int, float) else "|".join(option.choices) or "TEXT"
-            many = option.kind is list
-            flags.append(click.Option([f"--{flag}"], multiple=many, metavar=hint, help=summary))
+            many = issubclass(option.kind, list)
+            hint = "PLACE" if option.kind is Places else hint
+            how: Any = (
+                {"multiple": True, "callback": _joined} if name in AXES else {"multiple": many}
+            )
+            flags.append(click.Option([f"--{flag}"], metavar=hint, help=summary, **how))
     return flags
+
+
+def _joined(context: click.Context, flag: click.Parameter, values: tuple[str, ...]) -> str | None:
+    return ",".join(values) or None
 
 
 class _NetworkCommand(click.Command):

@@ -2,8 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from waypost._base.errors import InputError
+from waypost._base.places import suggest
+
+AXES = "measure", "percentiles"
 
 
 def several(given: Any) -> list[Any] | None:
@@ -12,6 +20,18 @@ def several(given: Any) -> list[Any] | None:
         return [part.strip() for part in given.split(",")] if "," in given else None
     is_list = isinstance(given, Iterable) and getattr(given, "ndim", 1) > 0
     return list(given) if is_list else None
+
+
+def check_measures(given: Any, known: Sequence[str]) -> NDArray[np.int64]:
+    """The positions in `known` of a query's `measure`, with an axis only if it is a list."""
+    names = several(given)
+    for name in names or [given]:
+        if not isinstance(name, str) or name not in known:
+            raise InputError(
+                f"There is no measure {name!r} on this network.{suggest(name, known)} "
+                f"The measures are {', '.join(known)}."
+            )
+    return np.array([known.index(name) for name in names] if names else known.index(given))
 
 
 def percentile_suffixes(options: Mapping[str, Any]) -> list[str]:
@@ -26,5 +46,5 @@ def layer_names(options: Mapping[str, Any]) -> list[str]:
 
 
 def layer_count(options: Mapping[str, Any]) -> int:
-    measures, percentiles = (several(options.get(name)) for name in ("measure", "percentiles"))
+    measures, percentiles = (several(options.get(name)) for name in AXES)
     return len(measures or "1") * len(percentiles or "1")

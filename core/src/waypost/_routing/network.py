@@ -93,9 +93,8 @@ class Network(NetworkBase, Generic[RouterT]):
 
     def route_lines(self, route: Any) -> list[NDArray[np.float64]]:
         """The (lat, lon) points of one of its routes, for drawing: a line for each leg."""
-        return [
-            np.reshape(leg.geometry, (-1, 2))[:, ::-1] for leg in getattr(route, "legs", [route])
-        ]
+        legs = getattr(route, "legs", None) or ([route] if hasattr(route, "geometry") else [])
+        return [np.reshape(leg.geometry, (-1, 2))[:, ::-1] for leg in legs]
 
     def sample_query(self, rng: np.random.Generator) -> tuple[Any, Any, dict[str, Any]]:
         """A random origin, destination and query options, for `compare`."""

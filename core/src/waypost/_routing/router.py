@@ -20,12 +20,13 @@ from waypost._base.errors import InputError
 from waypost._base.generics import NetworkT, RouteT, TreeT
 from waypost._base.keywords import showing_options
 from waypost._base.options import Option, check_options
+from waypost._base.places import Places
 from waypost._base.progress import Progress, checked, silent
 from waypost._base.results import Nearby, SearchSpace
 from waypost._base.warning import warn
 from waypost._routing.choosing import choose, default_queue
 from waypost._routing.given_places import PLAIN, listed
-from waypost._routing.layers import layer_count
+from waypost._routing.layers import layer_count, several
 from waypost._routing.matrices import Block, Job, blocks, check_it_fits, gathered
 from waypost._routing.matrix_files import write
 from waypost._routing.saving import save
@@ -91,7 +92,8 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         model = pick.make(network) if pick else None
         workshop = partial(_workshop, network, progress, processes)
         self._setup = Setup(network, model, choice, self._turns, workshop)
-        self._solver: Solver = choice.picks[0].make(self._setup)
+        self._chosen: Solver = choice.picks[0].make(self._setup)
+        self._solver: Solver = model.around(self._chosen) if model else self._chosen
         self._options = {**self._solver.query_options, **_QUERY_OPTIONS}
         self._quick_route = self._solver.quick_route
         if not needs_query(self):
@@ -100,7 +102,7 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
                 (),
                 evolve(UNDER_WAY.get((Query(),))[0], options={}, limit=math.inf),
             )
-        if not isinstance(self._solver, GraphSolver):
+        if not isinstance(self._chosen, GraphSolver):
             Usage(choice).check_roles(roles_not_looked_up(self._setup))
 
     @property
@@ -201,6 +203,7 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         """On a timetable, every journey that no other beats in both arrival and rides.
 
         With `until`, every one that leaves by then and that none beats in departure as well.
+        On roads, the best route and then up to as many `alternatives` as you ask for.
         """
         ends = self._some(origin, "origin"), self._some(destination, "destination")
         return self._turns.run(
@@ -335,9 +338,12 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         rows, columns = self._sides(origins, destinations)
         tally = Tally(opportunities_at(columns, opportunities), within, decay, nearest)
         query = self._query(options, limit, timeout, cancel)
-        _refuse_measure(query, "accessibility")
-        query.limit = min(query.limit, tally.limit)
-        job = self._job(rows, columns, query, skip_unplaced)
+        if several(query.options.get("measure")) is not None:
+            raise InputError("accessibility counts by one measure. Give one, and not a list.")
+        if "measure" not in query.options:
+            tally.check_reach(min(query.limit, query.options.get("horizon", math.inf)))
+            query.limit = min(query.limit, tally.limit)
+        job = self._job(rows, columns, query, skip_unplaced, tally.farthest_level)
         blocks = self._blocks(job, executor, progress)
         return tally.result(rows, is_placed(job.rows), blocks, options)
 
@@ -363,7 +369,8 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
             _FLAG.check("inbound", inbound),
             self._query(options, limit, timeout, cancel),
         )
-        _refuse_measure(query, "nearest")
+        if "measure" in query.options:
+            raise InputError("nearest goes by cost, so it does not take measure. Use matrix.")
         costs = self._turns.run(self._solver.nearest, (origin, places, k, inbound), query)
         best = np.argsort(costs, kind="stable")[:k]
         return [Nearby(places[i], float(costs[i])) for i in best if costs[i] < math.inf]
@@ -384,6 +391,9 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
             options = {**options, "limit": limit, "timeout": timeout, "cancel": cancel}
         if not options:
             return Query()
+        for name, option in self._options.items():
+            if option.kind is Places and options.get(name) is not None:
+                options = {**options, name: Places(self._places(options[name]))}
         own = check_options("A query on this router", options, self._options)
         limit, cancel = own.pop("limit", math.inf), own.pop("cancel", None)
         return Query(own, limit, time.monotonic() + own.pop("timeout", math.inf), cancel)
@@ -395,13 +405,23 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         rows = self._places(origins)
         return rows, rows if destinations is None else self._places(destinations)
 
-    def _job(self, rows: list[Any], columns: list[Any], query: Query, skip_unplaced: Any) -> Job:
+    def _job(
+        self,
+        rows: list[Any],
+        columns: list[Any],
+        query: Query,
+        skip_unplaced: Any,
+        within: float = math.inf,
+    ) -> Job:
+        """Costs up to `within` are those that matter, for a warning of doubtful ones."""
         job = Job(self._block, rows, columns, query)
         if _FLAG.check("skip_unplaced", skip_unplaced):
             rows, columns = with_stand_ins(*job)
             job = Job(partial(solve_around, self._block), rows, columns, query)
             rows, columns = placed(rows), placed(columns)
-        self._turns.run(self._solver.review, (rows, columns), query)
+        self._turns.run(
+            self._solver.review, (rows, columns), evolve(query, limit=min(query.limit, within))
+        )
         return job
 
     def _blocks(self, job: Job, executor: Any, progress: Progress | None) -> Iterator[Block]:
@@ -415,11 +435,6 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _remake, (type(self), self._network, self._choice.specs, prepared_by(self._setup))
-
-
-def _refuse_measure(query: Query, name: str) -> None:
-    if "measure" in query.options:
-        raise InputError(f"{name} goes by cost, so it does not take measure. That is for matrix.")
 
 
 @contextmanager
@@ -446,7 +461,7 @@ def _workshop(network: NetworkBase, progress: Progress, processes: int, query: Q
 
 
 def solver_of(router: Router) -> Solver:
-    return router._solver
+    return router._chosen
 
 
 def needs_query(router: Router) -> bool:

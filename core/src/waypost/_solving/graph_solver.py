@@ -18,6 +18,7 @@ from waypost._graph.forward_star import int64s, to_numpy
 from waypost._graph.labels import Labels
 from waypost._graph.path import Path, no_path
 from waypost._kernels.paths import all_within, tight_parents
+from waypost._solving.amounts import Amount, sums_by_trees
 from waypost._solving.equipment import Equipment
 from waypost._solving.model import Access, Model, Terminal, View
 from waypost._solving.query import Query
@@ -65,6 +66,25 @@ class GraphSolver(Solver):
     def find_labels(self, view: View, sources: Access, inbound: bool, query: Query) -> Labels:
         """The cost of every node within `self.limit(view, query)`."""
         raise NotImplementedError("a graph solver must define find_labels")
+
+    def find_sums(
+        self,
+        view: View,
+        origins: list[Access],
+        destinations: list[Access],
+        amounts: Sequence[Amount],
+        query: Query,
+    ) -> NDArray[np.float64]:
+        """A table of costs, and behind it one of each amount along the same paths."""
+
+        def labels_from(sources: Access) -> Labels:
+            query.check()
+            return self.find_labels(view, sources, False, query)
+
+        self._usage.begin()
+        sums = sums_by_trees(view, origins, destinations, amounts, labels_from)
+        self._usage.check_costs("matrices or nearest places")
+        return sums
 
     def graph_to_search(self, view: View, inbound: bool) -> Graph:
         """The model's graph, or for an inbound search its reverse."""
@@ -307,6 +327,5 @@ def _best_direct(
 
 
 def _named(terminals: Sequence[Terminal]) -> str:
-    if len(terminals) > 3:
-        return f"any of {len(terminals):,} places"
-    return " or ".join(str(terminal.place) for terminal in terminals)
+    names = dict.fromkeys(str(terminal.place) for terminal in terminals)
+    return f"any of {len(names):,} places" if len(names) > 3 else " or ".join(names)

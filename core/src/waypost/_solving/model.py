@@ -53,6 +53,8 @@ class View:
     node_of: Callable[[Any], int] | None = None
     # The model's own exact, ready pruner for routes, which the chosen pruners must allow for.
     pruner: Pruner | None = None
+    # Whether many queries will come on this graph, so that it pays to prepare fully at once.
+    is_lasting: bool = False
 
     def origin(self, place: Any) -> Terminal:
         raise NotImplementedError
@@ -104,6 +106,12 @@ class Model:
 
     def view(self, **options: Any) -> View:
         raise NotImplementedError
+
+    def around(self, solver: Any) -> Any:
+        """The `Solver` that queries go to. A model may put its own in front of the chosen one,
+        to answer such as a route by way of other places with several plain searches.
+        """
+        return solver
 
     def review(self, origins: Sequence[Any], destinations: Sequence[Any], query: Query) -> None:
         """As `Solver.review`."""

@@ -43,11 +43,13 @@ class Setup:
         compute: Callable[[Workshop], Mapping[str, Any]],
         query: Query,
         keep: bool = False,
+        common: bool = False,
     ) -> Prepared:
         """The arrays for a key from `key_of`: saved ones, another router's, or newly computed.
 
         They are shared and saved for as long as the caller holds on to the result, or with
-        `keep` for as long as the network lives.
+        `keep` for as long as the network lives. What is `common` to its changed copies too, as
+        it depends on no weight, lasts as long as any of them.
         """
         store = store_of(self.network)
         found = store.find(key)
@@ -56,6 +58,8 @@ class Setup:
         self._keys.add(key)
         if keep:
             store.keep({key: found})
+        if common:
+            store.keep_in_common(found)
         return found
 
     def ask_again(

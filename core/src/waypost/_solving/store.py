@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+from collections import deque
 from collections.abc import Iterable, Mapping, MutableMapping, Sequence
 from typing import Any
 from weakref import WeakValueDictionary
@@ -13,6 +14,8 @@ from numpy.typing import NDArray
 
 from waypost._graph.forward_star import to_numpy
 from waypost.contracts import Graph
+
+_MOST_IN_COMMON = 2
 
 
 class Prepared(dict[str, NDArray[Any]]):
@@ -35,6 +38,8 @@ class Store:
     def __init__(self, kept: Mapping[str, Prepared] | None = None) -> None:
         self._alive: MutableMapping[str, Prepared] = WeakValueDictionary()
         self._kept: dict[str, Prepared] = {}
+        # What the network and its changed copies have in common, even while none uses it.
+        self._common: deque[Prepared] = deque(maxlen=_MOST_IN_COMMON)
         # The strategies that a saved file names, which its data was prepared for.
         self.strategies: Mapping[str, Any] = {}
         self.keep(kept or {})
@@ -49,6 +54,10 @@ class Store:
         self._kept = {**self._kept, **entries}
         self._alive.update(entries)
 
+    def keep_in_common(self, prepared: Prepared) -> None:
+        if not any(each is prepared for each in self._common):
+            self._common.append(prepared)
+
     def kept_and(self, keys: Iterable[str] = ()) -> dict[str, Prepared]:
         """What is kept, and what is still alive of `keys`."""
         alive = {key: found for key in keys if (found := self.find(key)) is not None}
@@ -58,6 +67,7 @@ class Store:
         """The store of a changed copy of the network. Each finds what the other prepares."""
         other = Store()
         other._alive, other._kept, other.strategies = self._alive, self._kept, strategies
+        other._common = self._common
         return other
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from waypost import Route
-from waypost.plugin import GraphSolver, Labels, Path, Query, Setup, View, exit_nodes
+from waypost.plugin import Amount, GraphSolver, Labels, Path, Query, Setup, View, exit_nodes
 from waypost_cch._weighting import Access, Weighting
 
 
@@ -76,3 +76,18 @@ class HierarchySolver(GraphSolver):
             return super().find_table(view, origins, destinations, k, inbound, query)
         ends = [exit_nodes(view.graph, exits) for exits in destinations]
         return weighting.table(origins, ends, view.limit, query)
+
+    def find_sums(
+        self,
+        view: View,
+        origins: list[Access],
+        destinations: list[Access],
+        amounts: Sequence[Amount],
+        query: Query,
+    ) -> NDArray[np.float64]:
+        weighting, sums = self._weighting(view, query), None
+        if weighting.precise and len(view.graph.site) == 0:
+            sums = weighting.sums(origins, destinations, amounts, query)
+        if sums is None:
+            return super().find_sums(view, origins, destinations, amounts, query)
+        return sums

@@ -13,12 +13,13 @@ from numpy.typing import NDArray
 
 from waypost import Route, Stats, StrategyError
 from waypost.contracts import INFINITY, Graph
-from waypost.plugin import Path, Query, Setup, View, Workshop, as_vector, key_of, to_numpy
+from waypost.plugin import Amount, Path, Query, Setup, View, Workshop, as_vector, key_of, to_numpy
 from waypost_cch._hierarchy import Hierarchy, order_like, precompute
-from waypost_cch._kernels.buckets import HubBuckets
+from waypost_cch._kernels.buckets import HubBuckets, buckets_for
 from waypost_cch._kernels.search import search_on_metric, search_on_thinned
 from waypost_cch._kernels.thinning import Thinned
 from waypost_cch._kernels.unpacking import listed, nodes_along
+from waypost_cch._sums import Summer
 
 Access = list[tuple[int, int]]
 # New weights answer at once. Thinning them out pays for itself after about this many searches.
@@ -52,8 +53,10 @@ class Weighting:
         else:
             self._metric = hierarchy.metric_for(graph)
             self._search = search_on_metric(self._metric)
-            self._searches_left = _SEARCHES_BEFORE_THINNING
+            self._searches_left = 0 if view.is_lasting else _SEARCHES_BEFORE_THINNING
         self._last_buckets: tuple[list[Access], HubBuckets] | None = None
+        self._summer: Summer | None = None
+        self._count(0)
         # Routes unpack themselves when first asked, which is outside the router's own lock.
         self._lock = threading.RLock()
         self._exact, self._scale, true = setup.exact, graph.scale, view.true_weights
@@ -110,13 +113,27 @@ class Weighting:
             self._count(len(origins) + len(destinations))
             # A large matrix comes in blocks of rows, all with the same columns.
             if self._last_buckets is None or self._last_buckets[0] != destinations:
-                self._last_buckets = destinations, HubBuckets(self._search, destinations)
+                self._last_buckets = destinations, buckets_for(self._search, destinations)
             step = min(max(_CELLS_PER_STEP // len(destinations), 1), 256)
             for start in range(0, len(origins), step):
                 query.check()
                 units = to_numpy(self._last_buckets[1].rows(origins[start : start + step]))
                 self.costs(units, limit, costs[start : start + step].reshape(-1))
         return costs
+
+    def sums(
+        self,
+        origins: list[Access],
+        destinations: list[Access],
+        amounts: Sequence[Amount],
+        query: Query,
+    ) -> NDArray[np.float64] | None:
+        """As `GraphSolver.find_sums`. None if the costs are too large to be summed here."""
+        with self._lock:
+            if self._searches_left < math.inf:
+                self._count(_SEARCHES_BEFORE_THINNING)
+            self._summer = self._summer or Summer(self._search, self._thinned, self.graph)
+            return self._summer.table(origins, destinations, amounts, query)
 
     def costs(self, units: NDArray[np.int64], limit: int, out: Any = None) -> NDArray[np.float64]:
         costs: NDArray[np.float64] = np.divide(units, self._scale, out=out)
@@ -164,7 +181,7 @@ def _topology_for(setup: Setup, graph: Graph, query: Query, keep: bool) -> Any:
         return precompute(graph, order_like(base_rank, base_node), workshop)
 
     key = key_of(graph, "cch", {}, (), weights=False)
-    return setup.prepared(key, compute, query, keep)
+    return setup.prepared(key, compute, query, keep, common=keep and "base" not in graph.columns)
 
 
 def _rows_of(graph: Graph, arcs: Any) -> Any:

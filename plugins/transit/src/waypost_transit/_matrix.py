@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from waypost import InputError
-from waypost.plugin import Query, int32s, to_numpy
+from waypost.plugin import Query, check_measures, int32s, to_numpy
 from waypost_timetable.solving import Ends, Inquiry
 from waypost_transit._kernels.onward import Goals
 from waypost_transit._kernels.riders import NEVER
 from waypost_transit._kernels.rows import Rows
-from waypost_transit._matrix_options import check_measures, check_percentiles, nearest_ranks
+from waypost_transit._matrix_options import MEASURES, check_percentiles, nearest_ranks
 from waypost_transit._tables import ANY_RIDES, Tables
 
 Array = NDArray[Any]
@@ -50,7 +50,7 @@ class Matrix:
         self._times = range(first, first + (inquiry.spread or 0) + 1, 60)[::-1]
         self._limit = int(min(inquiry.horizon, query.limit))
         self._most_rides = options.get("max_rides", ANY_RIDES)
-        self._measures = check_measures(options.get("measure", "cost"))
+        self._measures = check_measures(options.get("measure", "cost"), MEASURES)
         percentiles = check_percentiles(options.get("percentiles", 50))
         self._ranks = nearest_ranks(percentiles, len(self._times))
 

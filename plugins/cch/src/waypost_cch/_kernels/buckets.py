@@ -16,7 +16,7 @@ from waypost_cch._kernels.search import HierarchySearch
 _COLUMNS_PER_ENTRY: Final = 8
 _LINES_AT_ONCE: Final = 4
 # From this many rows on, it pays to complete the lines.
-_MANY_ROWS: Final = 128
+MANY_ROWS: Final = 128
 
 
 @final
@@ -26,11 +26,11 @@ class HubBuckets:
     A line that is complete also covers all hubs above its own, so a row can stop there.
     """
 
-    def __init__(self, search: HierarchySearch, columns: list[list[tuple[int, int]]]) -> None:
+    def __init__(self, search: HierarchySearch, found: list[vec[i64]]) -> None:
+        """`found` has the hubs of each column."""
         self.search = search
-        width: i64 = len(columns)
+        width: i64 = len(found)
         self.width = width
-        found: list[vec[i64]] = [search.hubs(column, True) for column in columns]
         # Counted two places on, so that filling the buckets leaves each one's start at its rank.
         self.first = first = vec[i32]([0] * (len(search.rank) + 2))
         for hubs in found:
@@ -66,13 +66,13 @@ class HubBuckets:
         result = vec[i64]([FAR] * (len(origins) * self.width))
         start: i64 = 0
         for origin in origins:
-            if len(origins) < _MANY_ROWS:
-                hubs = self.search.hubs(origin, False)
+            if len(origins) < MANY_ROWS:
+                hubs = self.search.hubs(origin, False, False)
             else:
                 hubs = self.search.hubs_up_to(origin, self.line_of)
                 for hub in range(0, len(hubs), HUB_SIZE):
                     self._complete(hubs[hub + HUB_RANK])
-            self._add_hubs(result, start, hubs)
+            self.add_hubs(result, start, hubs)
             start += self.width
         return result
 
@@ -80,9 +80,9 @@ class HubBuckets:
         line = i64(self.line_of[rank])
         if line != NONE and self.is_complete[line] == 0:
             self.is_complete[line] = 1
-            self._add_hubs(self.lines, line * self.width, self.search.hubs_above(rank))
+            self.add_hubs(self.lines, line * self.width, self.search.hubs_above(rank, False))
 
-    def _add_hubs(self, result: vec[i64], start: i64, hubs: vec[i64]) -> None:
+    def add_hubs(self, result: vec[i64], start: i64, hubs: vec[i64]) -> None:
         starts, costs = vec[i64](capacity=len(hubs)), vec[i64](capacity=len(hubs))
         for hub in range(0, len(hubs), HUB_SIZE):
             rank, cost = hubs[hub + HUB_RANK], hubs[hub + HUB_COST]
@@ -112,6 +112,10 @@ class HubBuckets:
             one = _lower(to_a + lines[a + column], to_b + lines[b + column])
             other = _lower(to_c + lines[c + column], to_d + lines[d + column])
             result[start + column] = _lower(result[start + column], _lower(one, other))
+
+
+def buckets_for(search: HierarchySearch, columns: list[list[tuple[int, int]]]) -> HubBuckets:
+    return HubBuckets(search, [search.hubs(column, True, False) for column in columns])
 
 
 def _lower(one: i64, other: i64) -> i64:

@@ -154,15 +154,15 @@ class HierarchySearch:
         (self.forward if inbound else self.backward).descend(labels)
         return labels
 
-    def hubs(self, starts: list[tuple[int, int]], backward: bool) -> vec[i64]:
+    def hubs(self, starts: list[tuple[int, int]], backward: bool, remember: bool) -> vec[i64]:
         """The ancestors at which a cheapest path may turn, each as HUB_RANK and HUB_COST."""
         side = self.backward if backward else self.forward
-        nodes = self._climb(side, self._start(side, starts, _new_list()), False)
+        nodes = self._climb(side, self._start(side, starts, _new_list()), remember)
         return _hubs_among(nodes, side, self.forward if backward else self.backward, False)
 
-    def hubs_above(self, rank: i64) -> vec[i64]:
+    def hubs_above(self, rank: i64, remember: bool) -> vec[i64]:
         side = self.forward
-        nodes = self._climb(side, self._start_at(side, rank, 0, _new_list()), False)
+        nodes = self._climb(side, self._start_at(side, rank, 0, _new_list()), remember)
         return _hubs_among(nodes, side, self.backward, False)
 
     def hubs_up_to(self, starts: list[tuple[int, int]], stops: vec[i32]) -> vec[i64]:
