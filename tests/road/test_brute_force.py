@@ -3,11 +3,12 @@
 import heapq
 import math
 import random
-from itertools import count, pairwise, product
+from functools import partial
+from itertools import count, dropwhile, pairwise, product
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import waypost
@@ -42,6 +43,7 @@ class Map:
         for start, gap in product(range(1, 13), (1, 3)):
             if start + gap <= 12 and (gap == 3 or start % 3) and rng.random() < 0.85:
                 self._add_way(rng, *rng.sample([start, start + gap], 2))
+        self.factors = {}
         self.signals = set(rng.sample(sorted(self.at), 3))
         self.steps = {
             step: tags
@@ -103,7 +105,7 @@ class Map:
         for number, (nodes, tags) in enumerate(self.ways, 1):
             refs = "".join(f'<nd ref="{node}"/>' for node in nodes)
             parts.append(
-                f'<way id="{number}">{refs}{tagged({"highway": "residential", **tags})}</way>'
+                f'<way id="{number}">{refs}{tagged({"highway": "residential", **tags, **self.more_tags(number)})}</way>'
             )
         for number, (members, rule) in enumerate(self.relations, 1):
             listed = "".join('<member type="{}" ref="{}" role="{}"/>'.format(*m) for m in members)
@@ -112,9 +114,19 @@ class Map:
             )
         return f'<osm version="0.6">{"".join(parts)}</osm>'
 
+    def more_tags(self, way):
+        return {"name": f"Street {way % 5}", "kind": way % 4, "toll": "no" if way % 7 else "yes"}
+
+    def follow(self, rule):
+        for number, (nodes, _) in enumerate(self.ways, 1):
+            factor = rule({key: str(value) for key, value in self.more_tags(number).items()})
+            for step in {*pairwise(nodes), *pairwise(nodes[::-1])} & set(self.steps):
+                self.factors[step] = self.factors.get(step, 1) * factor
+                self.closed |= {step} if factor == math.inf else set()
+
     def seconds(self, step):
         metres = float(great_circle(*self.at[step[0]], *self.at[step[1]]))
-        return math.inf if step in self.closed else metres / SPEED
+        return math.inf if step in self.closed else metres / SPEED * self.factors.get(step, 1)
 
     def on_steps(self, place, ending):
         """{step: share of it that lies before the place}."""
@@ -148,31 +160,36 @@ class Map:
                     U_TURN * (to == before) + SIGNAL * (here in self.signals) + PENALTY * enters,
                 )
 
-    def cost(self, origin, destination):
-        if origin == destination and not isinstance(origin, Point):
+    def cost(self, origin, *goals):
+        """By way of all goals in turn. A history carries on through each."""
+        if not isinstance(origin, Point):
+            goals = list(dropwhile(lambda goal: goal == origin, goals))
+        if not goals:
             return 0
-        ends, best, order, seen = self.on_steps(destination, True), math.inf, count(), set()
+        ends, order, seen = [self.on_steps(goal, True) for goal in goals], count(), set()
         heap = [
-            (0, next(order), step, share) for step, share in self.on_steps(origin, False).items()
+            (0, next(order), step, share, 0) for step, share in self.on_steps(origin, False).items()
         ]
         while heap:
-            cost, _, history, share = heapq.heappop(heap)
+            cost, _, history, share, passed = heapq.heappop(heap)
             step = history[-2:]
-            if (history, share) in seen or step in self.closed:
+            if passed == len(goals):
+                return cost
+            if (history, share, passed) in seen or step in self.closed:
                 continue
-            seen.add((history, share))
-            if ends.get(step, -1) >= share:
-                best = min(best, cost + (ends[step] - share) * self.seconds(step))
+            seen.add((history, share, passed))
+            if (at := ends[passed].get(step, -1)) >= share:
+                there = cost + (at - share) * self.seconds(step)
+                heapq.heappush(heap, (there, next(order), history, at, passed + 1))
             for to, turn in self.turns(history):
                 nodes = (*history, to)
                 starts = (nodes[cut:] for cut in range(len(nodes) - 2))
                 kept = next(
                     (s for s in starts if any(ban[: len(s)] == s for ban in self.bans)), nodes[-2:]
                 )
-                heapq.heappush(
-                    heap, (cost + (1 - share) * self.seconds(step) + turn, next(order), kept, 0)
-                )
-        return best
+                onward = cost + (1 - share) * self.seconds(step) + turn
+                heapq.heappush(heap, (onward, next(order), kept, 0, passed))
+        return math.inf
 
 
 def scenario_of(engine, town, path):
@@ -258,3 +275,73 @@ def test_coverage_equals_its_own_routes(engine, tmp_path, seed, model, inbound):
         assert coverage.times[index] == pytest.approx(route.duration + delays[source])
         assert coverage.distances[index] == pytest.approx(route.distance)
         assert set(route.arcs) <= set(coverage.arcs)
+
+
+def under_rules(engine, tmp_path, seed):
+    """A town under a random rule, the options of its queries, and some places."""
+    town = Map(rng := random.Random(seed))
+    plain = scenario_of(engine, town, tmp_path / "map.osm")
+    factors = {str(kind): rng.choice([0, 0.37, 1, 1, 2.5, 40, math.inf]) for kind in (1, 2, 3)}
+    network = plain.with_costs(rule := lambda tags: factors.get(tags["kind"], 1))
+    town.follow(rule)
+    if avoid := rng.choice([[], ["toll"]]):
+        town.follow(lambda tags: math.inf if tags["toll"] == "yes" else 1)
+    return town, rng, network, {"avoid": avoid}, places_on(network.with_costs(*avoid), town, rng)
+
+
+def assert_adds_up(route):
+    lon, lat = np.array(route.geometry).T
+    drawn = great_circle(lat[:-1], lon[:-1], lat[1:], lon[1:]).sum()
+    assert route.distance == pytest.approx(drawn, abs=0.01)
+    waits = round(route.duration - route.distance / SPEED, 1)
+    assert any((waits - U_TURN * turns) % SIGNAL == 0 for turns in range(int(waits / U_TURN) + 1))
+    for parts in route.steps, route.legs:
+        for name in "distance", "duration", "cost":
+            assert sum(getattr(p, name) for p in parts) == pytest.approx(
+                getattr(route, name), abs=1e-6
+            )
+    assert sum(each.distance for each in route.segments) == pytest.approx(route.distance)
+    for step, following in pairwise(route.steps):
+        assert step.geometry[-1] == following.geometry[0]
+
+
+@pytest.mark.filterwarnings("ignore:.*scenario closes")
+@given(seed=st.integers(0, 10**9))
+def test_rules_avoid_and_via_equal_brute_force(engine, tmp_path, seed):
+    town, rng, network, query, places = under_rules(engine, tmp_path, seed)
+    true = np.array([[town.cost(a, b) for b in places] for a in places])
+    tours = [rng.choices(places, k=rng.randint(3, 5)) for _ in range(6)]
+    for choice in CHOICES:
+        router = network.router(**choice)
+        costs = router.matrix(places, **query)
+        np.testing.assert_allclose(costs, true, rtol=1e-4, atol=0.03, err_msg=str(choice))
+        assert (
+            router.pairs(places, places[::-1], **query).tolist()
+            == np.fliplr(costs).diagonal().tolist()
+        )
+        for tour in tours:
+            route = route_or_none(partial(router.route, via=tour[1:-1], **query), tour[0], tour[-1])
+            assert costs_of([route])[0] == pytest.approx(town.cost(*tour), rel=1e-4, abs=0.05)
+            if route:
+                assert len(route.legs) == len(tour) - 1
+                assert_adds_up(route)
+
+
+@pytest.mark.filterwarnings("ignore:.*scenario closes")
+@given(seed=st.integers(0, 10**9), model=st.sampled_from(["road", "road-turns"]))
+def test_cells_and_coverage_have_the_real_figures_of_routes(engine, tmp_path, seed, model):
+    town, _, network, query, places = under_rules(engine, tmp_path, seed)
+    # Free roads make routes tie, and any of those may be measured.
+    assume(0 not in town.factors.values())
+    for solver in "labeling", "cch":
+        router = network.router(solver=solver, model=model)
+        table = router.matrix(places, measure=["duration", "cost", "distance"], **query)
+        for (row, a), (column, b) in product(enumerate(places), repeat=2):
+            route = route_or_none(partial(router.route, **query), a, b)
+            figures = [getattr(route, name, math.inf) for name in ("duration", "cost", "distance")]
+            assert table[:, row, column] == pytest.approx(figures, abs=0.0011)
+            if route:
+                assert_adds_up(route)
+        coverage = network.coverage(places[-1:], router=router, **query)
+        real = router.matrix(places[-1:], network.ids, measure="duration", **query)[0]
+        np.testing.assert_allclose(coverage.times, real, atol=0.03)

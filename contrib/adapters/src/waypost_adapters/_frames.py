@@ -24,7 +24,7 @@ _LEG = [
 
 def to_frame(result: Any) -> Any:
     """A row for each node of a route, leg of a journey, place of a tree or a coverage, strategy
-    of a comparison, or item of a list from `nearest` or `routes`.
+    of a comparison, or item of a list from `nearest`, `routes` or `steps`.
     """
     if isinstance(result, Route):
         return pd.DataFrame({"node": result.nodes})
@@ -40,9 +40,12 @@ def to_frame(result: Any) -> Any:
         return pd.DataFrame(served, _index(result.ids.tolist(), "id"))
     if isinstance(result, list) and all(isinstance(item, Nearby) for item in result):
         return pd.DataFrame([(item.place, item.cost) for item in result], columns=["place", "cost"])
+    if isinstance(result, list) and all(isinstance(item, Route) for item in result):
+        return _attributes(result, ["cost", "distance", "duration"])
     if isinstance(result, list) and all(hasattr(item, "legs") for item in result):
-        names = ["departure", "arrival", "cost", "rides"]
-        return pd.DataFrame([{name: getattr(item, name) for name in names} for item in result])
+        return _attributes(result, ["departure", "arrival", "cost", "rides"])
+    if isinstance(result, list) and all(hasattr(item, "instruction") for item in result):
+        return pd.DataFrame(map(asdict, result)).drop(columns="geometry")
     raise InputError(
         f"This {type(result).__name__} is no result of a query. For a matrix, use matrix_frame."
     )
@@ -67,6 +70,10 @@ def matrix_frame(
         if costs.ndim == 3
         else frames[0]
     )
+
+
+def _attributes(items: list[Any], names: list[str]) -> Any:
+    return pd.DataFrame([{name: getattr(item, name, None) for name in names} for item in items])
 
 
 def _listed(places: Any) -> list[Any]:

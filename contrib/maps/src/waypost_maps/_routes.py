@@ -21,10 +21,13 @@ def draw_route(network: Network, route: Any, path: Target = None) -> Figure:
         axes, network, np.concatenate([np.empty((0, 2)), *lines]), str(route).partition("\n")[0]
     )
     colours = cycle(COLOURS)
-    for line, leg in zip(lines, getattr(route, "legs", [None]), strict=True):
-        if leg is None:
-            picture.lines([line], COLOURS[0], 3, "route")
-        elif leg.trip is None:
+    legs = route.legs if hasattr(route, "rides") else []
+    if not legs:
+        picture.lines(lines, COLOURS[0], 3, "route")
+        if len(lines) > 1:
+            picture.points([line[0] for line in lines[1:]], "via", color=COLOURS[1], s=45)
+    for line, leg in zip(lines, legs, strict=False):
+        if leg.trip is None:
             picture.lines(
                 [line],
                 "black",

@@ -9,23 +9,27 @@ from waypost.plugin import lazy_names, link
 if TYPE_CHECKING:
     from waypost_road._analysis.coverage import Coverage, CoverageChange
     from waypost_road._analysis.short_trips import Placed, ShortTrips
+    from waypost_road._data.nearby import NearbyRoad
     from waypost_road._loading import load
     from waypost_road._network import RoadNetwork, RoadRouter
     from waypost_road._rules.profiles import PROFILES, Profile
-    from waypost_road._search.routes import RoadRoute
+    from waypost_road._search.routes import RoadRoute, Segment, Step
     from waypost_road._search.tree import RoadTree
 
 __all__ = [
     "PROFILES",
     "Coverage",
     "CoverageChange",
+    "NearbyRoad",
     "Placed",
     "Profile",
     "RoadNetwork",
     "RoadRoute",
     "RoadRouter",
     "RoadTree",
+    "Segment",
     "ShortTrips",
+    "Step",
     "load",
 ]
 
@@ -34,6 +38,7 @@ __getattr__ = lazy_names(
     __name__,
     [
         "_rules.profiles",
+        "_data.nearby",
         "_search.routes",
         "_search.tree",
         "_analysis.coverage",

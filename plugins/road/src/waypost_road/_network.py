@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from attrs import evolve
 
 from waypost import InputError, Network, Point, Router
 from waypost.plugin import Option, checking_keywords
 from waypost_road._analysis.coverage import Coverage
 from waypost_road._analysis.short_trips import ShortTrips
+from waypost_road._data.costs import rule_names
 from waypost_road._data.derived import Derived
 from waypost_road._data.migration import from_format_1
+from waypost_road._data.nearby import NearbyRoad, roads_near
 from waypost_road._data.roads import Array, Roads
 from waypost_road._data.scenario import Scenario
 from waypost_road._data.selection import select
@@ -34,7 +37,8 @@ class RoadRouter(RoadQueries["RoadNetwork"]):
 class RoadNetwork(Network[RoadRouter]):
     """Roads as one profile may use them. `ids` are OSM node ids; costs are seconds or metres.
 
-    `close`, `slow` and `with_speeds` return a scenario: a new network that shares the old one's data.
+    `close`, `slow`, `with_costs` and `with_speeds` return a scenario: a new network that shares the
+    old one's data.
     """
 
     router_class = RoadRouter
@@ -66,8 +70,39 @@ class RoadNetwork(Network[RoadRouter]):
 
     def snap(self, point: Point) -> tuple[Point, float]:
         """The spot on a road that a point stands for, and the metres between the two."""
-        spot = self._derived.snapper.spot(point)
+        spot = self._derived.snapper_under(self._scenario.cost_factors).spot(point)
         return Point(lat=spot.lat, lon=spot.lon), spot.metres
+
+    @checking_keywords
+    def roads_near(
+        self, point: Point, count: int = 1, *, radius: float | None = None, avoid: Any = ()
+    ) -> list[NearbyRoad]:
+        """Up to `count` pieces of road within `radius` metres, the nearest first.
+
+        A single one is that which the point snaps to. `avoid` is as for a query.
+        """
+        names, costs = rule_names(_SOME.check("avoid", avoid)), self._derived.costs
+        grid = self._derived.snapper_under(
+            costs.combined(self.engine, names, self._scenario.cost_factors)
+        ).grid
+        count = Option(int, "", minimum=1).check("count", count)
+        radius = (
+            self._roads.snap_radius
+            if radius is None
+            else Option(float, "", maximum=100_000).check("radius", radius)
+        )
+        return roads_near(
+            self._roads, self._derived, grid, Option(Point, "").check("point", point), count, radius
+        )
+
+    def with_costs(self, *rules: Callable[[dict[str, str]], float] | str) -> RoadNetwork:
+        """A scenario in which each way's cost is multiplied by `rule(tags)`, for each rule.
+
+        1 leaves a way alone and `math.inf` forbids it. A rule may also be an installed one's name.
+        Rules choose the route, whose distance and duration stay real.
+        """
+        factors = self._derived.costs.combined(self.engine, rules, self._scenario.cost_factors)
+        return self._under(evolve(self._scenario, cost_factors=factors))
 
     @checking_keywords
     def close(
@@ -140,9 +175,15 @@ class RoadNetwork(Network[RoadRouter]):
                 "The router belongs to another network or scenario. Make one from this."
             )
         limit = math.inf if limit is None else _AMOUNT.check("limit", limit)
-        # Penalties count in the search but not in the result, so with them it cannot stop early.
-        has_penalties = len(self._roads.destination_arcs) or self._roads.timed
-        within = math.inf if self._roads.penalty and has_penalties else limit
+        # These count in the search but not in the result, so with them it cannot stop early.
+        has_penalties = self._roads.penalty and (
+            len(self._roads.destination_arcs) or self._roads.timed
+        )
+        within = (
+            math.inf
+            if has_penalties or self._scenario.changes_costs or options.get("avoid")
+            else limit
+        )
         delayed = [Delayed(place, wait) for place, wait in zip(places, waits, strict=True)]
         tree: Any = (router or self._router).tree(delayed, inbound=inbound, limit=within, **options)
         return Coverage(self, reach_of(tree), places, limit)
@@ -174,6 +215,8 @@ class RoadNetwork(Network[RoadRouter]):
                 float(roads.metres[roads.twin < np.arange(len(roads.twin))].sum()) / 1000, 1
             ),
             "weight": roads.weight,
+            "traffic": "foot" if roads.walks else next(iter(roads.modes), None),
+            "driving_side": roads.driving_side,
             "banned_turns": len(roads.banned),
             "closed_arcs": len(self.closed_arcs),
             "south_west": str(Point(lat=roads.lat.min(), lon=roads.lon.min())),

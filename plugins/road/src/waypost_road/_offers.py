@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from waypost.plugin import Command, Option, Reader, Source, Strategy, fold, hookimpl
+from waypost.plugin import Command, CostRule, Option, Reader, Source, Strategy, fold, hookimpl
 from waypost_road._rules.options import LOAD, QUERY
 
 
@@ -83,6 +83,23 @@ def waypost_strategies() -> list[Strategy]:
             needs=("roads",),
             exact=False,
         ),
+    ]
+
+
+@hookimpl
+def waypost_cost_rules() -> list[CostRule]:
+    return [
+        CostRule(
+            name=name,
+            summary=summary,
+            factor=f"waypost_road._rules.avoidable:{name}",
+            takes_modes=name == "toll",
+        )
+        for name, summary in (
+            ("toll", "Keeps off roads on which this traffic pays a toll"),
+            ("ferry", "Keeps off ferries and car trains"),
+            ("motorway", "Keeps off motorways and their ramps"),
+        )
     ]
 
 

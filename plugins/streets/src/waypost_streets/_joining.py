@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 from waypost import InputError
-from waypost.plugin import LoadReport, great_circle
+from waypost.plugin import LoadReport, great_circle, in_space
 from waypost_streets._maps import PROFILE_OF_MODE, Maps
 from waypost_streets._walks import Limits, StreetWalks
 from waypost_timetable import Timetable
 from waypost_timetable.walking import Ground, with_footways
 
 _LEAST_SHARE_ON_THE_MAP = 0.05
+# In metres.
+_FAR_FROM_A_STREET, _NEIGHBOURS = 200, 25
 
 
 def join(
@@ -28,9 +31,10 @@ def join(
     streets: Any,
     max_walk: float = 1200,
     max_access: float | None = None,
+    street_costs: Sequence[Any] = (),
     **options: Any,
 ) -> Timetable:
-    maps = Maps(streets, load, options)
+    maps = Maps(streets, load, options, street_costs)
     maps.read_those_given(progress)
     for what in [what for what in report.counts if what.startswith("conditional rule, applied")]:
         places, count = report.examples.pop(what), report.counts.pop(what)
@@ -45,9 +49,29 @@ def join(
         off = np.flatnonzero(located & ~walks.covers)
         places = (f"stop {timetable.ids[stop]}" for stop in off)
         report.add("stop off the map, with straight-line changes only", places, len(off))
+        _report_doubts(walks, ground, timetable.ids, report)
         return walks
 
     return with_footways(timetable, walks_on)
+
+
+def _report_doubts(
+    walks: StreetWalks, ground: Ground, ids: NDArray[Any], report: LoadReport
+) -> None:
+    """Both are mostly gaps in the map, and make journeys longer than they really are."""
+    far = np.flatnonzero(walks.metres_to_street() > _FAR_FROM_A_STREET)
+    what = f"stop over {_FAR_FROM_A_STREET} m from a street, whose walks all go there first"
+    report.add(what, (f"stop {ids[stop]}" for stop in far), len(far))
+    if ground.walk_radius < 4 * _NEIGHBOURS:
+        return
+    stops = np.setdiff1d(np.flatnonzero(walks.covers), far)
+    pairs = stops[
+        KDTree(in_space(ground.coordinates[stops])).query_pairs(_NEIGHBOURS, output_type="ndarray")
+    ]
+    start, end, _ = walks.between_stops(True)
+    apart = pairs[~np.isin(pairs[:, 0] << 32 | pairs[:, 1], start.astype(np.int64) << 32 | end)]
+    what = f"pair of stops within {_NEIGHBOURS} m that no street joins within walk_radius"
+    report.add(what, (f"stops {ids[a]} and {ids[b]}" for a, b in apart), len(apart))
 
 
 def _mismatch(stops: NDArray[Any], on_the_map: int, maps: Maps) -> InputError:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -20,6 +20,7 @@ class Maps:
         streets: Any,
         load: Callable[..., Any] | None = None,
         options: Mapping[str, Any] | None = None,
+        rules: Sequence[Any] = (),
     ) -> None:
         """`streets` is a file or a network, or one of those by mode. `options` are for files."""
         given = streets if isinstance(streets, Mapping) else {"walk": streets}
@@ -31,7 +32,10 @@ class Maps:
         if "walk" not in given:
             raise InputError("streets needs the roads for 'walk', whatever others it has.")
         self._load, self._options = load, options or {}
-        self._roads = {m: _checked(m, r) for m, r in given.items() if isinstance(r, Network)}
+        self._rules = rules
+        self._roads = {
+            m: self._ruled(_checked(m, r)) for m, r in given.items() if isinstance(r, Network)
+        }
         files = {mode: file for mode, file in given.items() if mode not in self._roads}
         for file in files.values():
             if not isinstance(file, str | os.PathLike):
@@ -73,7 +77,16 @@ class Maps:
     def _read(self, mode: str, file: Any, **more: Any) -> None:
         assert self._load is not None
         roads = self._load(file, {"profile": PROFILE_OF_MODE[mode]}, **more, **self._options)
-        self._roads[mode] = _checked(mode, roads, f"{file}")
+        self._roads[mode] = self._ruled(_checked(mode, roads, f"{file}"))
+
+    def _ruled(self, roads: RoadNetwork) -> RoadNetwork:
+        return roads.with_costs(*self._rules) if self._rules else roads
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A user's function may not pickle, so it is applied to all roads first."""
+        if all(isinstance(rule, str) for rule in self._rules):
+            return vars(self)
+        return {**vars(self), "_roads": self.to_save(), "_rules": (), "_files": {}}
 
     def to_save(self) -> dict[str, RoadNetwork]:
         """All that can be had, since a saved file must not depend on another."""

@@ -17,6 +17,7 @@ def waypost_extensions() -> list[Extension]:
         "max_access": Option(
             float, "the most seconds by bicycle or car to the first stop (max_walk)", maximum=_DAY
         ),
+        "street_costs": Option(list, "a cost rule for the streets, as for with_costs"),
         "heights": Option(list, "an SRTM .hgt file, or a folder of them"),
         "snap_radius": Option(float, "how many metres from a road a point may lie (500)"),
     }

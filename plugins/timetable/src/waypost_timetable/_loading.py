@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from os import PathLike
+from typing import Any
 
 from waypost import Engine, Network
 from waypost.plugin import checking_keywords, load_as
@@ -23,6 +24,7 @@ def load(
     streets: Location | Network | Mapping[str, Location | Network] | None = None,
     max_walk: float | None = None,
     max_access: float | None = None,
+    street_costs: Any = None,
     heights: Location | Sequence[Location] | None = None,
     snap_radius: float | None = None,
     periodic: str | date | None = None,
@@ -45,6 +47,7 @@ def load(
     streets: an OSM extract or loaded roads for walks to follow; this needs waypost-streets
     max_walk, max_access: with streets, the most seconds of a first or last walk (1200), and by
         bicycle or car to the first stop (the same)
+    street_costs: cost rules for the streets, as for `RoadNetwork.with_costs`
     heights, snap_radius: for reading the extract, as in `waypost_road.load`
     periodic: repeat the trips of this date for ever
     link_blocks: in GTFS, let riders stay seated between trips with the same block_id

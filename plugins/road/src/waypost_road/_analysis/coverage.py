@@ -13,13 +13,13 @@ from attrs import frozen
 from waypost import InputError, NoRoute, Point
 from waypost.plugin import Option, to_numpy
 from waypost_road._data.roads import SCALE, Array
-from waypost_road._search.reach import Measure, Reach
+from waypost_road._search.measure import Measure
+from waypost_road._search.reach import Reach
 from waypost_road._search.routes import RoadRoute
 
 if TYPE_CHECKING:
     from waypost_road._analysis.areas import Surface
 
-_PENALTIES = Measure(per_unit_of_penalty=1)
 _LEVEL = Option(float, "", maximum=1e9)
 _MARGIN = Option(float, "", minimum=1, maximum=1e4)
 
@@ -54,14 +54,14 @@ class Coverage:
         self._network, self._reach, self._weighted = network, reach, weighted
         self.sources, self.limit = sources, limit
         self.ids, self.inbound = weighted.derived.ids, reach.inbound
-        self._has_penalties = bool(weighted.roads.penalty and weighted.layout.penalised.any())
+        self._surcharge = weighted.surcharge
 
     @cached_property
     def _node_costs(self) -> Array:
-        """Without penalties, and inf beyond the limit."""
+        """Without what penalties and cost rules add, and inf beyond the limit."""
         costs = self._reach.costs
-        if self._has_penalties:
-            costs = np.round(costs - self._reach.node_sums(_PENALTIES), 3)
+        if self._surcharge:
+            costs = np.round(costs - self._reach.node_sums(self._surcharge), 3)
         return np.where(costs <= self.limit, costs, math.inf)
 
     @cached_property
@@ -87,15 +87,12 @@ class Coverage:
         """Seconds from the nearest source, with its delay and without penalties."""
         if self._weighted.by_time:
             return self._by_id(self._node_costs)
-        weighted = self._weighted
-        seconds = weighted.arc_seconds, weighted.link_seconds
-        return self._by_id(self._sums(Measure(per_arc=seconds, per_turning_second=1)))
+        return self._by_id(self._sums(self._weighted.duration))
 
     @cached_property
     def distances(self) -> Array:
         """Metres along the same paths."""
-        metres = self._weighted.track.metres, self._weighted.link_metres
-        return self._by_id(self._sums(Measure(per_arc=metres)))
+        return self._by_id(self._sums(self._weighted.distance))
 
     @cached_property
     def nearest(self) -> Array:
@@ -144,7 +141,7 @@ class Coverage:
         route, delay = self._reach.route_and_delay(place)
         # With penalties the search went on past the limit. Each arc's weight is rounded.
         spent = delay + (route.duration if self._weighted.by_time else route.distance)
-        if self._has_penalties and spent > self.limit + (len(route.arcs) + 1) / SCALE:
+        if self._surcharge and spent > self.limit + (len(route.arcs) + 1) / SCALE:
             raise NoRoute(f"No source reaches {place} within {self.limit:g} {self.unit}.")
         return route
 
@@ -221,7 +218,9 @@ class Coverage:
             )
         margin = _MARGIN.check("margin", margin)
         at_run = to_numpy(self._reach.spread.cost)
-        if self._has_penalties:
-            at_run = at_run - np.rint(SCALE * self._reach.run_sums(_PENALTIES)).astype(np.int64)
+        if self._surcharge:
+            at_run = at_run - np.rint(SCALE * self._reach.run_sums(self._surcharge)).astype(
+                np.int64
+            )
         drawing, source = self._weighted.drawing, self._reach.sources[0].detail.spot
         return Surface(drawing, self._reach.spread, source, at_run, rising, margin, self.unit)

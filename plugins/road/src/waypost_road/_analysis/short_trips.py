@@ -68,20 +68,21 @@ class ShortTrips:
             )
         self.walks, self._roads, self._walk_speed = roads.walks, roads, walk_speed
         self._units = _WALKING_UNITS if roads.walks else SCALE
-        self._snapper, closed = derived.snapper, ferry_arcs(roads)
+        snapper, closed = derived.snapper_under(scenario.cost_factors), ferry_arcs(roads)
+        self._snapper = snapper
         if step_free:
             steps = stepped_arcs(roads, derived.tag_sets)
-            self._snapper = Snapper(roads, lambda: as_last_resort(derived.snapper.grid, steps))
+            self._snapper = Snapper(roads, lambda: as_last_resort(snapper.grid, steps))
             closed = closed | steps
         if closed.any():
             scenario = scenario.slowed(roads, np.flatnonzero(closed), math.inf)
-        setting = derived.timed.setting(scenario.slowdown, derived.timed.untimed)
+        setting = derived.timed.setting(scenario.slowdown_under_rules(roads), derived.timed.untimed)
         timed = self._as_walked(setting.slowdown) if roads.walks else roads
-        has_turns = bool(roads.banned) or not roads.walks
-        self._chosen = self._plain = WeightedRoads(timed, derived, scenario, setting, has_turns)
-        if roads.penalty and self._chosen.layout.penalised.any():
-            free = evolve(timed, penalty=0)
-            self._plain = WeightedRoads(free, derived, scenario, setting, has_turns)
+        layout = derived.layout(bool(roads.banned) or not roads.walks, setting)
+        self._chosen = self._plain = WeightedRoads(timed, derived, scenario, setting, layout)
+        if scenario.changes_costs or (roads.penalty and layout.penalised.any()):
+            free, plain = evolve(timed, penalty=0), evolve(scenario, cost_factors=None)
+            self._plain = WeightedRoads(free, derived, plain, setting, layout)
         self._lock = threading.Lock()
 
     def _as_walked(self, slowdown: Array | None) -> Roads:

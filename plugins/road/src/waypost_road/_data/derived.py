@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 from attrs import asdict
 
-from waypost_road._data.grid import Cells, cells_of
+from waypost_road._data.costs import Costs
+from waypost_road._data.grid import Cells, as_last_resort, cells_of
 from waypost_road._data.layouts import Layout, node_layout, turn_layout
 from waypost_road._data.links import Links, links_between, split_at_closures
 from waypost_road._data.roads import Array, Roads
+from waypost_road._data.signs import Signs
 from waypost_road._data.snapping import Snapper
 from waypost_road._data.tag_sets import TagSets
 from waypost_road._data.timed import Setting, TimedRules
+
+_SNAPPERS_KEPT = 8
 
 
 class Derived:
@@ -25,6 +29,8 @@ class Derived:
         self._roads = roads
         self.snapper = Snapper(roads, lambda: self._cells.grid(roads))
         self.tag_sets, self.timed = TagSets(roads.tag_text), TimedRules(roads)
+        self.costs, self.signs = Costs(roads, self.tag_sets), Signs(roads, self.tag_sets)
+        self._snappers = lru_cache(_SNAPPERS_KEPT)(self._snapper_without)
         self._layouts: dict[bool, Layout] = {}
         if saved is not None:
             self._links, self._cells = Links(**saved["links"]), Cells(**saved["cells"])
@@ -39,6 +45,19 @@ class Derived:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Derived, (self._roads, self.state() if "_cells" in vars(self) else None)
+
+    def snapper_under(self, cost_factors: Array | None) -> Snapper:
+        """A point takes a way that a rule forbids only if no other is in range."""
+        if cost_factors is None or not (is_forbidden := np.isinf(cost_factors)).any():
+            return self.snapper
+        return self._snappers(is_forbidden.tobytes())
+
+    def _snapper_without(self, tag_sets: bytes) -> Snapper:
+        roads, is_forbidden = self._roads, np.frombuffer(tag_sets, bool)
+        return Snapper(
+            roads,
+            lambda: as_last_resort(self.snapper.grid, is_forbidden[roads.way_tags][roads.way]),
+        )
 
     @cached_property
     def base_setting(self) -> Setting:

@@ -30,6 +30,7 @@ def from_format_1(old: dict[str, Any]) -> dict[str, Any]:
         "classes": classes.tolist(),
         "way_in_tunnel": np.zeros(len(kinds), bool),
         "walks": old["on_foot"],
+        "has_all_tags": False,
         "timed": [],
         "right_angle_seconds": [0, 0],
         "junction_seconds": 0,

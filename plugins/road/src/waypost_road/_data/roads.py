@@ -88,6 +88,11 @@ class Roads:
     # Whether the profile walks, and whether it does so with no turn rules at all.
     walks: bool = False
     on_foot: bool
+    # OSM's names for the profile's traffic, the most specific first, and the side it keeps to.
+    modes: list[str] = field(factory=list)
+    driving_side: str = "right"
+    # False if each way's tags are only its class and its name.
+    has_all_tags: bool = True
     snap_radius: float
 
     @cached_property

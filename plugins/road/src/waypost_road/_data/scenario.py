@@ -23,14 +23,17 @@ class Scenario:
     curves: list[Array] = field(factory=list)
     # Each arc's position in `curves`, or -1. None if no speed depends on the time of day.
     curve_of_arc: Array | None = None
+    # What cost rules multiply each tag set's cost by. None if that is 1 for all.
+    cost_factors: Array | None = None
 
     @classmethod
     def from_state(cls, state: Mapping[str, Any]) -> Scenario:
-        return cls(state["delay"], list(state["curves"]), state["curve"])
+        return cls(state["delay"], list(state["curves"]), state["curve"], state.get("cost_factors"))
 
     def state(self) -> dict[str, Any]:
         """The fields under the names that saved files have for them."""
-        return {"delay": self.slowdown, "curves": self.curves, "curve": self.curve_of_arc}
+        speeds = {"delay": self.slowdown, "curves": self.curves, "curve": self.curve_of_arc}
+        return {**speeds, "cost_factors": self.cost_factors}
 
     @property
     def closed_arcs(self) -> Array:
@@ -40,8 +43,26 @@ class Scenario:
     def depends_on_time(self) -> bool:
         return self.curve_of_arc is not None
 
+    @property
+    def changes_costs(self) -> bool:
+        """Whether a rule makes a way's cost differ from what it really takes."""
+        factors = self.cost_factors
+        return factors is not None and bool(((factors != 1) & (factors < math.inf)).any())
+
+    def slowdown_under_rules(self, roads: Roads) -> Array | None:
+        """A way that a rule forbids is as good as closed."""
+        if self.cost_factors is None:
+            return self.slowdown
+        is_forbidden = np.isinf(self.cost_factors)[roads.way_tags][roads.way]
+        return np.where(is_forbidden, math.inf, self._factors(roads))
+
     def check(self, roads: Roads) -> None:
         """Refuse speeds at which leaving later would arrive earlier."""
+        if self.depends_on_time and self.changes_costs:
+            raise InputError(
+                "With speeds by time of day, a cost rule may only forbid ways: it must give 1 or "
+                "math.inf. Otherwise the cheapest way to a junction need not be the best to go on from."
+            )
         if self.curve_of_arc is not None:
             check_order_is_kept(self.curves, self.curve_of_arc, roads.metres * self._factors(roads))
 
@@ -68,4 +89,4 @@ class Scenario:
         for arc, points in arcs.items():
             curve_of_arc[checked_arcs(roads, arc)] = len(curves)
             curves.append(curve_of(f"arc {arc}", points, roads.top_speed))
-        return Scenario(self.slowdown, curves, curve_of_arc) if curves else self
+        return evolve(self, curves=curves, curve_of_arc=curve_of_arc) if curves else self

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -45,6 +45,15 @@ def joined(lines: list[bytes]) -> Array:
     return np.frombuffer(b"\n".join([b"", *lines, b""]), np.uint8)
 
 
+class _Pairs(dict[str, tuple[str, str]]):
+    """Most tags recur, so each is parsed once."""
+
+    def __missing__(self, text: str) -> tuple[str, str]:
+        key, _, value = text.partition("=")
+        pair = self[text] = _unescaped(key), _unescaped(value)
+        return pair
+
+
 class TagSets:
     """Reads the text that `joined` made."""
 
@@ -55,6 +64,19 @@ class TagSets:
     def tags(self, number: int) -> dict[str, str]:
         start, end = self._line_ends[number : number + 2]
         return parse_tags(self._text[start + 1 : end].tobytes())
+
+    def __len__(self) -> int:
+        return len(self._line_ends) - 1
+
+    def each(self, numbers: Array) -> Iterator[tuple[int, dict[str, str]]]:
+        """Many, with their numbers."""
+        lines, pair_of = (
+            self._text.tobytes().decode(errors="replace").split("\n"),
+            _Pairs().__getitem__,
+        )
+        for number in numbers.tolist():
+            line = lines[number + 1]
+            yield number, dict(map(pair_of, line.split(","))) if line else {}
 
     def _name(self, number: int) -> str:
         tags = self.tags(number)

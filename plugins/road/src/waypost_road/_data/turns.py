@@ -46,10 +46,7 @@ def _junctions(roads: Roads, before: Array, after: Array) -> tuple[Array, Array]
     rank = roads.way_ranks()[roads.way[before]].astype(np.int64)
     heads, one_way = roads.head[before].astype(np.int64), roads.twin[after] < 0
     # A two-way road is counted where it comes in, and a one-way road also where it leaves.
-    arms = np.sort(
-        np.r_[4 * heads + rank, (4 * roads.tail[after].astype(np.int64) + rank)[one_way]]
-    )
-    first, same, higher, end = (
-        np.searchsorted(arms, 4 * heads + step) for step in (0, rank, rank + 1, 4)
-    )
+    arms = np.r_[4 * heads + rank, (4 * roads.tail[after].astype(np.int64) + rank)[one_way]]
+    below = np.append(0, np.cumsum(np.bincount(arms, minlength=4 * len(roads.lat))))
+    first, same, higher, end = (below[4 * heads + step] for step in (0, rank, rank + 1, 4))
     return end - first, (higher < end) | (end - same > 2)

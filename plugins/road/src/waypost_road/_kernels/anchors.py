@@ -35,11 +35,13 @@ class Anchor:
     """`parts` are the spot's own links: from it to their heads, or at a destination up to it.
 
     `portions` has the cheapest way between the spot and each state, and `costs` its cost.
+    At a spot that a route goes through, `state` is the one in which it drives the spot's link.
     """
 
     def __init__(self, spot: Spot, delay: i64) -> None:
         self.spot = spot
         self.delay = delay
+        self.state: i64 = NONE
         self.parts: list[Portion] = []
         self.portions: dict[int, Portion] = {}
         self.costs: dict[int, int] = {}
@@ -51,6 +53,11 @@ class Anchor:
 
     def access(self) -> list[tuple[int, int]]:
         return list(self.costs.items())
+
+    def stands_on(self, there: Spot) -> bool:
+        """Whether both are at the same node."""
+        here = self.spot
+        return max(here.node, there.node) < min(here.node + here.nodes, there.node + there.nodes)
 
     def meeting_keys(self) -> list[int]:
         """Two anchors with a direct way between them share one of these."""
@@ -96,12 +103,46 @@ class Connector:
                 if moves.has_turns:
                     anchor.offer(part.link, nothing(), 0)
                 continue
-            cost = track.cost(part, clock + delay)
-            first = i64(moves.first[part.link]) if moves.has_turns else part.link
-            end = i64(moves.first[part.link + 1]) if moves.has_turns else first + 1
-            for move in range(first, end):
-                turning = Portion(part.link, part.first, part.first_share, part.last, 1.0, move)
-                anchor.offer(i64(moves.to_state[move]), turning, cost + moves.extra(move))
+            self._lead_on(anchor, part, part.link, clock)
+        return anchor
+
+    def _lead_on(self, anchor: Anchor, part: Portion, state: i64, clock: i64) -> None:
+        moves, cost = self.moves, self.track.cost(part, clock + anchor.delay)
+        first = i64(moves.first[state]) if moves.has_turns else part.link
+        end = i64(moves.first[state + 1]) if moves.has_turns else first + 1
+        for move in range(first, end):
+            turning = Portion(part.link, part.first, part.first_share, part.last, 1.0, move)
+            anchor.offer(i64(moves.to_state[move]), turning, cost + moves.extra(move))
+
+    def arrivals(self, spot: Spot) -> list[Anchor]:
+        """A destination for each state in which a route can come to a spot that it goes through."""
+        whole = self.destination(spot, 0)
+        if not self.moves.has_turns:
+            return [whole]
+        found: list[Anchor] = []
+        for state, part in whole.portions.items():
+            anchor = Anchor(spot, 0)
+            anchor.state, anchor.parts = state, [part]
+            anchor.offer(state, part, whole.costs[state])
+            found.append(anchor)
+        return found
+
+    def onward(self, arrival: Anchor, delay: i64, clock: i64) -> Anchor:
+        """The origin from which a route goes on after one of `arrivals`, without turning round."""
+        if arrival.state == NONE:
+            return self.origin(arrival.spot, delay, clock)
+        anchor, came = Anchor(arrival.spot, delay), arrival.parts[0]
+        last, at_node = i64(self.track.first[came.link + 1]) - 1, came.last_share == 1.0
+        rest = Portion(
+            came.link,
+            came.last + i64(at_node),
+            0.0 if at_node else came.last_share,
+            last,
+            1.0,
+            NONE,
+        )
+        anchor.state, anchor.parts = arrival.state, [rest]
+        self._lead_on(anchor, rest, arrival.state, clock)
         return anchor
 
     def destination(self, spot: Spot, delay: i64) -> Anchor:
@@ -125,13 +166,15 @@ class Connector:
 
     def direct(self, start: Anchor, end: Anchor, clock: i64) -> tuple[i64, Portion]:
         """The way that passes no junction: from a node to itself, or along one link."""
-        here, there, delays = start.spot, end.spot, start.delay + end.delay
-        if max(here.node, there.node) < min(here.node + here.nodes, there.node + there.nodes):
+        delays = start.delay + end.delay
+        if start.stands_on(end.spot):
             return delays, nothing()
         best, way = i64(INFINITY), nothing()
         for after in start.parts:
             for before in end.parts:
-                if after.link == before.link and (
+                state = after.link if start.state == NONE else start.state
+                fits = after.link == before.link and (end.state == NONE or end.state == state)
+                if fits and (
                     after.first < before.last
                     or (after.first == before.last and after.first_share <= before.last_share)
                 ):

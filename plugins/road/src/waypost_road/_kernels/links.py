@@ -82,7 +82,8 @@ def nothing() -> Portion:
 class Track:
     """The links under one scenario. Costs are thousandths of a second or of a metre.
 
-    `slowdown` is empty if nothing is slowed or closed. `toll` is what a link costs beyond its arcs
+    `slowdown` is empty if nothing is slowed or closed, and `factors` if no rule changes a cost.
+    `toll` is what a link costs beyond its arcs
     when it is entered at its tail, and is empty if the graph charges that on turns instead.
     """
 
@@ -94,6 +95,7 @@ class Track:
         metres: vec[float],
         seconds: vec[float],
         slowdown: vec[float],
+        factors: vec[float],
         by_time: bool,
         toll: vec[i64],
         curves: Curves | None,
@@ -104,6 +106,7 @@ class Track:
         self.metres = metres
         self.seconds = seconds
         self.slowdown = slowdown
+        self.factors = factors
         self.by_time = by_time
         self.toll = toll
         self.curves = curves
@@ -131,7 +134,8 @@ class Track:
         seconds = self.seconds_of(arc, time)
         if seconds > 1e300:
             return INFINITY
-        return whole(_MILLI * (seconds if self.by_time else self.metres[arc]))
+        cost = _MILLI * (seconds if self.by_time else self.metres[arc])
+        return whole(cost * self.factors[arc] if len(self.factors) > 0 else cost)
 
     def toll_of(self, portion: Portion) -> i64:
         if len(self.toll) == 0 or portion.last < portion.first or portion.first_share > 0.0:
@@ -188,6 +192,10 @@ class Track:
                 total += per_arc[i64(arcs[position])]
             totals[link] = total
         return totals
+
+    def least_costs(self) -> vec[i64]:
+        """Of each arc."""
+        return vec[i64]([self.arc_cost(arc, NONE) for arc in range(len(self.arcs))])
 
     def least_seconds(self) -> vec[float]:
         """Of each arc; 0 where it is closed."""

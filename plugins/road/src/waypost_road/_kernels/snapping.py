@@ -123,7 +123,6 @@ class Grid:
 
     def snap(self, lat: float, lon: float, radius: float) -> Spot | None:
         """The best spot within `radius` metres, in windows that grow until none can be better."""
-        shape = self.shape
         squeeze = max(math.cos(math.radians(lat)), 1e-6)
         best, best_share, best_score = i64(NONE), 0.0, 1e300
         reach = min(_FIRST_REACH, radius)
@@ -132,14 +131,7 @@ class Grid:
             for span in range(0, len(spans), 2):
                 for entry in range(spans[span], spans[span + 1]):
                     arc = i64(self.arcs[entry])
-                    tail, head = i64(shape.tail[arc]), i64(shape.head[arc])
-                    north, east = lat - shape.lat[tail], wrapped(lon - shape.lon[tail]) * squeeze
-                    rise = shape.lat[head] - shape.lat[tail]
-                    run = wrapped(shape.lon[head] - shape.lon[tail]) * squeeze
-                    share = (north * rise + east * run) / max(rise * rise + run * run, 1e-30)
-                    share = max(min(share, 1.0), 0.0)
-                    north, east = north - share * rise, east - share * run
-                    metres = METRES_PER_DEGREE * math.sqrt(north * north + east * east)
+                    share, metres = self._towards(arc, lat, lon, squeeze)
                     score = metres + self.handicap[i64(self.kinds[entry])]
                     if metres <= radius and (
                         score < best_score or (score == best_score and arc < best)
@@ -148,6 +140,22 @@ class Grid:
             if best_score <= reach or reach >= radius:
                 return None if best == NONE else self._spot(best, best_share, lat, lon)
             reach = min(min(best_score, 4.0 * reach), radius)
+
+    def _towards(self, arc: i64, lat: float, lon: float, squeeze: float) -> tuple[float, float]:
+        """The share of an arc that lies before its nearest spot, and the metres to that."""
+        shape = self.shape
+        tail, head = i64(shape.tail[arc]), i64(shape.head[arc])
+        north, east = lat - shape.lat[tail], wrapped(lon - shape.lon[tail]) * squeeze
+        rise = shape.lat[head] - shape.lat[tail]
+        run = wrapped(shape.lon[head] - shape.lon[tail]) * squeeze
+        share = (north * rise + east * run) / max(rise * rise + run * run, 1e-30)
+        share = max(min(share, 1.0), 0.0)
+        north, east = north - share * rise, east - share * run
+        return share, METRES_PER_DEGREE * math.sqrt(north * north + east * east)
+
+    def nearest_on(self, arc: i64, lat: float, lon: float) -> Spot:
+        share = self._towards(arc, lat, lon, max(math.cos(math.radians(lat)), 1e-6))[0]
+        return self._spot(arc, share, lat, lon)
 
     def window(self, lat: float, lon: float, degrees: float, squeeze: float) -> vec[i64]:
         """Pairs of (first entry, end) that hold every road within some degrees of latitude."""

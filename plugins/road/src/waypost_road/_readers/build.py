@@ -73,6 +73,8 @@ def build(
         weight=weight,
         walks=not rules.follows_oneway,
         on_foot=False,
+        modes=list(rules.modes),
+        driving_side=driving_side,
         snap_radius=float(snap_radius),
     )
     return RoadNetwork(evolve(roads, on_foot=not (rules.follows_oneway or roads.has_turn_rules)))
@@ -98,10 +100,11 @@ def _shape(
 
 def _way_columns(extract: Extract, uses: WayUses) -> dict[str, Any]:
     classes = sorted({kind.uses[0].kind for kind in uses.kinds})
+    lines, way_tags = extract.all_tags or (extract.tag_lines, extract.way_tags)
     return {
         "way_id": extract.way_ids,
-        "way_tags": extract.way_tags,
-        "tag_text": joined(extract.tag_lines),
+        "way_tags": way_tags,
+        "tag_text": joined(lines),
         "way_class": uses.per_way(lambda kind: classes.index(kind.uses[0].kind), np.int32),
         "classes": classes,
         "way_lanes": uses.per_way(lambda kind: kind.uses[0].lanes, np.uint8),

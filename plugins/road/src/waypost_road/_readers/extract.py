@@ -31,6 +31,8 @@ class Extract:
     # The distinct lines of way tags, and each way's position among them.
     tag_lines: list[bytes]
     way_tags: Array
+    # The same two for cost rules and directions, if those get more tags than the profile does.
+    all_tags: tuple[list[bytes], Array] | None = None
     # The positions of all ways' nodes, one way after another, and how many each has.
     way_nodes: Array
     way_sizes: Array

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from waypost import InputError
-from waypost.plugin import LoadReport, Source, Table, read_table
+from waypost.plugin import LoadReport, Source, Table, fold, read_table
 from waypost_road._data import tag_sets
 from waypost_road._data.roads import Array
 from waypost_road._network import RoadNetwork
@@ -42,7 +42,8 @@ def read(source: Source, report: LoadReport, *, nodes: Any = None, **options: An
     lat, lon = points.coordinates().T
     height = points.find("height", None, ["height|elevation|ele|z"])
     lengths = _lengths(edges)
-    lines, way_tags = tag_sets.numbered(map(tag_sets.tag_line, _tags(edges, report)))
+    tags = list(_tags(edges, report))
+    lines, way_tags = tag_sets.numbered(map(tag_sets.tag_line, tags))
     extract = Extract(
         name=source.name,
         node_ids=_id_array(ids),
@@ -52,6 +53,7 @@ def read(source: Source, report: LoadReport, *, nodes: Any = None, **options: An
         way_ids=np.arange(len(edges.rows)),
         tag_lines=lines,
         way_tags=way_tags,
+        all_tags=tag_sets.numbered(map(tag_sets.tag_line, _with_other_columns(edges, tags))),
         way_nodes=np.array(
             [list(_ends(edges, end, positions)) for end in ("from", "to")], np.int64
         ).T.ravel(),
@@ -90,6 +92,14 @@ def _ends(edges: Table, end: str, positions: dict[str, int]) -> Iterator[int]:
         if id_ not in positions:
             raise InputError(f"{edges.place(row)}: {id_!r} is not in the node table. Add it there.")
         yield positions[id_]
+
+
+def _with_other_columns(edges: Table, tags: list[dict[str, str]]) -> Iterator[dict[str, str]]:
+    others = [
+        (n, name.lower()) for n, name in enumerate(edges.header) if fold(name) not in ("from", "to")
+    ]
+    for row, own in zip(edges.rows, tags, strict=True):
+        yield {**{name: row[n] for n, name in others if row[n]}, **own}
 
 
 def _tags(edges: Table, report: LoadReport) -> Iterator[dict[str, str]]:

@@ -2,9 +2,16 @@
 
 from __future__ import annotations
 
+from waypost import Places
 from waypost.plugin import Option
 
-QUERY = {"depart": Option(object, "on roads, when to leave, like 08:00 or 2026-05-04T08:00")}
+QUERY = {
+    "depart": Option(object, "on roads, when to leave, like 08:00 or 2026-05-04T08:00"),
+    "avoid": Option(list, "on roads: toll, ferry, motorway or another installed cost rule"),
+    "via": Option(Places, "for a route on roads: a place to pass on the way"),
+    "alternatives": Option(int, "for routes on roads: how many others to look for", maximum=20),
+    "measure": Option(object, "for a matrix on roads: cost, distance or duration, or a list"),
+}
 LOAD = {
     "profile": Option(object, "car, lorry, bicycle, foot or emergency (car)"),
     "weight": Option(

@@ -12,6 +12,7 @@ from waypost import InputError
 from waypost.plugin import Terminal, warn
 from waypost_road._data.roads import SCALE
 from waypost_road._data.speeds import seconds_of_day
+from waypost_road._kernels.anchors import Anchor
 from waypost_road._kernels.snapping import Spot
 from waypost_road._search.weighted import WeightedRoads
 
@@ -22,6 +23,17 @@ class Delayed:
 
     place: Any
     delay: float
+
+    def __str__(self) -> str:
+        return str(self.place)
+
+
+@frozen(eq=False)
+class Pinned:
+    """A place whose anchor is made already. A route to one comes back as a `Trace`."""
+
+    place: Any
+    anchor: Anchor
 
     def __str__(self) -> str:
         return str(self.place)
@@ -40,11 +52,16 @@ class Ends:
             raise InputError(
                 "Speeds on this network depend on the time of day. Give depart, such as 08:00."
             )
+        if given and type(given[0]) is Pinned:
+            return [Terminal(each, each.anchor.access(), each.anchor) for each in given]
         if len(given) == 1 and type(place := given[0]) is not Delayed:
-            return [self._terminal(place, weighted.derived.snapper.spot(place), ending)]
+            return [self._terminal(place, weighted.snapper.spot(place), ending)]
         places = [each.place if type(each) is Delayed else each for each in given]
-        spots = weighted.derived.snapper.spots(places)
+        spots = weighted.snapper.spots(places)
         return [self._terminal(*place, ending) for place in zip(given, spots, strict=True)]
+
+    def pinned(self, places: Sequence[Any], ending: bool) -> list[Pinned]:
+        return [Pinned(each.place, each.detail) for each in self.terminals(places, ending)]
 
     def _terminal(self, place: Any, spot: Spot, ending: bool) -> Terminal:
         connector = self.weighted.connector
@@ -61,6 +78,6 @@ class Ends:
 
 def _warn_of_closure(place: Any) -> None:
     warn(
-        f"{place} lies on a road that this scenario closes, or that is closed at this time, so it "
-        "is cut off. To use another road, move the point there."
+        f"{place} lies on a road that this scenario closes or a rule forbids, or that is closed at "
+        "this time, so it is cut off. To use another road, move the point there."
     )

@@ -6,21 +6,25 @@ from collections.abc import Mapping
 from datetime import datetime, time
 from typing import Any, ClassVar
 
+from attrs import evolve
+
 from waypost import Network
 from waypost.plugin import Model, Option, warn
+from waypost_road._data.costs import rule_names
 from waypost_road._data.derived import Derived
 from waypost_road._data.roads import Roads
 from waypost_road._data.scenario import Scenario
 from waypost_road._data.speeds import moment_of, zoned_moment
 from waypost_road._rules.options import QUERY
+from waypost_road._search.front import Front
 from waypost_road._search.view import RoadView
 from waypost_road._search.weighted import WeightedRoads
 
-_GRAPHS_KEPT = 4
+_MOST_GRAPHS, _FEWEST_GRAPHS, _ARCS_KEPT = 8, 4, 8_000_000
 
 
 class RoadModel(Model):
-    """It has a graph for each way in which the rules that depend on the time can fall."""
+    """It has a graph for each set of rules to avoid, and each way in which timed rules can fall."""
 
     query_options: ClassVar[Mapping[str, Option]] = QUERY
 
@@ -34,34 +38,59 @@ class RoadModel(Model):
             scenario,
             has_turns,
         )
-        self._untimed = self._weighted_for(derived.timed.untimed)
+        self._untimed = self._weighted_for(derived.timed.untimed, ())
         self._usual_view = RoadView(self._untimed, None)
-        self._recent: dict[tuple[int, ...], WeightedRoads] = {}
+        self._recent: dict[Any, WeightedRoads] = {}
+        self._most_recent = min(max(_ARCS_KEPT // len(roads.tail), _FEWEST_GRAPHS), _MOST_GRAPHS)
 
     def view(self, **options: Any) -> RoadView:
-        if (depart := options.get("depart")) is None:
+        depart, avoid = options.get("depart"), options.get("avoid")
+        if depart is None and not avoid:
             return self._usual_view
-        moment = moment_of(depart, "depart")
-        if self._roads.timed and (given := zoned_moment(depart)):
-            moment = self._derived.timed.on_the_local_clock(given)
-        return RoadView(self._weighted_at(moment) if self._roads.timed else self._untimed, moment)
+        moment, outcomes = None, self._derived.timed.untimed
+        if depart is not None:
+            moment = moment_of(depart, "depart")
+            if self._roads.timed:
+                if given := zoned_moment(depart):
+                    moment = self._derived.timed.on_the_local_clock(given)
+                outcomes = self._outcomes_at(moment)
+        return RoadView(self._recent_for(outcomes, rule_names(avoid or ())), moment)
 
-    def _weighted_at(self, moment: datetime | time) -> WeightedRoads:
+    def around(self, solver: Any) -> Front:
+        return Front(solver, self._release)
+
+    def _release(self) -> None:
+        for weighted in (self._untimed, *self._recent.values()):
+            weighted.cache.clear()
+
+    def _outcomes_at(self, moment: datetime | time) -> tuple[int, ...]:
         outcomes, unsure = self._derived.timed.outcomes_at(moment)
         if unsure:
             warn(
                 f"{len(unsure):,} conditional rule(s) depend on the day, and were not applied "
                 f"({'; '.join(unsure[:3])}). Give depart with a date, like 2026-05-04T08:00."
             )
-        if not any(outcomes):
+        return outcomes
+
+    def _recent_for(self, outcomes: tuple[int, ...], avoid: tuple[str, ...]) -> WeightedRoads:
+        if not (avoid or any(outcomes)):
             return self._untimed
-        known = outcomes in self._recent
-        weighted = self._recent.pop(outcomes) if known else self._weighted_for(outcomes)
-        self._recent[outcomes] = weighted
-        if len(self._recent) > _GRAPHS_KEPT:
+        key = outcomes, avoid
+        weighted = self._recent.pop(key) if key in self._recent else self._weighted_for(*key)
+        self._recent[key] = weighted
+        if len(self._recent) > self._most_recent:
             del self._recent[next(iter(self._recent))]
         return weighted
 
-    def _weighted_for(self, outcomes: tuple[int, ...]) -> WeightedRoads:
-        setting = self._derived.timed.setting(self._scenario.slowdown, outcomes)
-        return WeightedRoads(self._roads, self._derived, self._scenario, setting, self._has_turns)
+    def _weighted_for(self, outcomes: tuple[int, ...], avoid: tuple[str, ...]) -> WeightedRoads:
+        roads, derived, scenario = self._roads, self._derived, self._scenario
+        if avoid:
+            factors = derived.costs.combined(self.network.engine, avoid, scenario.cost_factors)
+            if factors is None and not any(outcomes):
+                return self._untimed
+            scenario = evolve(scenario, cost_factors=factors)
+            scenario.check(roads)
+        setting = derived.timed.setting(scenario.slowdown_under_rules(roads), outcomes)
+        return WeightedRoads(
+            roads, derived, scenario, setting, derived.layout(self._has_turns, setting)
+        )

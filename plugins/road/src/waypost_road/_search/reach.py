@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from attrs import frozen
 from librt.vecs import vec
 
 from waypost import NoRoute
@@ -18,19 +17,9 @@ from waypost_road._data.roads import SCALE, Array
 from waypost_road._kernels.links import Portion
 from waypost_road._kernels.spread import Spread
 from waypost_road._search.ends import Ends
+from waypost_road._search.measure import Measure
 from waypost_road._search.routes import RoadRoute
-from waypost_road._search.tracing import trace_route
-
-
-@frozen(kw_only=True)
-class Measure:
-    """Something to add up along paths. Each part is left out where it is None or 0."""
-
-    per_source: Sequence[float] | None = None
-    # A value for each arc, and the sum of those for each link.
-    per_arc: tuple[vec[float], vec[float]] | None = None
-    per_turning_second: float = 0
-    per_unit_of_penalty: float = 0
+from waypost_road._search.tracing import Trace
 
 
 class Reach:
@@ -96,31 +85,18 @@ class Reach:
     def run_sums(self, measure: Measure) -> Array:
         """For each run of the spread, the measure between its source and its known end."""
         layout, spread = self.weighted.layout, self.spread
-        penalty = measure.per_unit_of_penalty * self.weighted.roads.penalty
-        extra = per_move = layout.penalised * float(penalty)
-        if layout.has_turns and measure.per_turning_second:
-            extra += measure.per_turning_second / SCALE * layout.turn
-        if measure.per_arc:
-            per_move = extra + to_numpy(measure.per_arc[1])[layout.link_of_move()]
-        at_root = np.zeros(len(self.labels.costs))
+        penalty, gauge = self.weighted.roads.penalty, measure.gauge(self.weighted.connector)
+        per_move, at_root = measure.per_move(layout, penalty), np.zeros(len(self.labels.costs))
         for root, number in self._source_of_root.items():
-            portion = self._portion_to(root)
-            at_root[root] = (
-                self._along(portion, measure) + (measure.per_source or {number: 0})[number]
-            )
-            at_root[root] += extra[portion.move] if portion.move != NONE and layout.has_turns else 0
+            at_source = measure.per_source[number] if measure.per_source else 0
+            at_root[root] = at_source + gauge.along(self._portion_to(root))
         at_state = self.labels.sums(per_move) + (at_root[self.labels.roots] if at_root.any() else 0)
         sums: Array = at_state.take(to_numpy(spread.state))
         if self.inbound:
-            sums += np.append(extra, 0).take(to_numpy(spread.move))
+            sums += np.append(measure.beyond_links(layout, penalty), 0).take(to_numpy(spread.move))
         own = self._source_of_own
         sums[: len(own)] = [measure.per_source[n] for n in own] if measure.per_source else 0
         return sums
-
-    def _along(self, portion: Portion, measure: Measure) -> float:
-        track = self.weighted.track
-        toll = measure.per_unit_of_penalty * int(track.toll_of(portion)) / SCALE
-        return toll + (track.total(portion, measure.per_arc[0]) if measure.per_arc else 0)
 
     def node_sums(self, measure: Measure) -> Array:
         """The same for each node. Those that are not reached get 0."""
@@ -159,7 +135,7 @@ class Reach:
             path = Path(cost, found.nodes, found.arcs, found.stats)
             number = self._source_of_root[found.nodes[-1 if self.inbound else 0]]
         source = self.sources[number]
-        route = trace_route(self._ends, *self._in_order_of_travel(source, far), path, True)
+        route = Trace(self._ends, *self._in_order_of_travel(source, far), path, True).route()
         return route, source.detail.delay / SCALE
 
     def _ways_to(self, far: Terminal) -> list[tuple[int, int, int]]:

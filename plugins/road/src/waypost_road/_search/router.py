@@ -5,7 +5,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime, time
 from os import PathLike
 from threading import Event
@@ -28,6 +28,19 @@ class RoadOptions(TypedDict, total=False):
     timeout: float | None
     cancel: Event | None
     depart: str | time | datetime | None
+    avoid: str | Iterable[str] | None
+
+
+class RouteOptions(RoadOptions, total=False):
+    via: Any
+
+
+class RoutesOptions(RouteOptions, total=False):
+    alternatives: int | None
+
+
+class MatrixOptions(RoadOptions, total=False):
+    measure: str | Sequence[str] | None
 
 
 class RoadQueries(Router[RoadRoute, RoadTree, NetworkT], options=QUERY):
@@ -35,10 +48,10 @@ class RoadQueries(Router[RoadRoute, RoadTree, NetworkT], options=QUERY):
 
         def prepare(self, **options: Unpack[RoadOptions]) -> None: ...
         def route(
-            self, origin: Any, destination: Any, **options: Unpack[RoadOptions]
+            self, origin: Any, destination: Any, **options: Unpack[RouteOptions]
         ) -> RoadRoute: ...
         def routes(
-            self, origin: Any, destination: Any, **options: Unpack[RoadOptions]
+            self, origin: Any, destination: Any, **options: Unpack[RoutesOptions]
         ) -> list[RoadRoute]: ...
         def pairs(
             self, origins: Any, destinations: Any, **options: Unpack[RoadOptions]
@@ -57,7 +70,7 @@ class RoadQueries(Router[RoadRoute, RoadTree, NetworkT], options=QUERY):
             executor: Any = None,
             progress: Progress | None = None,
             skip_unplaced: bool = False,
-            **options: Unpack[RoadOptions],
+            **options: Unpack[MatrixOptions],
         ) -> NDArray[np.float64]: ...
         def write_matrix(
             self,
@@ -68,7 +81,7 @@ class RoadQueries(Router[RoadRoute, RoadTree, NetworkT], options=QUERY):
             executor: Any = None,
             progress: Progress | None = None,
             skip_unplaced: bool = False,
-            **options: Unpack[RoadOptions],
+            **options: Unpack[MatrixOptions],
         ) -> None: ...
         def nearest(
             self,

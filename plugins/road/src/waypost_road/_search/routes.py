@@ -4,17 +4,58 @@ from __future__ import annotations
 
 from typing import Any
 
-from attrs import frozen
+from attrs import asdict, field, fields, frozen
 
 from waypost import Route
+
+Position = tuple[float, float]
+
+
+@frozen(kw_only=True)
+class Step:
+    """One direction, and the stretch from there to the next. `instruction` is it in English.
+
+    `kind` and `direction` have OSRM's words, such as "off ramp" and "slight left". `name` and
+    `ref` are those of the road that it leads onto, and `towards` is what its signposts say. Each
+    may be empty. `exit` counts a roundabout's exits. Bearings are degrees clockwise from north.
+    """
+
+    instruction: str
+    kind: str
+    direction: str
+    exit: int | None
+    name: str
+    ref: str
+    towards: str
+    is_ferry: bool
+    distance: float
+    duration: float
+    cost: float
+    bearing_before: int
+    bearing_after: int
+    geometry: list[Position] = field(repr=False)
+
+
+@frozen
+class Segment:
+    """The stretch between two points of a geometry. It lies between the nodes `start` and `end`.
+
+    Its duration and cost leave out turns and waits at junctions.
+    """
+
+    start: Any
+    end: Any
+    distance: float
+    duration: float
+    cost: float
 
 
 @frozen(kw_only=True)
 class RoadRoute(Route):
     """`distance` is metres and `duration` seconds.
 
-    `cost` is the one that was minimised, plus a penalty for each road for destination traffic
-    that the route enters. `geometry` is (lon, lat) from one snapped end to the other.
+    `cost` is the one that was minimised, under any cost rules, plus a penalty for each road for
+    destination traffic that the route enters. `geometry` is (lon, lat) from one snapped end to the other.
     """
 
     distance: float
@@ -25,6 +66,32 @@ class RoadRoute(Route):
     ways: list[int]
     # Metres from the origin and from the destination to the road.
     snap_distances: tuple[float, float]
+    steps: list[Step] = field(factory=list, eq=False, repr=False)
+    # A route for each stretch between two of its places. A leg has no legs of its own.
+    legs: list[RoadRoute] = field(factory=list, eq=False, repr=False)
+    segments: list[Segment] = field(factory=list, eq=False, repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data, ready for `json.dumps`. Legs and steps are in brief, and segments left out."""
+        brief = "cost", "distance", "duration"
+        legs = [{name: getattr(leg, name) for name in brief} for leg in self.legs]
+        steps = [
+            {**asdict(step, filter=lambda f, _: f.name != "geometry"), "location": step.geometry[0]}
+            for step in self.steps
+        ]
+        own = [each.name for each in fields(RoadRoute) if each.eq]
+        plain = {name: getattr(self, name) for name in own}
+        copies = {name: list(value) for name, value in plain.items() if isinstance(value, list)}
+        return {**plain, **copies, "stats": asdict(self.stats), "legs": legs, "steps": steps}
+
+    def directions(self) -> str:
+        """The steps as text, each with the way to go from it."""
+        lines = [
+            f"  {step.instruction}"
+            + (f", and go {_length(step.distance)}" if step.distance >= 0.5 else "")
+            for step in self.steps
+        ]
+        return "\n".join([self._summary(), *lines, *self._far_ends()])
 
     def to_geojson(self) -> dict[str, Any]:
         names = [name for name, _ in self.streets if name]
@@ -38,13 +105,25 @@ class RoadRoute(Route):
         return {"type": "Feature", "geometry": line, "properties": properties}
 
     def __str__(self) -> str:
+        lines = [f"  {metres:>7,.0f} m  {name or '(no name)'}" for name, metres in self.streets]
+        return "\n".join([self._summary(), *lines, *self._far_ends()])
+
+    def _summary(self) -> str:
         minutes, seconds = divmod(round(self.duration), 60)
-        lines = [
-            f"{self.distance / 1000:,.2f} km, {minutes} min {seconds:02} s"
-            + ("" if self.exact else " (not exact)")
+        remark = "" if self.exact else " (not exact)"
+        return f"{self.distance / 1000:,.2f} km, {minutes} min {seconds:02} s{remark}"
+
+    def _far_ends(self) -> list[str]:
+        ends = dict(zip(("The origin", "The destination"), self.snap_distances, strict=True))
+        ends |= {f"Via point {n}": leg.snap_distances[1] for n, leg in enumerate(self.legs[:-1], 1)}
+        return [
+            f"{end} is {metres:,.0f} m from the road."
+            for end, metres in ends.items()
+            if metres >= 50
         ]
-        lines += [f"  {metres:>7,.0f} m  {name or '(no name)'}" for name, metres in self.streets]
-        for end, metres in zip(("origin", "destination"), self.snap_distances, strict=True):
-            if metres >= 50:
-                lines.append(f"The {end} is {metres:,.0f} m from the road.")
-        return "\n".join(lines)
+
+
+def _length(metres: float) -> str:
+    if metres >= 995:
+        return f"{metres / 1000:,.1f} km"
+    return f"{round(metres, -1 if metres >= 50 else 0):.0f} m"

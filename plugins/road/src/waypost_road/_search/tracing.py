@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -14,20 +16,18 @@ from waypost_road._kernels.anchors import Anchor
 from waypost_road._kernels.course import Course
 from waypost_road._kernels.links import nothing
 from waypost_road._search.ends import Ends
-from waypost_road._search.routes import RoadRoute
+from waypost_road._search.routes import RoadRoute, Segment, Step
+from waypost_road._search.steps import steps_along
+
+_THE_END = "your destination"
 
 
-def trace_route(ends: Ends, start: Anchor, end: Anchor, path: Path, exact: bool) -> RoadRoute:
-    details = _Details(ends, start, end, path, exact)
-    if isinstance(ends.moment, datetime) and ends.weighted.roads.timed:
-        details.check_times(ends.moment)
-    return RoadRoute.deferred(path.cost / SCALE, details.attributes)
+class Trace:
+    """A path between two anchors. Its `cost` counts their delays."""
 
-
-class _Details:
     def __init__(self, ends: Ends, start: Anchor, end: Anchor, path: Path, exact: bool) -> None:
-        self._weighted, self._roads = ends.weighted, ends.weighted.roads
-        self._start, self._end, self._path = start, end, path
+        self._ends, self._weighted, self._roads = ends, ends.weighted, ends.weighted.roads
+        self.start, self._end, self.path, self.cost = start, end, path, path.cost
         connector = ends.weighted.connector
         if path.nodes:
             opening, closing = start.portions[path.nodes[0]], end.portions[path.nodes[-1]]
@@ -36,25 +36,48 @@ class _Details:
         self._course = Course(connector, opening, path.nodes, path.arcs, closing)
         self._exact = exact and (ends.weighted.layout.has_turns or not self._roads.has_turn_rules)
 
-    def attributes(self) -> dict[str, Any]:
+    def route(self) -> RoadRoute:
+        self._check_times(0)
+        cost = self.cost / SCALE
+        return RoadRoute.deferred(cost, partial(self._attributes, _THE_END, cost))
+
+    def leg(self, goal: str = _THE_END, seconds_before: float = 0) -> RoadRoute:
+        """As a part of a longer route, whose cost so far is the start's delay."""
+        self._check_times(seconds_before)
+        cost = (self.cost - self.start.delay) / SCALE
+        return RoadRoute.deferred(cost, partial(self._attributes, goal, None))
+
+    def _attributes(self, goal: str, whole_cost: float | None) -> dict[str, Any]:
+        def legs() -> list[RoadRoute]:
+            if whole_cost is None:
+                return []
+            return [RoadRoute.deferred(whole_cost, partial(self._attributes, goal, None))]
+
         return {
-            "stats": self._path.stats,
+            "stats": self.path.stats,
             "exact": self._exact,
-            "snap_distances": (self._start.spot.metres, self._end.spot.metres),
+            "snap_distances": (self.start.spot.metres, self._end.spot.metres),
             "distance": self._distance,
             "duration": self._duration,
             "geometry": self._geometry,
+            "steps": partial(self._steps, goal),
+            "legs": legs,
+            "segments": self._segments,
             "nodes": self._nodes,
             "arcs": self._listed_arcs,
             "streets": self._streets,
             "ways": self._ways,
         }
 
-    def check_times(self, moment: datetime) -> None:
+    def _check_times(self, seconds_before: float) -> None:
         """Rules are those of the departure, so one may have come into force by the time it is met."""
+        if not (isinstance(moment := self._ends.moment, datetime) and self._roads.timed):
+            return
         driving = self._shares * self._roads.seconds[self._arcs]
         passed = (np.cumsum(driving) - driving) * (self._duration() / max(driving.sum(), 1e-9))
-        if place := self._weighted.derived.timed.broken_on_the_way(moment, self._arcs, passed):
+        if place := self._weighted.derived.timed.broken_on_the_way(
+            moment, self._arcs, seconds_before + passed
+        ):
             self._exact = False
             warn(
                 f"This route is open when it departs, but not by the time it reaches {place}. "
@@ -67,15 +90,37 @@ class _Details:
 
     def _duration(self) -> float:
         weighted, course = self._weighted, self._course
-        if weighted.by_time:
+        if weighted.cost_is_time:
             return (
-                self._path.cost - self._start.delay - self._end.delay - course.penalties()
+                self.path.cost - self.start.delay - self._end.delay - course.penalties()
             ) / SCALE
         driving = course.total(weighted.arc_seconds, weighted.link_seconds)
         return round(driving + course.turning() / SCALE, 3)
 
     def _geometry(self) -> list[tuple[float, float]]:
-        return self._course.geometry(self._start.spot, self._end.spot)
+        return self._course.geometry(self.start.spot, self._end.spot)
+
+    def _steps(self, goal: str) -> list[Step]:
+        clock = self._ends.clock + self.start.delay
+        return steps_along(
+            self._weighted, self._course, clock, self._geometry(), self._duration(), goal
+        )
+
+    def _segments(self) -> list[Segment]:
+        roads, track, arcs = self._roads, self._weighted.track, self._arcs
+        columns = (
+            roads.ids[roads.tail[arcs]],
+            roads.ids[roads.head[arcs]],
+            self._shares * roads.metres[arcs],
+        )
+        found, clock = [], self._ends.clock + self.start.delay
+        for arc, share, *first in zip(
+            *(c.tolist() for c in (arcs, self._shares, *columns)), strict=True
+        ):
+            cost = round(share * track.arc_cost(arc, clock))
+            found.append(Segment(*first, share * track.seconds_of(arc, clock), cost / SCALE))  # type: ignore[call-arg]
+            clock += cost
+        return found
 
     @cached_property
     def _arcs(self) -> Array:
@@ -90,7 +135,7 @@ class _Details:
 
     def _nodes(self) -> Any:
         """The nodes between the arcs, and those at either end unless it lies along an arc."""
-        roads, arcs, start, end = self._roads, self._arcs, self._start.spot, self._end.spot
+        roads, arcs, start, end = self._roads, self._arcs, self.start.spot, self._end.spot
         heads = roads.head[arcs if end.nodes else arcs[:-1]]
         return roads.ids[np.append(int(start.node), heads) if start.nodes else heads].tolist()
 
@@ -107,9 +152,9 @@ class _Details:
         ways, starts = self._way_changes()
         names = map(self._weighted.derived.tag_sets.name, self._roads.way_tags[ways].tolist())
         lengths = np.add.reduceat(self._shares * self._roads.metres[self._arcs], starts)
-        streets: list[tuple[str, float]] = []
-        for name, metres in zip(names, lengths.tolist(), strict=True):
-            streets.append(
-                (name, metres + (streets.pop()[1] if streets and streets[-1][0] == name else 0))
-            )
-        return streets
+        return merged_streets(zip(names, lengths.tolist(), strict=True))
+
+
+def merged_streets(parts: Iterable[tuple[str, float]]) -> list[tuple[str, float]]:
+    runs = groupby(parts, key=lambda part: part[0])
+    return [(name, sum(metres for _, metres in run)) for name, run in runs]

@@ -8,27 +8,27 @@ from typing import Any
 
 from waypost import NoRoute
 from waypost.plugin import Labels, Path, Setup, Terminal, View
-from waypost_road._search.ends import Delayed, Ends
+from waypost_road._search.ends import Delayed, Ends, Pinned
 from waypost_road._search.reach import Reach
-from waypost_road._search.routes import RoadRoute
-from waypost_road._search.tracing import trace_route
+from waypost_road._search.tracing import Trace
 from waypost_road._search.tree import RoadTree, tree_of
 from waypost_road._search.weighted import WeightedRoads
 
 
 class RoadView(View):
     def __init__(self, weighted: WeightedRoads, moment: datetime | time | None) -> None:
-        self._ends, self._connector = Ends(weighted, moment), weighted.connector
-        self.graph, self.cache, self.clock = weighted.graph, weighted.cache, self._ends.clock
+        self.ends, self._connector = Ends(weighted, moment), weighted.connector
+        self.is_lasting = weighted.scenario.cost_factors is not None
+        self.graph, self.cache, self.clock = weighted.graph, weighted.cache, self.ends.clock
 
     def terminals(self, places: Sequence[Any], ending: bool) -> list[Terminal]:
-        return self._ends.terminals(places, ending)
+        return self.ends.terminals(places, ending)
 
     def origin(self, place: Any) -> Terminal:
-        return self._ends.terminals([place], False)[0]
+        return self.ends.terminals([place], False)[0]
 
     def destination(self, place: Any) -> Terminal:
-        return self._ends.terminals([place], True)[0]
+        return self.ends.terminals([place], True)[0]
 
     def direct(self, origin: Terminal, destinations: Sequence[Terminal]) -> list[int]:
         direct = self._connector.direct
@@ -42,16 +42,19 @@ class RoadView(View):
 
     def no_route(self, origin: str, destination: str, limit: float) -> NoRoute:
         failure = super().no_route(origin, destination, limit)
-        if self._ends.moment is None or not self._ends.weighted.roads.timed:
+        if self.ends.weighted.scenario.cost_factors is not None:
+            failure = NoRoute(f"{failure} A cost rule, or avoid, may forbid the only way.")
+        if self.ends.moment is None or not self.ends.weighted.roads.timed:
             return failure
         return NoRoute(f"{failure} Some roads have rules for this time: try without depart.")
 
-    def route(self, origin: Terminal, destination: Terminal, path: Path, setup: Setup) -> RoadRoute:
-        return trace_route(self._ends, origin.detail, destination.detail, path, setup.exact)
+    def route(self, origin: Terminal, destination: Terminal, path: Path, setup: Setup) -> Any:
+        trace = Trace(self.ends, origin.detail, destination.detail, path, setup.exact)
+        return trace if type(destination.place) is Pinned else trace.route()
 
     def tree(
         self, sources: Sequence[Terminal], labels: Labels, limit: float, setup: Setup
     ) -> RoadTree:
-        reach = Reach(self._ends, sources, labels, limit)
+        reach = Reach(self.ends, sources, labels, limit)
         # A coverage works out the costs of nodes only if they are asked for.
         return tree_of(reach, with_costs=not isinstance(sources[0].place, Delayed))

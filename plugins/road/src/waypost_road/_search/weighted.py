@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+from attrs import evolve
 from librt.vecs import vec
 
 from waypost.contracts import Graph
@@ -22,23 +23,68 @@ from waypost_road._kernels.moves import Traffic
 from waypost_road._kernels.raster import Drawing
 from waypost_road._kernels.speeds import Curves
 from waypost_road._rules.tags import FERRY
+from waypost_road._search.measure import Measure
 
 
 class WeightedRoads:
     """Where speeds depend on the time of day, the graph's weights are the least of the day."""
 
     def __init__(
-        self, roads: Roads, derived: Derived, scenario: Scenario, setting: Setting, has_turns: bool
+        self, roads: Roads, derived: Derived, scenario: Scenario, setting: Setting, layout: Layout
     ) -> None:
-        self.roads, self.derived, self.scenario = roads, derived, scenario
+        self.roads, self.derived, self.scenario, self.layout = roads, derived, scenario, layout
+        self._setting, self.snapper = setting, derived.snapper_under(scenario.cost_factors)
         self.by_time = roads.weight == "time"
-        layout = self.layout = derived.layout(has_turns, setting)
+        # Whether a cost is the duration, but for penalties.
+        self.cost_is_time = self.by_time and not scenario.changes_costs
         self.moves, self.track = layout.moves(roads), _track(roads, layout, scenario, setting)
         ends = layout.links.is_junction, layout.junctions, layout.links.by_head, layout.links.heads
         self.connector = Connector(roads.shape, self.track, self.moves, *map(as_vector, ends))
         self.graph = self._graph()
+        self._per_move: dict[Measure, Array] = {}
         # Solvers keep their working memory here.
         self.cache: dict[Any, Any] = {}
+
+    @cached_property
+    def plain_track(self) -> Track:
+        """With what each arc really takes as its cost."""
+        if not self.scenario.changes_costs:
+            return self.track
+        plain = evolve(self.scenario, cost_factors=None)
+        return _track(self.roads, self.layout, plain, self._setting)
+
+    @cached_property
+    def distance(self) -> Measure:
+        return Measure(per_arc=(self.track.metres, self.link_metres))
+
+    @cached_property
+    def duration(self) -> Measure:
+        """It does not hold where speeds depend on the time of day."""
+        return Measure(per_arc=(self.arc_seconds, self.link_seconds), per_turning_second=1)
+
+    @cached_property
+    def surcharge(self) -> Measure | None:
+        """What penalties and cost rules add to a cost. None if that is nothing."""
+        if not self.scenario.changes_costs:
+            has_penalties = self.roads.penalty and self.layout.penalised.any()
+            return Measure(per_unit_of_penalty=1) if has_penalties else None
+        costs, plain = (to_numpy(track.least_costs()) for track in (self.track, self.plain_track))
+        per_arc = as_vector((costs - plain) / SCALE)
+        return Measure(per_arc=(per_arc, self.track.link_totals(per_arc)), per_unit_of_penalty=1)
+
+    def per_move(self, measure: Measure) -> Array:
+        """Of one of the three above."""
+        if measure not in self._per_move:
+            self._per_move[measure] = measure.per_move(self.layout, self.roads.penalty)
+        return self._per_move[measure]
+
+    @cached_property
+    def link_of_state(self) -> Array:
+        return self.layout.link_of_state()
+
+    @cached_property
+    def node_of_state(self) -> Array:
+        return self.layout.node_of_state(self.roads)
 
     @cached_property
     def link_metres(self) -> vec[float]:
@@ -62,7 +108,9 @@ class WeightedRoads:
         # One direction of a two-way road is enough.
         opposite = np.where(roads.twin[first] < 0, -1, links.link_of[roads.twin[first]])
         is_background = streets & ~(streets[opposite] & (opposite > np.arange(len(links))))
-        return Drawing(roads.shape, self.track, as_vector(is_hidden), as_vector(is_background))
+        return Drawing(
+            roads.shape, self.plain_track, as_vector(is_hidden), as_vector(is_background)
+        )
 
     def _graph(self) -> Graph:
         roads, layout, moves = self.roads, self.layout, self.moves
@@ -91,11 +139,12 @@ def _track(roads: Roads, layout: Layout, scenario: Scenario, setting: Setting) -
     slowdown = np.empty(0) if setting.slowdown is None else setting.slowdown
     tolls = np.empty(0) if layout.has_turns else layout.penalised * round(SCALE * roads.penalty)
     first, arcs, link_of = layout.links.vectors
-    metres, seconds, factors = map(as_vector, (roads.metres, roads.seconds, slowdown))
-    by_time = roads.weight == "time"
-    return Track(
-        first, arcs, link_of, metres, seconds, factors, by_time, int64s(tolls), _curves(scenario)
-    )
+    factors = np.empty(0)
+    if scenario.changes_costs and scenario.cost_factors is not None:
+        factors = scenario.cost_factors[roads.way_tags][roads.way]
+    per_arc: Any = map(as_vector, (roads.metres, roads.seconds, slowdown, factors))
+    rest: Any = roads.weight == "time", int64s(tolls), _curves(scenario)
+    return Track(first, arcs, link_of, *per_arc, *rest)
 
 
 def _curves(scenario: Scenario) -> Curves | None:

@@ -1,0 +1,101 @@
+"""Answers the queries that take more than one plain search, whichever solver was chosen."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from attrs import evolve
+
+from waypost import InputError, SearchSpace, StrategyError, Tree
+from waypost.plugin import GraphSolver, Query, Solver
+from waypost_road._data.roads import Array
+from waypost_road._search.alternatives import with_alternatives
+from waypost_road._search.matrices import measured
+from waypost_road._search.via import route_via
+
+_TAKERS = {"via": "route", "alternatives": "routes", "measure": "matrix"}
+
+
+class Front(Solver):
+    def __init__(self, solver: Solver, release: Callable[[], None]) -> None:
+        super().__init__(solver.setup)
+        self.query_options, self._solver, self._release = solver.query_options, solver, release
+
+    def __del__(self) -> None:
+        """A solver's working memory refers to it in a cycle, and is too large to wait for."""
+        self._release()
+
+    def prepare(self, query: Query) -> None:
+        self._solver.prepare(_plain(query, *_TAKERS))
+
+    def route(self, origins: Sequence[Any], destinations: Sequence[Any], query: Query) -> Any:
+        plain = _plain(query, "via")
+        if not (via := query.options.get("via")):
+            return self._solver.route(origins, destinations, plain)
+        return route_via(self._solver, self._view(plain).ends, origins, via, destinations, plain)
+
+    def routes(
+        self, origins: Sequence[Any], destinations: Sequence[Any], query: Query
+    ) -> list[Any]:
+        plain = _plain(query, "via", "alternatives")
+        via, count = query.options.get("via"), query.options.get("alternatives")
+        if not count:
+            return [
+                self.route(
+                    origins, destinations, evolve(plain, options={**plain.options, "via": via})
+                )
+            ]
+        if via:
+            raise InputError(
+                "Alternatives are between two places. Ask for those of each leg, without via."
+            )
+        if "reversible" not in self.setup.features:
+            raise StrategyError(
+                "Alternatives need fixed costs, and these roads have speeds by time of day."
+            )
+        solver = self._on_the_graph("alternatives")
+        return with_alternatives(solver, self._view(plain), origins, destinations, count, plain)
+
+    def matrix(self, origins: Sequence[Any], destinations: Sequence[Any], query: Query) -> Array:
+        plain = _plain(query, "measure")
+        if (measure := query.options.get("measure")) is None:
+            return self._solver.matrix(origins, destinations, plain)
+        solver = self._on_the_graph("measure")
+        return measured(solver, self._view(plain), origins, destinations, measure, plain)
+
+    def review(self, origins: Sequence[Any], destinations: Sequence[Any], query: Query) -> None:
+        self._solver.review(origins, destinations, _plain(query, "measure"))
+
+    def pairs(self, origins: Sequence[Any], destinations: Sequence[Any], query: Query) -> Array:
+        return self._solver.pairs(origins, destinations, _plain(query))
+
+    def explore(
+        self, origins: Sequence[Any], destinations: Sequence[Any], query: Query
+    ) -> SearchSpace:
+        return self._solver.explore(origins, destinations, _plain(query))
+
+    def tree(self, sources: Sequence[Any], inbound: bool, query: Query) -> Tree:
+        return self._solver.tree(sources, inbound, _plain(query))
+
+    def nearest(
+        self, place: Any, candidates: Sequence[Any], k: int, inbound: bool, query: Query
+    ) -> Array:
+        return self._solver.nearest(place, candidates, k, inbound, _plain(query))
+
+    def _view(self, query: Query) -> Any:
+        return self.setup.model.view(**query.options)
+
+    def _on_the_graph(self, option: str) -> GraphSolver:
+        if not isinstance(self._solver, GraphSolver):
+            raise StrategyError(f"{option} needs a solver that is a GraphSolver, such as 'cch'.")
+        return self._solver
+
+
+def _plain(query: Query, *taken: str) -> Query:
+    """The query as the chosen solver gets it. Of the front's own options it may have `taken`."""
+    if _TAKERS.keys().isdisjoint(query.options):
+        return query
+    for name in sorted(_TAKERS.keys() & query.options.keys() - set(taken)):
+        raise InputError(f"This query does not take {name}. It is for {_TAKERS[name]}.")
+    return evolve(query, options={n: v for n, v in query.options.items() if n not in _TAKERS})

@@ -1,0 +1,42 @@
+"""Things to add up along paths, other than cost."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from attrs import frozen
+from librt.vecs import vec
+
+from waypost.plugin import to_numpy
+from waypost_road._data.layouts import Layout
+from waypost_road._data.roads import SCALE, Array
+from waypost_road._kernels.anchors import Connector
+from waypost_road._kernels.gauge import Gauge
+
+
+@frozen(kw_only=True, eq=False)
+class Measure:
+    """Each part is left out where it is None or 0."""
+
+    per_source: Sequence[float] | None = None
+    # A value for each arc, and the sum of those for each link.
+    per_arc: tuple[vec[float], vec[float]] | None = None
+    per_turning_second: float = 0
+    per_unit_of_penalty: float = 0
+
+    def gauge(self, connector: Connector) -> Gauge:
+        per_arc = self.per_arc[0] if self.per_arc else vec[float]()
+        return Gauge(
+            connector, per_arc, self.per_turning_second / SCALE, self.per_unit_of_penalty / SCALE
+        )
+
+    def beyond_links(self, layout: Layout, penalty: float) -> Array:
+        """For each move."""
+        extra: Array = layout.penalised * float(self.per_unit_of_penalty * penalty)
+        if layout.has_turns and self.per_turning_second:
+            extra += self.per_turning_second / SCALE * layout.turn
+        return extra
+
+    def per_move(self, layout: Layout, penalty: float) -> Array:
+        extra = self.beyond_links(layout, penalty)
+        return extra + to_numpy(self.per_arc[1])[layout.link_of_move()] if self.per_arc else extra

@@ -1,0 +1,107 @@
+"""Routes by way of other places, on any solver.
+
+A route may come to a via point in several states, and the turn rules decide where each can go on
+to. So each leg is searched to every such state, from the cheapest ways to all those before.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from waypost import NoRoute, Stats
+from waypost.plugin import Path, Query, Solver
+from waypost_road._data.roads import SCALE
+from waypost_road._kernels.anchors import Anchor
+from waypost_road._search.ends import Ends, Pinned
+from waypost_road._search.routes import RoadRoute
+from waypost_road._search.tracing import Trace, merged_streets
+
+# Where a route may stand, with the legs that brought it there.
+Frontier = dict[Pinned, list[Trace]]
+
+
+def route_via(
+    solver: Solver,
+    ends: Ends,
+    origins: Sequence[Any],
+    via: Sequence[Any],
+    destinations: Sequence[Any],
+    query: Query,
+) -> RoadRoute:
+    frontier: Frontier = {start: [] for start in ends.pinned(origins, False)}
+    stops, goals = ends.pinned(via, True), ends.pinned(destinations, True)
+    for stop in stops:
+        frontier = _advance(solver, ends, frontier, stop, query)
+    last = solver.route(list(frontier), goals, query)
+    legs, seconds = [], 0.0
+    for number, trace in enumerate(_before(frontier, last), 1):
+        legs.append(trace.leg(f"via point {number}", seconds))
+        seconds += legs[-1].duration
+    legs.append(last.leg(seconds_before=seconds))
+    return RoadRoute.deferred(last.cost / SCALE, lambda: _joined(legs))
+
+
+def _advance(
+    solver: Solver, ends: Ends, frontier: Frontier, stop: Pinned, query: Query
+) -> Frontier:
+    connector, spot = ends.weighted.connector, stop.anchor.spot
+    onward = {
+        start: [*legs, _standing(ends, start.anchor, stop.anchor, solver.setup.exact)]
+        for start, legs in frontier.items()
+        if start.anchor.stands_on(spot)
+    }
+    starts = [start for start in frontier if start not in onward]
+    failure = NoRoute(f"There is no route by way of {stop}: no open road leads there.")
+    for arrival in connector.arrivals(spot) if starts else ():
+        query.check()
+        try:
+            trace = solver.route(starts, [Pinned(stop.place, arrival)], query)
+        except NoRoute as error:
+            failure = error
+        else:
+            start = Pinned(stop.place, connector.onward(arrival, trace.cost, ends.clock))
+            onward[start] = [*_before(frontier, trace), trace]
+    if not onward:
+        raise failure
+    return onward
+
+
+def _standing(ends: Ends, start: Anchor, end: Anchor, exact: bool) -> Trace:
+    return Trace(ends, start, end, Path(start.delay, [], [], Stats()), exact)
+
+
+def _before(frontier: Frontier, trace: Trace) -> list[Trace]:
+    return next(legs for start, legs in frontier.items() if start.anchor is trace.start)
+
+
+def _joined(legs: list[RoadRoute]) -> dict[str, Any]:
+    def chained(name: str) -> list[Any]:
+        """One leg may begin with what the last ends with."""
+        items = list(getattr(legs[0], name))
+        for leg in legs[1:]:
+            more = getattr(leg, name)
+            items += more[items[-1:] == more[:1] :]
+        return items
+
+    def geometry() -> list[Any]:
+        onward = [at for leg in legs if leg.arcs for at in leg.geometry[1:]]
+        return legs[0].geometry[:1] + (onward or legs[0].geometry[1:])
+
+    return {
+        "legs": legs,
+        "stats": Stats(
+            sum(leg.stats.settled for leg in legs), sum(leg.stats.relaxed for leg in legs)
+        ),
+        "exact": all(leg.exact for leg in legs),
+        "snap_distances": (legs[0].snap_distances[0], legs[-1].snap_distances[1]),
+        "distance": sum(leg.distance for leg in legs),
+        "duration": round(sum(leg.duration for leg in legs), 3),
+        "geometry": geometry,
+        "nodes": lambda: chained("nodes"),
+        "arcs": lambda: chained("arcs"),
+        "ways": lambda: chained("ways"),
+        "streets": lambda: merged_streets(street for leg in legs for street in leg.streets),
+        "steps": lambda: [step for leg in legs for step in leg.steps],
+        "segments": lambda: [segment for leg in legs for segment in leg.segments],
+    }
