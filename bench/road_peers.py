@@ -56,17 +56,35 @@ class Peers:
             answers.append([route["duration"], route["distance"]])
         return answers
 
-    def osrm_matrix(self, origins, destinations):
-        """Returns the first row. The rest stays in OSRM's own objects, which saves it time."""
+    def osrm_steps(self, pairs):
+        """The number of steps of each, which stay in OSRM's own objects."""
+        answers = []
+        for pair in pairs:
+            asked = osrm.RouteParameters(
+                coordinates=[tuple(point) for point in pair],
+                steps=True,
+                overview="false",
+                geometries="geojson",
+                generate_hints=False,
+            )
+            try:
+                route = self.osrm.Route(asked)["routes"][0]
+                answers.append([len(route["legs"][0]["steps"]), route["distance"]])
+            except RuntimeError:
+                answers.append(None)
+        return answers
+
+    def osrm_matrix(self, origins, destinations, measures):
+        """Returns the last measure's first row. The rest stays in OSRM's own objects, which saves it time."""
         count = len(origins)
         asked = osrm.TableParameters(
             coordinates=[tuple(point) for point in origins + destinations],
             sources=list(range(count)),
             destinations=list(range(count, count + len(destinations))),
-            annotations=["duration"],
+            annotations=measures,
             generate_hints=False,
         )
-        row = self.osrm.Table(asked)["durations"][0]
+        row = self.osrm.Table(asked)[f"{measures[-1]}s"][0]
         return [cell if isinstance(cell, float) else None for cell in row]
 
     def valhalla_build(self, extract, folder):

@@ -1,7 +1,12 @@
 """From coordinates to answers, against OSRM's contraction hierarchy and Valhalla's isochrones."""
 
+import contextlib
+import functools
+import itertools
 import json
+import math
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -85,18 +90,50 @@ def test_routes(race, report, ask_peer, city, overview):
     assert np.nanmedian(ratios) == pytest.approx(1, abs=0.02)
 
 
-def test_matrix(race, report, ask_peer, city):
+def test_steps(race, report, ask_peer, city):
     theirs, ours = [], []
 
     def peer():
-        seconds, row = ask_peer("osrm_matrix", *city.draw(2, SIDE))
+        seconds, answers = ask_peer("osrm_steps", city.draw(ROUTES, 2))
+        theirs.extend(answer or [np.nan] * 2 for answer in answers)
+        return seconds
+
+    def routes():
+        for pair in city.drawn:
+            try:
+                route = city.router.route(*points(pair))
+                ours.append([len(route.steps), route.distance])
+            except waypost.NoRoute:
+                ours.append([np.nan] * 2)
+
+    race(f"{city.name}, a route with steps", routes, {"OSRM": peer}, per=ROUTES, self_timed=True)
+    ratios = np.divide(ours, theirs)
+    steps, distance = np.nanmedian(ratios, axis=0)
+    report(
+        f"  {steps:.2f} times OSRM's steps; {np.isnan(ratios[:, 0]).sum()} of {len(ratios)} have no route"
+    )
+    assert distance == pytest.approx(1, abs=0.02)
+
+
+@pytest.mark.parametrize("measures", [["duration"], ["duration", "distance"]], ids=["one", "both"])
+def test_matrix(race, report, ask_peer, city, measures):
+    theirs, ours = [], []
+
+    def peer():
+        seconds, row = ask_peer("osrm_matrix", *city.draw(2, SIDE), measures)
         theirs.extend(row)
         return seconds
 
     def matrix():
-        ours.extend(city.router.matrix(*map(points, city.drawn))[0])
+        ours.extend(city.router.matrix(*map(points, city.drawn), measure=measures)[-1, 0])
 
-    race(f"{city.name}, matrix", matrix, {"OSRM": peer}, rounds=5, self_timed=True)
+    race(
+        f"{city.name}, matrix of {' and '.join(measures)}",
+        matrix,
+        {"OSRM": peer},
+        rounds=5,
+        self_timed=True,
+    )
     ratios = np.divide(ours, np.array(theirs, float))
     report(f"  {(~np.isfinite(ratios)).sum()} of {len(ratios)} cells checked have no route")
     assert np.nanmedian(ratios) == pytest.approx(1, abs=0.25)
@@ -110,6 +147,72 @@ def test_from_extract_to_first_route(race, ask_peer, city, tmp_path):
         {"OSRM": lambda: ask_peer("osrm_build", city.extract, tmp_path, ends)[0]},
         rounds=2,
         self_timed=True,
+    )
+
+
+def quiet_streets(tags, factor=1.5):
+    if tags.get("toll") == "yes":
+        return math.inf
+    return factor if tags.get("highway") in ("primary", "secondary") else 1
+
+
+def test_a_new_rule(race, ask_peer, city, tmp_path):
+    """OSRM takes a rule only by a new build. Its profile stays the same here, which costs as much."""
+    ends, factors = city.draw(2), itertools.count(2)
+
+    def first_route():
+        rule = functools.partial(quiet_streets, factor=next(factors))
+        return city.network.with_costs(rule).router(solver="cch").route(*points(ends)).distance
+
+    rebuild = {"OSRM": lambda: ask_peer("osrm_build", city.extract, tmp_path, ends)[0]}
+    race(
+        f"{city.name}, a new rule and its first route",
+        first_route,
+        rebuild,
+        rounds=2,
+        self_timed=True,
+    )
+
+
+def test_routes_under_a_rule(race, city):
+    ruled, pairs = city.network.with_costs(quiet_streets).router(solver="cch"), city.draw(2, ROUTES)
+    ends = [points(side) for side in pairs]
+    plain = {"no rule": lambda: city.router.pairs(*ends)}
+    race(f"{city.name}, a route under a rule", lambda: ruled.pairs(*ends), plain, per=ROUTES)
+    assert (ruled.pairs(*ends) >= city.router.pairs(*ends)).mean() > 0.95
+
+
+def test_memory_under_a_thousand_rules(benchmark, report, city):
+    def megabytes():
+        return int(Path("/proc/self/statm").read_text().split()[1]) * 4096 >> 20
+
+    ends, used = points(city.draw(2)), []
+
+    def all_rules():
+        for number in range(1000):
+            rule = functools.partial(quiet_streets, factor=1 + number / 100)
+            city.network.with_costs(rule).router(solver="cch").matrix(ends)
+            used.append(megabytes())
+
+    benchmark.pedantic(all_rules, rounds=1)
+    report(f"{city.name}, {used[9]} MB after 10 rules, and at most {max(used)} MB up to 1,000")
+
+
+def test_alternatives(benchmark, report, city):
+    found = []
+
+    def routes():
+        for pair in city.draw(ROUTES, 2):
+            with contextlib.suppress(waypost.NoRoute):
+                found.append(
+                    [route.cost for route in city.router.routes(*points(pair), alternatives=2)]
+                )
+
+    benchmark.pedantic(routes, rounds=1)
+    some, two = (np.mean([len(costs) > n for costs in found]) for n in (1, 2))
+    report(
+        f"{city.name}, {some:.0%} of {len(found)} trips have an alternative and {two:.0%} two, at up to "
+        f"{max(c[-1] / c[0] for c in found):.2f} times the cost, in {1000 * benchmark.stats['min'] / ROUTES:.0f} ms"
     )
 
 
