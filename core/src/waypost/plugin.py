@@ -4,7 +4,7 @@ from waypost._base.keywords import checking_keywords
 from waypost._base.options import Option
 from waypost._base.places import great_circle, in_space, position_columns, suggest
 from waypost._base.report import LoadReport
-from waypost._base.warning import warn
+from waypost._base.warning import collecting_warnings, warn
 from waypost._builtin.static import StaticModel
 from waypost._files.source import Source
 from waypost._files.table import Table, fold, read_table
@@ -70,6 +70,7 @@ __all__ = [
     "check_measures",
     "checking_keywords",
     "checkpoint",
+    "collecting_warnings",
     "exit_nodes",
     "find_cost_rule",
     "fold",

@@ -5,8 +5,24 @@ from __future__ import annotations
 import inspect
 import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from waypost._base.errors import WaypostWarning
+
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("collected warnings", default=None)
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """Gives a list that gets this thread's warnings, which are then not raised."""
+    collected: list[str] = []
+    outer = _COLLECTED.set(collected)
+    try:
+        yield collected
+    finally:
+        _COLLECTED.reset(outer)
 
 
 def warn(message: str, *, every_time: bool = False) -> None:
@@ -14,6 +30,9 @@ def warn(message: str, *, every_time: bool = False) -> None:
 
     Python shows a line's warning once. One about a single answer should show `every_time`.
     """
+    if (collected := _COLLECTED.get()) is not None:
+        collected.append(message)
+        return
     frame, level = inspect.currentframe(), 1
     assert frame is not None
     while frame.f_back and re.match(r"waypost(_|\.|$)", frame.f_globals.get("__name__", "")):

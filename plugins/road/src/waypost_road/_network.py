@@ -17,7 +17,7 @@ from waypost_road._analysis.short_trips import ShortTrips
 from waypost_road._data.costs import rule_names
 from waypost_road._data.derived import Derived
 from waypost_road._data.migration import from_format_1
-from waypost_road._data.nearby import NearbyRoad, roads_near
+from waypost_road._data.nearby import NearbyRoad, roads_named, roads_near
 from waypost_road._data.roads import Array, Roads
 from waypost_road._data.scenario import Scenario
 from waypost_road._data.selection import select
@@ -94,6 +94,11 @@ class RoadNetwork(Network[RoadRouter]):
         return roads_near(
             self._roads, self._derived, grid, Option(Point, "").check("point", point), count, radius
         )
+
+    def search(self, text: str, limit: int = 10) -> list[NearbyRoad]:
+        """A spot on a road for each name that holds the text, whatever its case and accents."""
+        limit = Option(int, "", minimum=1).check("limit", limit)
+        return roads_named(self._roads, self._derived, str(text), limit)
 
     def with_costs(self, *rules: Callable[[dict[str, str]], float] | str) -> RoadNetwork:
         """A scenario in which each way's cost is multiplied by `rule(tags)`, for each rule.

@@ -42,11 +42,27 @@ def roads_near(
             Point(lat=spot.lat, lon=spot.lon),
             spot.metres,
             derived.signs.of_tags(roads.way_tags.item(roads.way.item(arc))).name,
-            roads.way_id.item(roads.way.item(arc)),
-            (roads.ids.item(roads.tail.item(arc)), roads.ids.item(roads.head.item(arc))),
+            *_way_and_nodes(roads, arc),
         )
         for arc, spot in found
     ]
+
+
+def roads_named(roads: Roads, derived: Derived, text: str, limit: int) -> list[NearbyRoad]:
+    """The middle of one way for each name."""
+    found = []
+    for name, tag_set in derived.signs.search(text, limit):
+        way = roads.way[(roads.way_tags[roads.way] == tag_set).argmax()]
+        arcs = np.flatnonzero(roads.way == way)
+        arc = arcs.item(len(arcs) // 2)
+        middle = Point(lat=roads.shape.lat_at(arc, 0.5), lon=roads.shape.lon_at(arc, 0.5))
+        found.append(NearbyRoad(middle, 0.0, name, *_way_and_nodes(roads, arc)))
+    return found
+
+
+def _way_and_nodes(roads: Roads, arc: int) -> tuple[int, tuple[Any, Any]]:
+    ends = roads.ids.item(roads.tail.item(arc)), roads.ids.item(roads.head.item(arc))
+    return roads.way_id.item(roads.way.item(arc)), ends
 
 
 def _arc_at(grid: Grid, spot: Spot) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import heapq
 import re
 import unicodedata
 from functools import cached_property, lru_cache
@@ -57,6 +58,24 @@ class Signs:
             ", ".join(map(str.strip, text.split(";"))) for text in (tags.get("ref", ""), towards)
         )
         return Sign(tags.get("name", ""), ref, towards, way_tags.kind_of(tags) == way_tags.FERRY)
+
+    def search(self, text: str, limit: int) -> list[tuple[str, int]]:
+        """(name, tag set) for the names that hold a text. The shortest, and so the nearest, first."""
+        wanted = _plain(text)
+        found = (plain for plain in self._by_name if wanted in plain)
+        return [
+            self._by_name[plain]
+            for plain in heapq.nsmallest(limit, found, key=lambda name: (len(name), name))
+        ]
+
+    @cached_property
+    def _by_name(self) -> dict[str, tuple[str, int]]:
+        in_use = self._tag_sets.each(np.unique(self._roads.way_tags[self._roads.way]))
+        return {
+            _plain(tags["name"]): (tags["name"], number)
+            for number, tags in in_use
+            if "name" in tags
+        }
 
     def records(self, links: Links) -> Any:
         """Those that a `Guide` reads, with their fields in its order."""
