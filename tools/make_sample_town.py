@@ -130,6 +130,7 @@ def write_osm():
             "highway": {1: "residential", 2: "secondary", 4: "primary"}[lanes],
             "lanes": lanes,
             "name": title,
+            **({"toll": "yes"} if title == "Market Bridge" else {}),
         }
         parts = [f'<nd ref="{ids[at]}"/>' for at in junctions] + [
             f'<tag k="{k}" v="{v}"/>' for k, v in tags.items()
