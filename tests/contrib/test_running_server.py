@@ -1,114 +1,123 @@
-"""`waypost serve` as a process on loopback: under load, and its page in Chromium."""
+"""`waypost serve` as a process: under load, and with another project's client."""
 
-import re
-import shutil
-import subprocess
-import sys
+import contextlib
+import itertools
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 
 import httpx
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+import routingpy
+from serving import serving
 
 import waypost_sample
+from waypost import Point
 
-pytestmark = pytest.mark.slow
-
-SCRIPT = "<script>document.title='ran'</script><img src=x>"
-
-
-@contextmanager
-def serving(*arguments):
-    command = [sys.executable, "-m", "waypost", "serve", *arguments, "--port", "0"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            yield re.search(r"http://127\.0\.0\.1:\d+", process.stdout.readline())[0]
-        finally:
-            process.terminate()
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::waypost.WaypostWarning")]
+ENDS = {"origin": {"lat": 35.881, "lon": 14.398}, "destination": {"lat": 35.842, "lon": 14.543}}
+ENDLESS = {**ENDS, "strategies": {"prune": ["arc-flags"]}}
 
 
-def test_sixteen_clients_for_a_minute(engine):
-    router, rng = engine.load(waypost_sample.TIMETABLE).router(), np.random.default_rng(0)
-    cases = []
-    for strategies in [{}, {"solver": "csa"}, {"model": "time-expanded"}] * 10:
-        origin, destination, options = router.network.sample_query(rng)
-        body = {"origin": origin, "destination": destination, **options}
-        cases.append(({**body, "strategies": strategies}, router.route(**body).cost))
+def session(url, timeout=60):
+    return httpx.Client(base_url=url, timeout=timeout, trust_env=False)
+
+
+def test_sixteen_clients_for_a_minute_beside_the_slowest_requests(engine, shared):
+    extract, limit = shared / "data/osm/malta.osm.pbf", 3
+    roads = engine.load(extract)
+    reached = roads.ids[np.isfinite(roads.coverage([Point(**ENDS["origin"])]).times)]
+    nodes = np.random.default_rng(0).choice(reached, 500).tolist()
+    costs = roads.router(solver="cch").pairs(nodes[:50], nodes[50:100])
+    cases = [
+        ({"origin": a, "destination": b}, c)
+        for a, b, c in zip(nodes, nodes[50:], costs, strict=False)
+        if c < np.inf
+    ]
+    slowest = [
+        ("route", ENDLESS),
+        (
+            "matrix",
+            {
+                "origins": nodes,
+                "measure": ["distance", "duration"],
+                "strategies": {"queue": "fifo"},
+            },
+        ),
+        ("isochrones", {"sources": nodes, "levels": list(range(300, 3900, 300))}),
+        ("route", {**ENDS, "via": nodes, "strategies": {"queue": "naive"}}),
+    ]
 
     def client(number):
-        answered, end = 0, time.monotonic() + 60
-        with httpx.Client(base_url=url, timeout=60, trust_env=False) as session:
+        waits = []
+        with session(url) as own:
             while time.monotonic() < end:
-                body, cost = cases[(number + answered) % len(cases)]
-                assert (
-                    session.post("/api/route", json=body).raise_for_status().json()["cost"] == cost
-                )
-                answered += 1
-                time.sleep(0.05)
-        return answered
+                body, cost = cases[(number + len(waits)) % len(cases)]
+                response = own.post("/api/route", json=body).raise_for_status()
+                assert response.json()["cost"] == cost
+                waits.append(response.elapsed.total_seconds())
+                time.sleep(0.25)
+        return max(waits)
 
-    with serving(waypost_sample.TIMETABLE) as url, ThreadPoolExecutor(16) as pool:
-        assert min(pool.map(client, range(16))) > 1
+    def greedy():
+        statuses = set()
+        for number, (name, body) in enumerate(itertools.cycle(slowest)):
+            with session(url, limit + 2 if number % 3 else 0.5) as own:
+                try:
+                    statuses.add(own.post(f"/api/{name}", json=body).status_code)
+                except httpx.ReadTimeout:
+                    assert number % 3 == 0
+            if time.monotonic() > end:
+                return statuses
+
+    with (
+        serving(extract, "--solver", "cch", "--timeout", limit, "--workers", 1) as url,
+        ThreadPoolExecutor(17) as pool,
+    ):
+        end, statuses = time.monotonic() + 60, pool.submit(greedy)
+        assert max(pool.map(client, range(16))) < limit
+        assert 422 in statuses.result() and statuses.result() <= {200, 404, 422}
 
 
-@pytest.fixture
-def page():
-    names = "chromium", "chromium-browser", "google-chrome"
-    program = next(filter(None, map(shutil.which, names)), None) or pytest.skip(
-        "needs Chromium on the PATH"
+def test_a_full_server_says_so_and_drops_abandoned_work(shared):
+    def wait_until(wanted):
+        for _ in range(200):
+            if wanted(health := own.get("/health").json()):
+                return
+            time.sleep(0.05)
+        pytest.fail(f"The server stayed at {health}.")
+
+    def give_up(_):
+        with session(url, 4) as other, contextlib.suppress(httpx.ReadTimeout):
+            return other.post("/api/route", json=ENDLESS).status_code
+
+    flags = "--workers", 1, "--max-waiting", 2
+    with (
+        serving(shared / "data/osm/malta.osm.pbf", *flags) as url,
+        session(url) as own,
+        ThreadPoolExecutor(10) as pool,
+    ):
+        assert set(pool.map(give_up, range(10))) == {None, 503}
+        wait_until(lambda health: health["busy"] == health["waiting"] == 0)
+        assert own.post("/api/route", json=ENDS).status_code == 200
+
+
+def test_routingpy_takes_it_for_osrm(engine, monkeypatch):
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    places = [[1.2007, 52.1027], [1.248, 52.118]]
+    route = (
+        engine.load(waypost_sample.OSM).router().route(*(Point(lat=y, lon=x) for x, y in places))
     )
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=program).new_page()
-        expect.set_options(timeout=30_000)
-        problems = []
-        page.on("pageerror", lambda error: problems.append(error))
-        page.on(
-            "request", lambda r: r.url.startswith("http://127.0.0.1:") or problems.append(r.url)
-        )
-        yield page
-        assert problems == []
-
-
-def colours(canvas):
-    script = """canvas => { const {data} = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
-        return [...new Set(new Uint32Array(data.buffer))]; }"""
-    canvas.page.evaluate("new Promise(requestAnimationFrame)")
-    return {value.to_bytes(4, "little")[:3].hex() for value in canvas.evaluate(script)}
-
-
-def test_two_strategies_side_by_side_and_names_stay_text(page, tmp_path):
-    feed = shutil.copytree(waypost_sample.TIMETABLE, tmp_path / "feed")
-    (feed / "stops.txt").write_text((feed / "stops.txt").read_text().replace("Observatory", SCRIPT))
-    with serving(feed) as url:
-        page.goto(url)
-        expect(page.locator(".timing").last).to_contain_text("settled")
-        page.fill("#origin", "Harbour")
-        page.fill("#destination", "<script>")
-        expect(page.locator("#destination-hints option")).to_have_text([SCRIPT])
-        page.fill("#destination", SCRIPT)
-        page.locator("select[name=heuristic]").last.select_option("alt")
-        expect(page.locator(".timing").last).to_contain_text(
-            re.compile(r"ms, .* settled.*\+ alt", re.S)
-        )
-        for side in page.locator("section").all():
-            expect(side.locator(".answer")).to_contain_text(SCRIPT)
-            assert {"0b62a4", "e69f00"} <= colours(side.locator("canvas"))
-        page.fill("#origin", f"{SCRIPT} and so much more that it is no stop")
-        page.click("button")
-        expect(page.locator(".failed").last).to_contain_text(f'There is no stop "{SCRIPT}')
-        assert (page.title(), page.locator("body script, img").count()) == ("Waypost", 0)
-
-
-def test_picking_places_on_roads(page):
     with serving(waypost_sample.OSM) as url:
-        page.goto(url)
-        expect(page.locator(".timing").last).to_contain_text("settled")
-        before, canvas = page.locator(".answer").first.text_content(), page.locator("canvas").first
-        for x in 250, 350:
-            canvas.click(position={"x": x, "y": 180})
-        expect(page.locator("#destination")).to_have_value(re.compile(r"52\.\d+,1\.\d+"))
-        expect(page.locator(".answer").last).to_contain_text(" km, ")
-        assert page.locator(".answer").first.text_content() != before
+        client = routingpy.OSRM(base_url=url)
+        directions = client.directions(places, steps=True, overview="full")
+        assert (directions.distance, len(directions.geometry)) == (
+            int(route.distance),
+            len(route.geometry),
+        )
+        assert len(client.directions(places, alternatives=2)) > 1
+        matrix = client.matrix(places, sources=[0])
+        assert (matrix.durations, matrix.distances) == (
+            [[0, round(route.duration, 1)]],
+            [[0, round(route.distance, 1)]],
+        )

@@ -1,4 +1,4 @@
-"""A small HTTP host for one network. `waypost serve` starts it, and `create_app` embeds it."""
+"""An HTTP host for one network. `waypost serve` starts it, and `create_app` embeds it."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ from waypost.plugin import lazy_names
 
 if TYPE_CHECKING:
     from waypost_server._app import create_app
-    from waypost_server._guards import Limits
+    from waypost_server._limits import Limits
 
 __all__ = ["Limits", "create_app"]
 
-__getattr__ = lazy_names(__name__, ["_guards", "_app"])
+__getattr__ = lazy_names(__name__, ["_limits", "_app"])

@@ -1,28 +1,34 @@
 """The HTTP routes."""
 
-import math
-import time
-from collections.abc import Collection
+import os
+from collections.abc import AsyncIterator, Callable, Collection
+from contextlib import asynccontextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
-from fastapi import APIRouter, FastAPI, HTTPException
+from fastapi import APIRouter, FastAPI, Request, Response
 from fastapi import Query as Parameter
-from fastapi.responses import FileResponse
 
-from waypost import InputError, Point, Router, __version__
-from waypost_server._guards import Answer, Limits, guard
-from waypost_server._host import Host, rounded
+from waypost import Router, __version__
+from waypost.plugin import Option
+from waypost_server import _answers as answers
+from waypost_server._guards import guard, refusal, response
+from waypost_server._host import Host, Reply
+from waypost_server._limits import Limits
+from waypost_server._osrm import services
+from waypost_server._processes import Processes
 from waypost_server._requests import (
     IsochronesQuery,
     JourneysQuery,
     MatrixQuery,
     Problem,
-    Query,
     RouteQuery,
 )
+from waypost_server._threads import Full, OutOfTime, Threads
 
 _PAGE = Path(__file__).with_name("page")
+_VIEWS = {"/": "index.html", "/race": "race.html"}
+_MEDIA = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _PROBLEMS: dict[int | str, dict[str, Any]] = {
     status: {"model": Problem, "description": description}
     for status, description in {
@@ -30,126 +36,174 @@ _PROBLEMS: dict[int | str, dict[str, Any]] = {
         404: "There is no route",
         413: "The request is too large",
         422: "A field is malformed, or the query ran out of time",
+        503: "The server is full",
     }.items()
 }
+Text = Annotated[str, Parameter(max_length=200)]
+Count = Annotated[int, Parameter(ge=1, le=100)]
 
 
 def create_app(
-    router: Router, *, limits: Limits | None = None, hosts: Collection[str] | None = None
+    router: Router,
+    *,
+    limits: Limits | None = None,
+    hosts: Collection[str] | None = None,
+    workers: int = 0,
 ) -> FastAPI:
-    """An application for the router's network. With `hosts`, it answers only under those names."""
-    limits = limits or Limits()
+    """An application for the router's network. With `hosts`, it answers only under those names.
+
+    With `workers` it answers in forked processes, and otherwise on threads of this one.
+    """
+    host = Host(router, limits or Limits())
+    desk = _Desk(host, Option(int, "", maximum=1024).check("workers", workers))
     # FastAPI's own documentation pages load their scripts from another site.
-    app = FastAPI(title="Waypost", version=__version__, docs_url=None, redoc_url=None)
-    guard(app, limits, hosts)
-    host = Host(router)
-    for routes in _descriptions(host), _queries(host, limits):
+    app = FastAPI(
+        title="Waypost", version=__version__, docs_url=None, redoc_url=None, lifespan=desk.open
+    )
+    guard(app, host.limits, hosts)
+    for routes in _descriptions(host, desk), _queries(desk):
         app.include_router(routes, prefix="/api", responses=_PROBLEMS)
-    for path, file in (
-        ("/", "index.html"),
-        ("/page.css", "page.css"),
-        ("/page.js", "page.js"),
-        ("/map.js", "map.js"),
-    ):
-        _add_file(app, path, file)
+    others = {f"/{file.name}": file.name for file in _PAGE.iterdir() if file.suffix != ".html"}
+    for path, name in {**_VIEWS, **others}.items():
+        _add_file(app, path, _PAGE / name)
+    app.include_router(_others(desk))
     return app
 
 
-def _add_file(app: FastAPI, path: str, file: str) -> None:
-    app.add_api_route(path, lambda: FileResponse(_PAGE / file), include_in_schema=False)
+class _Desk:
+    """Hands each request to whatever runs it."""
+
+    def __init__(self, host: Host, workers: int) -> None:
+        self._seconds = host.limits.seconds
+        self.runner = Processes(host, workers) if workers and hasattr(os, "fork") else Threads(host)
+        if workers:
+            host.warm_up()
+
+    @asynccontextmanager
+    async def open(self, app: FastAPI) -> AsyncIterator[None]:
+        yield
+        self.runner.close()
+
+    async def answer(self, request: Request, work: Callable[..., Any], *arguments: Any) -> Response:
+        async def gone() -> None:
+            while (await request.receive())["type"] != "http.disconnect":
+                pass
+
+        try:
+            return response(
+                await self.runner.run((work, arguments), request.scope["waypost.deadline"], gone)
+            )
+        except OutOfTime:
+            status, code, text = 422, "TooBig", answers.out_of_time(self._seconds)
+        except Full:
+            status, code, text = 503, "TooBusy", "The server is full. Try again in a moment."
+        except OSError:
+            status, code, text = (
+                503,
+                "TooBusy",
+                "A worker process died or could not start. Memory may have run out.",
+            )
+        if work is not services.answer:
+            return refusal(status, text)
+        return response(
+            answers.encoded(
+                Reply({"code": code, "message": text}, 400 if status == 422 else status)
+            )
+        )
 
 
-def _descriptions(host: Host) -> APIRouter:
+def _add_file(app: FastAPI, path: str, file: Path) -> None:
+    content = file.read_bytes()
+
+    async def serve() -> Response:
+        return Response(content, media_type=_MEDIA[file.suffix])
+
+    app.add_api_route(path, serve, include_in_schema=False)
+
+
+def _descriptions(host: Host, desk: _Desk) -> APIRouter:
     api = APIRouter()
 
     @api.get("/network")
-    def network() -> Answer:
+    async def network() -> Response:
         """Facts about the network, the installed strategies, and an example query."""
-        return Answer(host.facts)
+        return response(answers.encoded(Reply(host.facts)))
 
     @api.get("/segments")
-    def segments() -> Answer:
+    async def segments(request: Request) -> Response:
         """The network's lines for drawing, as two (lat, lon) ends each. A sample if there are many."""
-        return Answer(host.segments)
+        return await desk.answer(request, answers.segments)
 
     @api.get("/stops")
-    def stops(
+    async def stops(
+        request: Request,
         q: Annotated[str | None, Parameter(max_length=200)] = None,
         lat: float | None = None,
         lon: float | None = None,
-        limit: Annotated[int, Parameter(ge=1, le=100)] = 10,
-    ) -> Answer:
+        limit: Count = 10,
+    ) -> Response:
         """The stops whose name holds `q`, or those nearest to a position. On a graph, its nodes."""
-        if q is not None:
-            return Answer(host.search(q, limit))
-        if lat is None or lon is None:
-            raise InputError("Give either q, or lat and lon.")
-        return Answer(host.nearest(Point(lat=lat, lon=lon), limit))
+        return await desk.answer(request, answers.stops, q, lat, lon, limit)
+
+    @api.get("/places")
+    async def places(request: Request, q: Text, limit: Count = 10) -> Response:
+        """The stops, or on roads the streets, whose name holds `q`."""
+        return await desk.answer(request, answers.places, q, limit)
 
     return api
 
 
-def _queries(host: Host, limits: Limits) -> APIRouter:
+def _queries(desk: _Desk) -> APIRouter:
     api = APIRouter()
 
-    def options(query: Query) -> dict[str, Any]:
-        return {**query.options(), "timeout": limits.seconds}
-
     @api.post("/route")
-    def route(query: RouteQuery) -> Answer:
+    async def route(request: Request, query: RouteQuery) -> Response:
         """The cheapest route, or the earliest journey."""
-        origin, destination = host.places([query.origin, query.destination])
-        return Answer(
-            host.router(query.strategies).route(origin, destination, **options(query)).to_dict()
-        )
+        return await desk.answer(request, answers.route, query)
 
+    @api.post("/routes")
     @api.post("/journeys")
-    def journeys(query: JourneysQuery) -> Answer:
-        """Each trade-off of arrival against rides, or with `until` all best journeys in a window."""
-        origin, destination = host.places([query.origin, query.destination])
-        found = host.router(query.strategies).routes(origin, destination, **options(query))
-        return Answer([journey.to_dict() for journey in found])
+    async def journeys(request: Request, query: JourneysQuery) -> Response:
+        """On a timetable, each trade-off of arrival against rides, or with `until` all best journeys
+        in a window. On roads, the best route and its `alternatives`.
+        """
+        return await desk.answer(request, answers.routes, query)
+
+    @api.post("/plan")
+    async def plan(request: Request, query: RouteQuery) -> Response:
+        """A few `options` to show to a person, each with its `text` and its `lines` as (lat, lon)."""
+        return await desk.answer(request, answers.plan, query)
 
     @api.post("/explore")
-    def explore(query: RouteQuery) -> Answer:
+    async def explore(request: Request, query: RouteQuery) -> Response:
         """A route with the places searched, as (lat, lon), and the milliseconds that it takes."""
-        router, (origin, destination) = (
-            host.router(query.strategies),
-            host.places([query.origin, query.destination]),
-        )
-        space = router.explore(origin, destination, **options(query))
-        # Timed apart, so that work which only a first query does is left out.
-        started = time.perf_counter()
-        router.route(origin, destination, **options(query))
-        milliseconds = 1000 * (time.perf_counter() - started)
-        return Answer(
-            {
-                "route": space.route.to_dict(),
-                "text": str(space.route),
-                "lines": [rounded(line) for line in host.network.route_lines(space.route)],
-                "searched": rounded(space.coordinates),
-                "milliseconds": milliseconds,
-                "strategies": router.strategies,
-            }
-        )
+        return await desk.answer(request, answers.explore, query)
 
     @api.post("/matrix")
-    def matrix(query: MatrixQuery) -> Answer:
+    async def matrix(request: Request, query: MatrixQuery) -> Response:
         """`costs` has a row for each origin, with null where there is no route."""
-        ends = query.origins, query.destinations or query.origins
-        if len(ends[0]) * len(ends[1]) > limits.cells:
-            raise HTTPException(
-                413, f"A matrix may have {limits.cells:,} cells. Ask for it in parts."
-            )
-        costs = host.router(query.strategies).matrix(*map(host.places, ends), **options(query))
-        return Answer(
-            {"costs": [[None if c == math.inf else c for c in row] for row in costs.tolist()]}
-        )
+        return await desk.answer(request, answers.matrix, query)
 
     @api.post("/isochrones")
-    def isochrones(query: IsochronesQuery) -> Answer:
-        """GeoJSON: on roads the area within each level, and elsewhere the places within them."""
-        router, sources = host.router(query.strategies), host.places(query.sources)
-        return Answer(host.isochrones(router, sources, query.levels, query.inbound, options(query)))
+    async def isochrones(request: Request, query: IsochronesQuery) -> Response:
+        """GeoJSON: on roads or with streets the area within each level, and elsewhere the places."""
+        return await desk.answer(request, answers.isochrones, query)
+
+    return api
+
+
+def _others(desk: _Desk) -> APIRouter:
+    api = APIRouter()
+
+    @api.get("/health")
+    @api.get("/api/health")
+    async def health() -> Response:
+        """Answers at once, with how many requests are `busy` and `waiting`."""
+        return response(answers.encoded(Reply({"status": "ok", **desk.runner.health()})))
+
+    @api.get("/{service}/v{rest:path}", include_in_schema=False)
+    async def osrm(request: Request, service: str, rest: str) -> Response:
+        query = request.scope["query_string"].decode("latin-1")
+        return await desk.answer(request, services.answer, f"{service}/v{rest}", query)
 
     return api

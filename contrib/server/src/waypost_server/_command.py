@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import ipaddress
+import os
 import socket
+from collections.abc import Sequence
 
 import click
 import uvicorn
+from fastapi.middleware.cors import CORSMiddleware
 
 from waypost import InputError
 from waypost.cli import Request, network_command
 from waypost_server._app import create_app
-from waypost_server._guards import Limits
+from waypost_server._limits import Limits
 
 _DEFAULTS = Limits()
 
@@ -30,7 +33,7 @@ _DEFAULTS = Limits()
     default=_DEFAULTS.seconds,
     show_default=True,
     type=click.FloatRange(0, min_open=True),
-    help="Seconds that a query may take.",
+    help="Seconds that a request may take, with its wait and any preparation.",
 )
 @click.option(
     "--max-cells",
@@ -39,16 +42,51 @@ _DEFAULTS = Limits()
     type=click.IntRange(1),
     help="The largest matrix.",
 )
-def serve(request: Request, host: str, port: int, timeout: float, max_cells: int) -> None:
+@click.option(
+    "--workers",
+    default=min(os.cpu_count() or 1, 4),
+    show_default=True,
+    type=click.IntRange(1, 1024),
+    help="How many requests are worked on at once, each in a process.",
+)
+@click.option(
+    "--max-waiting",
+    default=_DEFAULTS.waiting,
+    show_default=True,
+    type=click.IntRange(0),
+    help="How many more may wait, before the answer is 503.",
+)
+@click.option(
+    "--allow-origin",
+    "origins",
+    multiple=True,
+    metavar="URL",
+    help="A web site whose pages may query this server.",
+)
+def serve(
+    request: Request,
+    host: str,
+    port: int,
+    timeout: float,
+    max_cells: int,
+    workers: int,
+    max_waiting: int,
+    origins: Sequence[str],
+) -> None:
     """Answer queries on SOURCE over HTTP. The strategy flags choose the default router."""
     with _listen(host, port) as listener:
         address, port = listener.getsockname()[:2]
         name = f"[{address}]" if ":" in address else address
         local = ipaddress.ip_address(address).is_loopback
-        limits = Limits(seconds=timeout, cells=max_cells)
+        limits = Limits(seconds=timeout, cells=max_cells, waiting=max_waiting)
         app = create_app(
-            request.router(), limits=limits, hosts=[name, host, "localhost"] if local else None
+            request.router(),
+            limits=limits,
+            hosts=[name, host, "localhost"] if local else None,
+            workers=workers,
         )
+        if origins:
+            app.add_middleware(CORSMiddleware, allow_origins=origins, allow_methods=["GET", "POST"])
         if not local:
             click.echo(
                 "warning: anyone who can reach this address can query it. There is no login.",

@@ -2,58 +2,42 @@
 
 from __future__ import annotations
 
-import json
+import asyncio
 import re
+import time
 from collections.abc import Collection
 from typing import Any
 
-from attrs import frozen
-from fastapi import FastAPI, HTTPException, Request
+from fastapi import FastAPI, HTTPException, Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse
 
-from waypost import NoRoute, PluginError, QueryStopped, WaypostError
+from waypost_server._answers import Encoded, encoded
+from waypost_server._host import Reply
+from waypost_server._limits import Limits
 
-_PLACE_FIELDS = "origin", "destination", "origins", "destinations", "sources"
-_STATUSES = {WaypostError: 400, NoRoute: 404, QueryStopped: 422, PluginError: 500}
+_PLACE_FIELDS = "origin", "destination", "origins", "destinations", "sources", "via"
 _HEADERS = [
     (b"content-security-policy", b"default-src 'self'; img-src 'self' data:"),
     (b"x-content-type-options", b"nosniff"),
 ]
+_LEAST_SECONDS_TO_SEND = 1.0
 
 
-@frozen(kw_only=True)
-class Limits:
-    """The most that one request may ask for."""
-
-    body_bytes: int = 1 << 20
-    cells: int = 250_000
-    seconds: float = 30.0
+def response(answer: Encoded) -> Response:
+    headers = {"retry-after": "1"} if answer[0] == 503 else None
+    return Response(answer[1], answer[0], headers, "application/json")
 
 
-class Answer(JSONResponse):
-    def render(self, content: Any) -> bytes:
-        # Escaped, because an error may quote text that has no UTF-8 form.
-        return json.dumps(content, allow_nan=False, separators=(",", ":")).encode()
-
-
-def refusal(status: int, detail: str) -> Answer:
-    return Answer({"detail": detail}, status)
+def refusal(status: int, detail: str) -> Response:
+    return response(encoded(Reply({"detail": detail}, status)))
 
 
 def guard(app: FastAPI, limits: Limits, hosts: Collection[str] | None) -> None:
     app.add_middleware(_Gate, limits, hosts)
-    app.add_exception_handler(WaypostError, _explain)
     app.add_exception_handler(RequestValidationError, _explain_fields)
 
 
-def _explain(request: Request, error: Exception) -> Answer:
-    return refusal(
-        next(_STATUSES[kind] for kind in type(error).__mro__ if kind in _STATUSES), str(error)
-    )
-
-
-def _explain_fields(request: Request, error: Any) -> Answer:
+async def _explain_fields(request: Request, error: Any) -> Response:
     if request.method == "POST" and "json" not in request.headers.get("content-type", ""):
         return refusal(422, "Send JSON, with the header Content-Type: application/json.")
     problems = dict.fromkeys(map(_problem, error.errors()))
@@ -70,13 +54,21 @@ def _problem(error: dict[str, Any]) -> str:
 class _Gate:
     def __init__(self, app: Any, limits: Limits, hosts: Collection[str] | None) -> None:
         self._app, self._most_bytes, self._hosts = app, limits.body_bytes, hosts
+        self._seconds = limits.seconds
 
     async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
-        size = 0
+        size, is_sending = 0, scope["type"] == "http"
+        deadline = scope["waypost.deadline"] = time.monotonic() + self._seconds
 
         async def receive_within_limit() -> Any:
-            nonlocal size
-            message = await receive()
+            nonlocal size, is_sending
+            left = max(deadline - time.monotonic(), _LEAST_SECONDS_TO_SEND if size == 0 else 0.01)
+            try:
+                async with asyncio.timeout(left if is_sending else None):
+                    message = await receive()
+            except TimeoutError:
+                raise HTTPException(408, "The request did not arrive in time.") from None
+            is_sending = bool(message.get("more_body"))
             size += len(message.get("body", b""))
             if size > self._most_bytes:
                 raise HTTPException(

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from waypost import InputError, Point, Router
-from waypost.plugin import ROLE_OF_ARGUMENT, great_circle
+from waypost import InputError, Point, Router, WaypostError
+from waypost.plugin import ROLE_OF_ARGUMENT, collecting_warnings, great_circle
+from waypost_server._limits import Call, Limits
 from waypost_server._requests import Place, Strategies, place_of
 
 _ROUTERS_KEPT = 6
@@ -19,26 +21,41 @@ _MOST_SEGMENTS = 150_000
 _MOST_POINTS = 40_000
 
 
+class Reply(NamedTuple):
+    """`content` is plain data."""
+
+    content: Any
+    status: int = 200
+
+
 class Host:
     """Networks differ in what they can do, and are asked through their features."""
 
-    def __init__(self, default: Router) -> None:
-        self._default = default
+    def __init__(self, default: Router, limits: Limits) -> None:
+        self.default, self.limits = default, limits
         self.network: Any = default.network
         self._routers: dict[str, Router] = {}
-        self._making = threading.Lock()
+        self._lock = threading.Lock()
 
-    def router(self, strategies: Strategies) -> Router:
+    def router(self, strategies: Strategies, call: Call) -> Router:
         names = strategies.model_dump(exclude_none=True)
         if not names:
-            return self._default
-        if (router := self._routers.get(key := str(names))) is None:
-            # One at a time, so that a long preparation is not done twice.
-            with self._making:
-                router = self._routers[key] = self._routers.get(key) or self.network.router(**names)
-                if len(self._routers) > _ROUTERS_KEPT:
-                    del self._routers[next(iter(self._routers))]
+            return self.default
+        router = self._routers.get(str(names)) or self.network.router(**names, **call.options())
+        with self._lock:
+            self._routers[str(names)] = router
+            if len(self._routers) > _ROUTERS_KEPT:
+                del self._routers[next(iter(self._routers))]
         return router
+
+    def warm_up(self) -> None:
+        """Does once what each worker process would otherwise do at its first requests."""
+        example = dict(self.facts["example"])
+        origin, destination = (example.pop(end)["id"] for end in ("origin", "destination"))
+        with collecting_warnings(), suppress(WaypostError):
+            if "roads" in self.network.features:
+                self.network.roads_near(Point(lat=0, lon=0))
+            self.default.route(origin, destination, **example).to_dict()
 
     def places(self, given: Sequence[Place]) -> list[Any]:
         """A plain graph takes no points, so there the nearest node stands in."""
@@ -53,7 +70,9 @@ class Host:
         ids = network.ids.tolist()
         return {
             **network.describe(),
-            "router": self._default.strategies,
+            "features": sorted(network.features),
+            "avoid": network.engine.strategies("cost-rule") if "roads" in network.features else [],
+            "router": self.default.strategies,
             "strategies": {
                 name: network.engine.strategies(role) for name, role in ROLE_OF_ARGUMENT.items()
             },
@@ -74,6 +93,13 @@ class Host:
         found = np.flatnonzero(np.char.find(self._folded_ids, text.casefold()) >= 0)
         return [self._describe(index) for index in found[:limit]]
 
+    def named(self, text: str, limit: int) -> list[dict[str, Any]]:
+        """As `search`, but on roads for streets, which have no id."""
+        if "roads" not in self.network.features:
+            return self.search(text, limit)
+        roads = self.network.search(text, limit)
+        return [{"id": None, "name": r.name, "lat": r.point.lat, "lon": r.point.lon} for r in roads]
+
     def nearest(self, point: Point, limit: int) -> list[dict[str, Any]]:
         metres = great_circle(point.lat, point.lon, *self._coordinates.T)
         if np.isnan(metres).all():
@@ -88,12 +114,14 @@ class Host:
         inbound: bool,
         options: dict[str, Any],
     ) -> dict[str, Any]:
+        result: Any
         if "roads" in self.network.features:
-            coverage = self.network.coverage(sources, inbound=inbound, router=router, **options)
-            areas: dict[str, Any] = coverage.isochrones(levels)
-            return areas
-        costs = router.tree(sources, inbound=inbound, limit=max(levels), **options).costs
-        features = []
+            result = self.network.coverage(sources, inbound=inbound, router=router, **options)
+        else:
+            result = router.tree(sources, inbound=inbound, limit=max(levels), **options)
+        if not self.network.features.isdisjoint(("roads", "streets")):
+            return dict(result.isochrones(levels))
+        costs, features = result.costs, []
         for index in np.flatnonzero(np.isfinite(costs)):
             place, cost = self._describe(index), costs.item(index)
             at = [place.pop("lon"), place.pop("lat")]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StrictInt
 
@@ -51,6 +51,12 @@ class _Options(_Body):
     exclude_trips: Names | None = None
     exclude_stops: Names | None = None
     exclude_modes: Names | None = None
+    access: Literal["walk", "bicycle", "car"] | None = Field(
+        None, description="With streets, the way to the first stop"
+    )
+    avoid: Names | None = Field(
+        None, description="On roads: toll, ferry, motorway or another cost rule"
+    )
 
 
 class Query(_Options):
@@ -58,19 +64,23 @@ class Query(_Options):
 
     def options(self) -> dict[str, Any]:
         """What the router takes as keywords."""
-        names = {*_Options.model_fields, "limit", "arrive_by", "until", "percentiles"}
-        return self.model_dump(include=names, exclude_none=True)
+        others = {"strategies", "origin", "destination", "origins", "destinations", "sources"}
+        return self.model_dump(exclude={*others, "via", "levels", "inbound"}, exclude_none=True)
 
 
 class RouteQuery(Query):
     origin: Place
     destination: Place
+    via: list[Place] | None = Field(None, max_length=500, description="On roads, places to pass")
     arrive_by: Text | None = None
     limit: float | None = Field(None, description="The most that the answer may cost")
 
 
 class JourneysQuery(RouteQuery):
     until: Text | None = Field(None, description="The end of a window of departures")
+    alternatives: int | None = Field(
+        None, description="On roads, how many other routes to look for"
+    )
 
 
 class MatrixQuery(Query):
@@ -78,7 +88,13 @@ class MatrixQuery(Query):
     destinations: list[Place] | None = Field(None, min_length=1)
     limit: float | None = None
     until: Text | None = None
-    percentiles: float | None = Field(None, description="One percentile over such a window")
+    percentiles: float | Annotated[list[float], Field(min_length=1, max_length=10)] | None = Field(
+        None, description="Over such a window. A list adds an axis in front"
+    )
+    measure: Name | Annotated[list[Name], Field(min_length=1, max_length=5)] | None = Field(
+        None, description="Such as distance or duration. A list adds an axis in front"
+    )
+    skip_unplaced: bool | None = None
 
 
 class IsochronesQuery(Query):

@@ -1,0 +1,164 @@
+"""Works out the answer to each of the server's own routes. This may run in a worker process."""
+
+from __future__ import annotations
+
+import json
+import math
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import timedelta
+from typing import Any
+
+from waypost import (
+    InputError,
+    NoRoute,
+    PluginError,
+    Point,
+    QueryStopped,
+    StrategyError,
+    WaypostError,
+)
+from waypost.plugin import collecting_warnings
+from waypost_server._host import Host, Reply, rounded
+from waypost_server._limits import Call
+from waypost_server._requests import IsochronesQuery, JourneysQuery, MatrixQuery, Query, RouteQuery
+
+# A function of this module or of another, and its arguments after the host and the call.
+Task = tuple[Callable[..., Any], tuple[Any, ...]]
+Encoded = tuple[int, bytes]
+_STATUSES = {NoRoute: 404, QueryStopped: 422, PluginError: 500, WaypostError: 400}
+_OPTIONS_SHOWN = 4
+
+
+def encoded(reply: Reply) -> Encoded:
+    # Escaped, because an error may quote text that has no UTF-8 form.
+    return reply.status, json.dumps(reply.content, allow_nan=False, separators=(",", ":")).encode()
+
+
+def out_of_time(seconds: float) -> str:
+    return f"The query ran out of time: this server allows {seconds:g} s. Ask for less, or raise its --timeout."
+
+
+def perform(host: Host, call: Call, task: Task) -> Encoded:
+    """A client cannot see the server's console, so warnings go into the answer."""
+    with collecting_warnings() as warnings:
+        try:
+            result = task[0](host, call, *task[1])
+        except WaypostError as error:
+            status = next(code for kind, code in _STATUSES.items() if isinstance(error, kind))
+            detail = out_of_time(host.limits.seconds) if status == 422 else str(error)
+            result = Reply({"detail": detail}, status)
+    reply = result if isinstance(result, Reply) else Reply(result)
+    for part in (
+        (reply.content if isinstance(reply.content, list) else [reply.content]) if warnings else ()
+    ):
+        part["warnings"] = list(dict.fromkeys(warnings))[:10]
+    return encoded(reply)
+
+
+def _asking(host: Host, call: Call, query: Query) -> tuple[Any, dict[str, Any]]:
+    router, options = host.router(query.strategies, call), query.options()
+    if via := getattr(query, "via", None):
+        options["via"] = host.places(via)
+    return router, {**options, **call.options()}
+
+
+def _ends(host: Host, query: RouteQuery) -> list[Any]:
+    return host.places([query.origin, query.destination])
+
+
+def segments(host: Host, call: Call) -> Any:
+    return host.segments
+
+
+def stops(
+    host: Host, call: Call, text: str | None, lat: float | None, lon: float | None, limit: int
+) -> Any:
+    if text is not None:
+        return host.search(text, limit)
+    if lat is None or lon is None:
+        raise InputError("Give either q, or lat and lon.")
+    return host.nearest(Point(lat=lat, lon=lon), limit)
+
+
+def places(host: Host, call: Call, text: str, limit: int) -> Any:
+    return host.named(text, limit)
+
+
+def route(host: Host, call: Call, query: RouteQuery) -> Any:
+    router, options = _asking(host, call, query)
+    return router.route(*_ends(host, query), **options).to_dict()
+
+
+def routes(host: Host, call: Call, query: JourneysQuery) -> Any:
+    router, options = _asking(host, call, query)
+    return [each.to_dict() for each in router.routes(*_ends(host, query), **options)]
+
+
+def plan(host: Host, call: Call, query: RouteQuery) -> Any:
+    (router, options), ends = _asking(host, call, query), _ends(host, query)
+    features, found = host.network.features, []
+    # Some solvers give only the best.
+    with suppress(StrategyError):
+        if "roads" in features and not query.via:
+            found = router.routes(*ends, alternatives=2, **options)
+        elif "timetable" in features:
+            found = _with_later_ones(router, ends, options, call)
+    found = found or [router.route(*ends, **{**options, **call.options()})]
+    return {"options": [{**each.to_dict(), **_shown(host, each)} for each in found]}
+
+
+def _with_later_ones(
+    router: Any, ends: list[Any], options: dict[str, Any], call: Call
+) -> list[Any]:
+    found: list[Any] = router.routes(*ends, **options)
+    last = found[0]
+    with suppress(NoRoute):
+        while "depart" in options and last.rides and len(found) < _OPTIONS_SHOWN:
+            later = last.departure + timedelta(seconds=1)
+            last = router.route(*ends, **{**options, **call.options(), "depart": later})
+            if last.rides and all(last.legs != other.legs for other in found):
+                found.append(last)
+    return found
+
+
+def _shown(host: Host, found: Any) -> dict[str, Any]:
+    return {
+        "text": str(found),
+        "lines": [rounded(line) for line in host.network.route_lines(found)],
+    }
+
+
+def explore(host: Host, call: Call, query: RouteQuery) -> Any:
+    (router, options), ends = _asking(host, call, query), _ends(host, query)
+    space = router.explore(*ends, **options)
+    # Timed apart, so that work which only a first query does is left out.
+    started = time.perf_counter()
+    router.route(*ends, **{**options, **call.options()})
+    milliseconds = 1000 * (time.perf_counter() - started)
+    return {
+        "route": space.route.to_dict(),
+        **_shown(host, space.route),
+        "searched": rounded(space.coordinates),
+        "milliseconds": milliseconds,
+        "strategies": router.strategies,
+    }
+
+
+def matrix(host: Host, call: Call, query: MatrixQuery) -> Any:
+    sides = query.origins, query.destinations or query.origins
+    layers = len(query.percentiles) if isinstance(query.percentiles, list) else 1
+    if len(sides[0]) * len(sides[1]) * layers > host.limits.cells:
+        detail = f"A matrix may have {host.limits.cells:,} cells. Ask for it in parts."
+        return Reply({"detail": detail}, 413)
+    router, options = _asking(host, call, query)
+    costs = router.matrix(*map(host.places, sides), **options)
+    cells = costs.astype(object)
+    cells[costs == math.inf] = None
+    return {"costs": cells.tolist()}
+
+
+def isochrones(host: Host, call: Call, query: IsochronesQuery) -> Any:
+    router, options = _asking(host, call, query)
+    return host.isochrones(router, host.places(query.sources), query.levels, query.inbound, options)

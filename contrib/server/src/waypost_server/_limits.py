@@ -1,0 +1,40 @@
+"""What one request may ask for, and how much of that it has left."""
+
+from __future__ import annotations
+
+import time
+from threading import Event
+from typing import Any
+
+from attrs import frozen
+
+from waypost import QueryStopped
+
+
+@frozen(kw_only=True)
+class Limits:
+    """The most that one request may ask for, and the most requests that may be `waiting`."""
+
+    body_bytes: int = 1 << 20
+    cells: int = 250_000
+    seconds: float = 30.0
+    waiting: int = 64
+
+
+@frozen
+class Call:
+    """A request under way. Its deadline is on the monotonic clock, which a machine's processes share."""
+
+    deadline: float
+    cancel: Event | None = None
+
+    def left(self) -> float:
+        return max(self.deadline - time.monotonic(), 0.0)
+
+    def options(self) -> dict[str, Any]:
+        """What makes a query keep to it."""
+        return {"timeout": self.left(), "cancel": self.cancel}
+
+    def check(self) -> None:
+        if self.left() == 0 or (self.cancel and self.cancel.is_set()):
+            raise QueryStopped("The query ran out of time.")

@@ -1,0 +1,164 @@
+"""Writes routes as OSRM does."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import polyline
+from attrs import evolve
+
+from waypost_server._osrm.asking import ANNOTATIONS, Asked
+
+_MODES = {"foot": "walking", "bicycle": "cycling"}
+# A simplified line is right to about a pixel, on a screen that shows all of it.
+_PIXELS = 1000
+
+
+class RouteWriter:
+    """`facts` are the network's."""
+
+    def __init__(self, asked: Asked, facts: dict[str, Any]) -> None:
+        self._asked, self._facts = asked, facts
+        self._overview = asked.options.get("overview", "simplified")
+
+    def route(self, legs: Sequence[Sequence[Any]]) -> dict[str, Any]:
+        """A leg has several parts where it goes through coordinates that are no waypoints."""
+        parts = [part for leg in legs for part in leg]
+        weight = "duration" if self._facts["weight"] == "time" else "distance"
+        found = {"legs": [self._leg(leg) for leg in legs], "weight_name": weight, **_totals(parts)}
+        if self._overview in ("simplified", "full"):
+            line = _line(parts)
+            found["geometry"] = self._geometry(
+                line if self._overview == "full" else _simplified(line)
+            )
+        return found
+
+    def _leg(self, parts: Sequence[Any]) -> dict[str, Any]:
+        steps = _steps(parts) if self._asked.flag("steps") else []
+        found = {
+            "steps": [self._step(step) for step in steps],
+            "summary": _summary(steps),
+            **_totals(parts),
+        }
+        names = self._asked.listed("annotations", "false")
+        if names != ["false"]:
+            found["annotation"] = _annotation(parts, ANNOTATIONS if names == ["true"] else names)
+        if self._overview == "by_legs":
+            found["geometry"] = self._geometry(_line(parts))
+        return found
+
+    def _step(self, step: Any) -> dict[str, Any]:
+        location = _rounded(step.geometry[:1])[0]
+        maneuver = {
+            "type": step.kind,
+            "location": location,
+            "bearing_before": step.bearing_before,
+            "bearing_after": step.bearing_after,
+            **_present(modifier=step.direction, exit=step.exit),
+        }
+        return {
+            "maneuver": maneuver,
+            "intersections": [{"location": location, **_arms(step)}],
+            "geometry": self._geometry(step.geometry),
+            "name": step.name,
+            **_present(ref=step.ref, destinations=step.towards),
+            "mode": "ferry" if step.is_ferry else _MODES.get(self._facts["traffic"], "driving"),
+            "driving_side": self._facts["driving_side"],
+            **_totals([step]),
+        }
+
+    def _geometry(self, line: Sequence[Any]) -> Any:
+        kind = self._asked.options.get("geometries", "polyline")
+        if kind == "geojson":
+            return {"type": "LineString", "coordinates": _rounded(line)}
+        return polyline.encode(line, 6 if kind == "polyline6" else 5, geojson=True)
+
+
+def _present(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value}
+
+
+def _totals(parts: Sequence[Any]) -> dict[str, float]:
+    names = {"distance": "distance", "duration": "duration", "weight": "cost"}
+    return {
+        theirs: round(sum(getattr(part, ours) for part in parts), 1)
+        for theirs, ours in names.items()
+    }
+
+
+def _rounded(line: Sequence[Any]) -> list[list[float]]:
+    return [[round(lon, 6), round(lat, 6)] for lon, lat in line]
+
+
+def _line(parts: Sequence[Any]) -> list[Any]:
+    onward = [at for part in parts if part.arcs for at in part.geometry[1:]]
+    return [parts[0].geometry[0], *(onward or parts[0].geometry[1:])]
+
+
+def _simplified(line: list[Any]) -> list[Any]:
+    import shapely
+
+    whole = shapely.linestrings(line)
+    west, south, east, north = whole.bounds
+    simple = whole.simplify(max(east - west, north - south) / _PIXELS, preserve_topology=False)
+    return list(simple.coords) or line
+
+
+def _steps(parts: Sequence[Any]) -> list[Any]:
+    """Nobody arrives at a silent coordinate, or departs from it, though they may turn there."""
+    steps = list(parts[0].steps)
+    for part in (part for part in parts[1:] if part.arcs):
+        arrival, (start, *rest) = steps.pop(), part.steps
+        angle = (start.bearing_after - arrival.bearing_before + 180) % 360 - 180
+        if abs(angle) >= 45 and steps[-1].distance:
+            side = "uturn" if abs(angle) > 170 else "left" if angle < 0 else "right"
+            steps.append(
+                evolve(start, kind="turn", direction=side, bearing_before=arrival.bearing_before)
+            )
+        else:
+            sums = {
+                name: getattr(steps[-1], name) + getattr(start, name)
+                for name in ("distance", "duration", "cost")
+            }
+            steps[-1] = evolve(steps[-1], geometry=steps[-1].geometry + start.geometry[1:], **sums)
+        steps += rest
+    return steps
+
+
+def _arms(step: Any) -> dict[str, Any]:
+    """Only the roads that the route takes, by rising bearing."""
+    arms = [] if step.kind == "depart" else [((step.bearing_before + 180) % 360, "in")]
+    arms = sorted(arms + ([] if step.kind == "arrive" else [(step.bearing_after, "out")]))
+    return {
+        "bearings": [bearing for bearing, _ in arms],
+        "entry": [role == "out" or step.kind == "arrive" for _, role in arms],
+        **{role: position for position, (_, role) in enumerate(arms)},
+    }
+
+
+def _summary(steps: Sequence[Any]) -> str:
+    """The two longest roads, in the order of travel."""
+    metres: Counter[str] = Counter()
+    for step in steps:
+        if name := step.name or step.ref:
+            metres[name] += step.distance
+    longest = dict(metres.most_common(2))
+    return ", ".join(name for name in metres if name in longest)
+
+
+def _annotation(parts: Sequence[Any], names: Sequence[str]) -> dict[str, Any]:
+    segments = [segment for part in parts for segment in part.segments]
+    columns = {
+        "nodes": [each.start for each in segments[:1]] + [each.end for each in segments],
+        "distance": [round(each.distance, 3) for each in segments],
+        "duration": [round(each.duration, 1) for each in segments],
+        "datasources": [0] * len(segments),
+        "weight": [round(each.cost, 1) for each in segments],
+        "speed": [
+            round(each.distance / each.duration, 1) if each.duration else 0 for each in segments
+        ],
+    }
+    about = {"metadata": {"datasource_names": ["profile"]}} if "datasources" in names else {}
+    return {**{name: columns[name] for name in names}, **about}

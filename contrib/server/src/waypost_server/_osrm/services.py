@@ -1,0 +1,163 @@
+"""Answers OSRM's requests from a router on roads."""
+
+from __future__ import annotations
+
+import math
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from waypost import NoRoute, PluginError, Point, QueryStopped, WaypostError
+from waypost.plugin import great_circle
+from waypost_server._host import Host, Reply
+from waypost_server._limits import Call
+from waypost_server._osrm.asking import Asked, Refused, read
+from waypost_server._osrm.routes import RouteWriter
+
+_MOST_NEAREST, _MOST_ALTERNATIVES, _MOST_WAYPOINTS = 100, 10, 500
+_WIDEST_RADIUS = 100_000
+_CODES = {NoRoute: "NoRoute", QueryStopped: "TooBig", WaypostError: "InvalidValue"}
+
+
+def answer(host: Host, call: Call, path: str, query: str) -> Reply:
+    try:
+        asked = read(path, query)
+        if "roads" not in host.network.features:
+            raise Refused("InvalidService", "OSRM's services are for roads. Serve an OSM extract.")
+        return Reply({"code": "Ok", **getattr(_Services(host, call, asked), asked.service)()})
+    except Refused as error:
+        return Reply({"code": error.code, "message": str(error)}, 400)
+    except PluginError as error:
+        return Reply({"code": "InternalError", "message": str(error)}, 500)
+    except WaypostError as error:
+        code = next(code for kind, code in _CODES.items() if isinstance(error, kind))
+        return Reply({"code": code, "message": str(error)}, 400)
+
+
+class _Services:
+    def __init__(self, host: Host, call: Call, asked: Asked) -> None:
+        self._host, self._call, self._asked = host, call, asked
+        self._router: Any = host.default
+        self._avoid, known = asked.listed("exclude"), host.facts["avoid"]
+        for name in sorted(set(self._avoid) - set(known)):
+            raise Refused(
+                "InvalidValue", f"exclude has no class {name}. It has {', '.join(known)}."
+            )
+
+    def nearest(self) -> dict[str, Any]:
+        count = int(self._asked.positive("number") or 1)
+        _at_most(count, _MOST_NEAREST, "results")
+        (roads,) = self._roads(count)
+        return self._unless_skipped(
+            waypoints=[{**self._waypoint(road), "nodes": road.nodes} for road in roads]
+        )
+
+    def route(self) -> dict[str, Any]:
+        asked = self._asked
+        _at_most(len(asked.points), _MOST_WAYPOINTS, "coordinates")
+        shown = asked.indexes("waypoints")
+        if shown != sorted(set(shown)) or (shown[0], shown[-1]) != (0, len(asked.points) - 1):
+            raise Refused(
+                "InvalidValue", "waypoints must rise from the first coordinate to the last."
+            )
+        places, roads = self._snapped()
+        writer = RouteWriter(asked, self._host.facts)
+        routes = [
+            writer.route([legs[a:b] for a, b in pairwise(shown)]) for legs in self._legs(places)
+        ]
+        return {
+            "routes": routes,
+            **self._unless_skipped(waypoints=[self._waypoint(roads[n]) for n in shown]),
+        }
+
+    def _legs(self, places: list[Point]) -> list[list[Any]]:
+        """Those of each route."""
+        options, router = self._asked.options, self._router
+        text, straight = options.get("alternatives", "false"), options.get("continue_straight")
+        count = int(text) if text.isdigit() else int(text == "true")
+        _at_most(count, _MOST_ALTERNATIVES, "alternatives")
+        if len(places) == 2:
+            return [
+                [route] for route in router.routes(*places, alternatives=count, **self._options())
+            ]
+        if straight == "true" and self._host.default.strategies["model"] == "road":
+            raise Refused(
+                "InvalidOptions",
+                "continue_straight=true is not supported on roads without turn rules.",
+            )
+        if straight == "false":
+            return [[router.route(*pair, **self._options()) for pair in pairwise(places)]]
+        return [router.route(places[0], places[-1], via=places[1:-1], **self._options()).legs]
+
+    def table(self) -> dict[str, Any]:
+        asked = self._asked
+        rows, columns = asked.indexes("sources"), asked.indexes("destinations")
+        names = asked.listed("annotations", "duration")
+        _at_most(len(rows) * len(columns), self._host.limits.cells, "cells")
+        speed, factor = asked.positive("fallback_speed"), asked.positive("scale_factor")
+        places, roads = self._snapped()
+        sides = ([places[n] for n in side] for side in (rows, columns))
+        layers = dict(
+            zip(names, self._router.matrix(*sides, measure=names, **self._options()), strict=True)
+        )
+        found: dict[str, Any] = {}
+        if speed:
+            snapped = asked.options.get("fallback_coordinate") == "snapped"
+            points = [road.point for road in roads] if snapped else asked.points
+            lat, lon = np.array([(point.lat, point.lon) for point in points]).T
+            metres = great_circle(lat[rows, None], lon[rows, None], lat[columns], lon[columns])
+            lost = np.isinf(layers[names[0]])
+            for name, layer in layers.items():
+                layer[lost] = metres[lost] / (speed if name == "duration" else 1)
+            found["fallback_speed_cells"] = np.argwhere(lost).tolist()
+        for name, layer in layers.items():
+            cells = (layer * ((factor or 1) if name == "duration" else 1)).round(1).tolist()
+            found[f"{name}s"] = [
+                [None if cell == math.inf else cell for cell in row] for row in cells
+            ]
+        sources, destinations = (
+            [self._waypoint(roads[n]) for n in side] for side in (rows, columns)
+        )
+        return {**found, **self._unless_skipped(sources=sources, destinations=destinations)}
+
+    def _options(self) -> dict[str, Any]:
+        return {"avoid": self._avoid, **self._call.options()}
+
+    def _snapped(self) -> tuple[list[Point], list[Any]]:
+        """The places to query, and their roads. The router snaps by itself, but within its own radius."""
+        roads = [found[0] for found in self._roads(1)]
+        given = zip(self._asked.points, roads, self._asked.radiuses(), strict=True)
+        return [point if radius is None else road.point for point, road, radius in given], roads
+
+    def _roads(self, count: int) -> list[list[Any]]:
+        found = []
+        for number, (point, radius) in enumerate(
+            zip(self._asked.points, self._asked.radiuses(), strict=True)
+        ):
+            self._call.check()
+            radius = radius and min(radius, _WIDEST_RADIUS)
+            found.append(
+                self._host.network.roads_near(point, count, radius=radius, avoid=self._avoid)
+            )
+            if not found[-1]:
+                raise Refused(
+                    "NoSegment",
+                    f"Could not find a matching segment for coordinate {number}. "
+                    "Longitude comes first, and radiuses widens the search.",
+                )
+        return found
+
+    def _waypoint(self, road: Any) -> dict[str, Any]:
+        """A hint is empty, so that a client may send it back."""
+        hint = {} if self._asked.options.get("generate_hints") == "false" else {"hint": ""}
+        location = [round(road.point.lon, 6), round(road.point.lat, 6)]
+        return {"location": location, "name": road.name, "distance": road.distance, **hint}
+
+    def _unless_skipped(self, **waypoints: Any) -> dict[str, Any]:
+        return {} if self._asked.flag("skip_waypoints") else waypoints
+
+
+def _at_most(count: int, most: int, noun: str) -> None:
+    if count > most:
+        raise Refused("TooBig", f"This asks for {count:,} {noun}, and the most is {most:,}.")

@@ -1,0 +1,122 @@
+"""Runs requests in worker processes, so that any of them can be stopped and none holds up another.
+
+So many *quick* requests run at a time as there are workers. One that takes longer than a moment
+becomes *slow*: it keeps its process, and another takes its place. A request is stopped by killing
+its process, and a new one is forked when it is needed.
+"""
+
+from __future__ import annotations
+
+import asyncio
+import time
+from collections import deque
+from contextlib import suppress
+
+from waypost_server._answers import Encoded, Task
+from waypost_server._host import Host
+from waypost_server._threads import Full, Gone, OutOfTime, first_of
+from waypost_server._worker import Worker
+
+_MOMENT = 0.05
+# With all places for slow requests taken, one more gives way once others have waited this long,
+# or for a quarter of the time limit.
+_PATIENCE = 2.0
+
+
+class Processes:
+    def __init__(self, host: Host, count: int) -> None:
+        self._host, self._count, self._most_slow = host, count, 2 * count + 2
+        self._patience = min(_PATIENCE, host.limits.seconds / 4)
+        self._quick = self._slow = 0
+        # The last to be used is taken first, since it has prepared the most.
+        self._idle: list[Worker] = []
+        self._killed: list[Worker] = []
+        self._waiting: deque[tuple[float, asyncio.Future[None]]] = deque()
+
+    def health(self) -> dict[str, int]:
+        return {
+            "workers": self._count,
+            "busy": self._quick + self._slow,
+            "waiting": len(self._waiting),
+        }
+
+    async def run(self, task: Task, deadline: float, gone: Gone) -> Encoded:
+        await self._take_a_place(deadline, gone)
+        is_slow = False
+        try:
+            worker = self._worker()
+            work = asyncio.ensure_future(worker.ask(task, deadline))
+            try:
+                while not (await asyncio.wait([work], timeout=_MOMENT))[0]:
+                    if self._slow < self._most_slow:
+                        is_slow, self._slow = True, self._slow + 1
+                        self._leave_a_place()
+                        await first_of(work, gone, deadline - time.monotonic())
+                    elif self._waiting and time.monotonic() - self._waiting[0][0] > self._patience:
+                        raise Full
+                    if not work.done() and (is_slow or time.monotonic() >= deadline):
+                        raise OutOfTime
+                return work.result()
+            finally:
+                self._take_back(worker, work)
+        finally:
+            if is_slow:
+                self._slow -= 1
+            else:
+                self._leave_a_place()
+
+    async def _take_a_place(self, deadline: float, gone: Gone) -> None:
+        if self._quick < self._count:
+            self._quick += 1
+            return
+        if len(self._waiting) >= self._host.limits.waiting:
+            raise Full
+        entry = time.monotonic(), asyncio.get_running_loop().create_future()
+        self._waiting.append(entry)
+        try:
+            if not await first_of(entry[1], gone, deadline - entry[0]):
+                raise Full
+        except BaseException:
+            if entry[1].done():
+                self._leave_a_place()
+            else:
+                self._waiting.remove(entry)
+            raise
+
+    def _leave_a_place(self) -> None:
+        if self._waiting:
+            self._waiting.popleft()[1].set_result(None)
+        else:
+            self._quick -= 1
+
+    def _worker(self) -> Worker:
+        self._killed = [worker for worker in self._killed if not worker.is_reaped()]
+        while self._idle:
+            if (worker := self._idle.pop()).is_alive():
+                return worker
+            self._kill(worker)
+            worker.close()
+        return Worker(self._host)
+
+    def _take_back(self, worker: Worker, work: asyncio.Future[Encoded]) -> None:
+        if work.done() and not work.cancelled() and work.exception() is None:
+            self._idle.append(worker)
+            return
+        # The work then fails by itself, and only after that may its socket be closed.
+        self._kill(worker)
+        work.add_done_callback(lambda done: _finish(worker, done))
+
+    def _kill(self, worker: Worker) -> None:
+        worker.kill()
+        self._killed.append(worker)
+
+    def close(self) -> None:
+        while self._idle:
+            self._kill(worker := self._idle.pop())
+            worker.close()
+
+
+def _finish(worker: Worker, work: asyncio.Future[Encoded]) -> None:
+    with suppress(asyncio.CancelledError):
+        work.exception()
+    worker.close()

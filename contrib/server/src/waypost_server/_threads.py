@@ -1,0 +1,64 @@
+"""Runs requests on threads of the host's own process."""
+
+from __future__ import annotations
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
+from typing import Any
+
+from waypost_server._answers import Encoded, Task, perform
+from waypost_server._host import Host
+from waypost_server._limits import Call
+
+# Returns once the client has gone.
+Gone = Callable[[], Awaitable[None]]
+_THREADS = 8
+
+
+class Full(Exception):
+    """The server has no room for a request."""
+
+
+class OutOfTime(Exception):
+    """Also raised for a request whose client has gone, though nobody will read that."""
+
+
+async def first_of(work: Awaitable[Any], gone: Gone, seconds: float) -> bool:
+    """Whether some work ends before the time does, and before the client leaves. It is not cancelled."""
+    pending, leaving = asyncio.ensure_future(work), asyncio.ensure_future(gone())
+    try:
+        await asyncio.wait([pending, leaving], timeout=seconds, return_when=asyncio.FIRST_COMPLETED)
+    finally:
+        leaving.cancel()
+    return pending.done()
+
+
+class Threads:
+    """An answer comes in time, but work that cannot be stopped goes on, and others wait for it."""
+
+    def __init__(self, host: Host) -> None:
+        self._host, self._pool, self._under_way = host, ThreadPoolExecutor(_THREADS), 0
+
+    def health(self) -> dict[str, int]:
+        busy = min(self._under_way, _THREADS)
+        return {"workers": 0, "busy": busy, "waiting": self._under_way - busy}
+
+    async def run(self, task: Task, deadline: float, gone: Gone) -> Encoded:
+        if self._under_way >= _THREADS + self._host.limits.waiting:
+            raise Full
+        call = Call(deadline, cancel := Event())
+        work = asyncio.wrap_future(self._pool.submit(perform, self._host, call, task))
+        self._under_way += 1
+        try:
+            if not await first_of(work, gone, call.left()):
+                raise OutOfTime
+            return work.result()
+        finally:
+            self._under_way -= 1
+            cancel.set()
+            work.cancel()
+
+    def close(self) -> None:
+        """Its threads end by themselves."""
