@@ -1,29 +1,18 @@
 // Names come from users' files, so they only ever go into textContent and value.
+import { ask, element, pointIn, summary } from "./common.js";
 import { Maps } from "./map.js";
 
 const ENDS = ["origin", "destination"];
 const LABELS = { solver: "Solver", model: "Model", queue: "Queue", tie_break: "Tie-breaker", heuristic: "Heuristic", prune: "Pruner" };
-const element = (id) => document.getElementById(id);
 // A field shows a stop's name, which need not be unique, so its id is kept here.
 const picked = {};
 let nextEnd = 0;
 let round = 0;
 
-async function ask(path, body) {
-  const request = body && { method: "POST", headers: { "content-type": "application/json" }, body: JSON.stringify(body) };
-  const response = await fetch(`api/${path}`, request).catch(() => {
-    throw new Error("The server does not answer. Is it still running?");
-  });
-  const answer = await response.json();
-  if (!response.ok) throw new Error(answer.detail);
-  return answer;
-}
-
 function placeOf(end) {
   const text = element(end).value;
   if (picked[end]?.name === text) return picked[end].id;
-  const point = text.match(/^\s*(-?\d+\.\d+)\s*,\s*(-?\d+\.\d+)\s*$/);
-  return point ? { lat: Number(point[1]), lon: Number(point[2]) } : text.trim();
+  return pointIn(text) ?? text.trim();
 }
 
 async function pick([lat, lon]) {
@@ -61,11 +50,15 @@ function addSide(defaults) {
   return side;
 }
 
+function endsOf({ lines }) {
+  return [lines.flat()[0], lines.flat().at(-1)];
+}
+
 function report(side, timing, answer, result) {
   side.querySelector(".timing").textContent = timing;
   side.querySelector(".timing").classList.toggle("failed", result === undefined);
   side.querySelector(".answer").textContent = answer;
-  maps.show(side.querySelector("canvas"), result ?? null);
+  maps.show(side.querySelector("canvas"), result ? { dots: result.searched, lines: result.lines.map((line) => ({ line, colour: "#0b62a4", width: 3 })), ends: endsOf(result) } : {});
 }
 
 async function compare() {
@@ -91,8 +84,7 @@ async function compare() {
 
 const [network, segments] = await Promise.all([ask("network"), ask("segments")]);
 const maps = new Maps(segments, pick);
-const counts = ["stops", "trips", "nodes", "arcs"].filter((name) => name in network);
-element("network").textContent = counts.map((name) => `${network[name].toLocaleString("en")} ${name}`).join(", ");
+element("network").textContent = summary(network);
 document.body.classList.toggle("no-map", !segments.length);
 if (!segments.length) element("help").textContent = "Type a name or an id. This network has no coordinates, so it has no map.";
 element("when").hidden = !network.example.depart;
