@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from waypost import Engine, InputError, StaticNetwork
-from waypost.plugin import suggest
+from waypost.plugin import suggest, with_reverse_costs
 
 
 def from_table(
@@ -23,9 +24,15 @@ def from_table(
     """A network with an arc for each row. A route's `arcs` are positions, for `edges.iloc`.
 
     The three names are columns or index levels. `nodes` is indexed by id, and has either point
-    geometry with a CRS, or `lat` and `lon` columns.
+    geometry with a CRS, or `lat` and `lon` columns. A column `reverse_cost` is read as pgRouting
+    does, and second directions then follow the rows.
     """
     columns = [_column(edges, name, "edges") for name in (tail, head, weight)]
+    numbers = {str(name): partial(_numbers, edges, name) for name in edges.columns}
+    if weight in edges.columns and (
+        arcs := with_reverse_costs(columns[0], columns[1], str(weight), numbers)
+    ):
+        columns = list(arcs[:3])
     positions = {} if nodes is None else {**_positions(nodes), "ids": nodes.index.to_numpy()}
     return (engine or Engine()).from_arrays(*columns, directed=directed, **positions)
 
@@ -41,6 +48,13 @@ def _column(table: Any, name: str, noun: str) -> Any:
     raise InputError(
         f"The table of {noun} has no column {name!r}.{suggest(name, names)} It has: {', '.join(names)}."
     )
+
+
+def _numbers(table: Any, name: Any) -> Any:
+    try:
+        return table[name].to_numpy(float, na_value=float("nan"))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The column {name!r} must hold numbers: {error}.") from None
 
 
 def _positions(nodes: Any) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -11,6 +12,7 @@ from waypost._base.errors import InputError
 from waypost._base.options import Option
 from waypost._base.report import LoadReport
 from waypost._builtin.readers.arrays import read_arrays
+from waypost._builtin.readers.reverse_costs import with_reverse_costs
 from waypost._builtin.static import StaticNetwork
 from waypost._files.source import Source
 from waypost._files.table import LATITUDE, LONGITUDE, Table, fold, read_table
@@ -46,6 +48,8 @@ def _read(
         for chosen, aliases in ((tail, _TAIL), (head, _HEAD))
     ]
     table = read_table(source, report, lambda row: _has_all(row, ends), unnamed=_name_by_position)
+    if weight is None and {"cost", "reversecost"} <= set(map(fold, table.header)):
+        weight = "cost"
     tails, heads, weights = (
         table.need(option, chosen, aliases, f"Choose it with the option {option}.")
         for option, chosen, aliases in (
@@ -63,14 +67,23 @@ def _read(
         columns.append(listed)
     ids = _typed(columns)
     _report_lookalikes(table, columns[:2], report)
-    _report_directions(table, columns[:2], directed, report)
-    return read_arrays(
-        ids[0],
-        ids[1],
+    if "reversecost" not in map(fold, table.header):
+        _report_directions(table, columns[:2], directed, report)
+    numbers = {
+        name: partial(table.numbers, n, decimal, required=n == weights)
+        for n, name in enumerate(table.header)
+    }
+    rows: Any
+    *arcs, rows = with_reverse_costs(ids[0], ids[1], table.header[weights], numbers) or (
+        *ids[:2],
         table.numbers(weights, decimal),
+        range(len(table.rows)),
+    )
+    return read_arrays(
+        *arcs,
         directed=directed,
         ids=None if nodes is None else ids[2],
-        locate=table.place,
+        locate=lambda arc: table.place(rows[arc]),
         **extras,
     )
 
