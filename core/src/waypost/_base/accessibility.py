@@ -10,6 +10,7 @@ from attrs import frozen
 from numpy.typing import NDArray
 
 from waypost._base.errors import InputError
+from waypost._base.notebook import as_html, brief
 from waypost._base.output import as_csv, as_text
 from waypost._base.places import Point, label_of, suggest
 
@@ -70,14 +71,24 @@ class Accessibility:
         ]
         return {"type": "FeatureCollection", "features": features}
 
-    def __str__(self) -> str:
-        columns = self.to_dict()
-        rows = [
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        return self.to_geojson()
+
+    def _rows(self) -> list[list[Any]]:
+        rows = zip(*self.to_dict().values(), strict=True)
+        return [
             [round(value, 2) if isinstance(value, float) else value for value in row]
-            for row in zip(*(values[:_ROWS_SHOWN] for values in columns.values()), strict=True)
+            for row in rows
         ]
-        rest = len(self.origins) - len(rows)
-        return as_text(list(columns), rows) + (f"\n... and {rest:,} more." if rest else "")
+
+    def __str__(self) -> str:
+        rest = len(self.origins) - _ROWS_SHOWN
+        table = as_text(["origin", *self.columns], self._rows()[:_ROWS_SHOWN])
+        return table + (f"\n... and {rest:,} more." if rest > 0 else "")
 
     def __repr__(self) -> str:
-        return f"<Accessibility of {len(self.origins):,} origins: {', '.join(self.columns)[:200]}>"
+        return brief(self, f"of {len(self.origins):,} origins: {', '.join(self.columns)}")
+
+    def _repr_html_(self) -> str:
+        return as_html("Accessibility", ["origin", *self.columns], self._rows())

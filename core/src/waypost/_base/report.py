@@ -9,6 +9,7 @@ from itertools import islice
 from attrs import define, field
 
 from waypost._base.errors import InputError, WaypostWarning
+from waypost._base.notebook import brief
 from waypost._base.warning import warn
 
 _EXAMPLES = 3
@@ -44,6 +45,9 @@ class LoadReport:
 
     def __bool__(self) -> bool:
         return bool(self.counts)
+
+    def __repr__(self) -> str:
+        return brief(self, str(self))
 
     def __str__(self) -> str:
         lines = [

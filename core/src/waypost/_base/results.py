@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 
 from waypost._base.errors import NoRoute
 from waypost._base.generics import RouteT
+from waypost._base.notebook import as_html, brief
+from waypost._base.positions import as_point
 from waypost._base.stats import Stats
 
 
@@ -74,6 +76,12 @@ class Route(_Deferrable):
         """The attributes as plain data, ready for `json.dumps`."""
         return asdict(self)
 
+    def __repr__(self) -> str:
+        return brief(self, str(self).partition("\n")[0])
+
+    def _repr_html_(self) -> str:
+        return as_html(str(self).partition("\n")[0], ["node"], [[node] for node in self.nodes])
+
     def __str__(self) -> str:
         names = [str(node) for node in self.nodes]
         shown = names if len(names) <= 12 else [*names[:5], "...", *names[-5:]]
@@ -103,14 +111,22 @@ class Tree(Generic[RouteT]):
     def cost(self, place: Any) -> float:
         """The cost of one place."""
         try:
-            return float(self._route(place).cost)
+            return float(self.route(place).cost)  # type: ignore[attr-defined]
         except NoRoute:
             return math.inf
 
     def route(self, place: Any) -> RouteT:
         """The route between the tree's nearest source and a place, with no new search."""
-        route: RouteT = self._route(place)
+        route: RouteT = self._route(self._place(place))
         return route
+
+    def _place(self, given: Any) -> Any:
+        return as_point(given)
+
+    def __repr__(self) -> str:
+        reached = self.costs[self.costs < math.inf]
+        counts = f"{len(reached):,} of {len(self.ids):,} places"
+        return brief(self, f"to {counts}, at costs up to {reached.max(initial=0):,.10g}")
 
 
 @frozen
@@ -127,3 +143,6 @@ class SearchSpace(Generic[RouteT]):
 
     route: RouteT
     coordinates: NDArray[np.float64]
+
+    def __repr__(self) -> str:
+        return brief(self, f"{len(self.coordinates):,} places searched for {self.route!r}")

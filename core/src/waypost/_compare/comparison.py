@@ -6,6 +6,7 @@ from typing import Any
 
 from attrs import asdict, astuple, fields, frozen
 
+from waypost._base.notebook import brief
 from waypost._base.output import as_csv, as_text
 
 
@@ -49,6 +50,11 @@ class Comparison:
 
     def to_csv(self) -> str:
         return as_csv([[column.name for column in fields(Measurement)], *map(astuple, self.rows)])
+
+    def __repr__(self) -> str:
+        return brief(
+            self, f"of {len(self.rows)} rows, {len(self.wrong)} wrong. Print it for the table"
+        )
 
     def __str__(self) -> str:
         ran = sorted((row for row in self.rows if row.queries), key=lambda r: (r.rank, r.query_ms))

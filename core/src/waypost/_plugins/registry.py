@@ -11,6 +11,7 @@ import pluggy
 from attrs import evolve, frozen
 
 from waypost._base.errors import InputError, PluginError, StrategyError
+from waypost._base.notebook import brief
 from waypost._base.places import suggest
 from waypost._base.version import VERSION
 from waypost._plugins import hooks
@@ -39,6 +40,11 @@ class PluginInfo:
     compiled: bool = False
     offers: tuple[Offer, ...] = ()
     error: str | None = None
+
+    def __repr__(self) -> str:
+        return brief(
+            self, f"{self.name}: {self.error or ', '.join(offer.name for offer in self.offers)}"
+        )
 
 
 class Registry:

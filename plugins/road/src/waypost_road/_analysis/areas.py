@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 import shapely.affinity
 
-from waypost.plugin import as_vector, to_numpy
+from waypost.plugin import GeoJSON, as_vector, to_numpy
 from waypost_road._data.roads import SCALE, Array
 from waypost_road._kernels.raster import COST_BITS, EMPTY, STRAIGHT, UNITS, Drawing, Raster, fill
 from waypost_road._kernels.snapping import METRES_PER_DEGREE, Spot
@@ -148,7 +148,7 @@ class Surface:
             }
             for level, shape in zip(self._levels, shapes, strict=True)
         ]
-        return {"type": "FeatureCollection", "features": features}
+        return GeoJSON(type="FeatureCollection", features=features)
 
 
 def _beyond(cells: float) -> int:

@@ -11,7 +11,7 @@ import numpy as np
 from attrs import frozen
 
 from waypost import InputError, NoRoute, Point
-from waypost.plugin import Option, to_numpy
+from waypost.plugin import Option, as_places, brief, to_numpy
 from waypost_road._data.roads import SCALE, Array
 from waypost_road._search.measure import Measure
 from waypost_road._search.reach import Reach
@@ -34,6 +34,9 @@ class CoverageChange:
     gained: Array
     slower: Array
     reassigned: Array
+
+    def __repr__(self) -> str:
+        return brief(self, str(self))
 
     def __str__(self) -> str:
         worst = np.nanmax(self.extra_times, initial=0) / 60
@@ -138,6 +141,9 @@ class Coverage:
 
     def route(self, place: Any) -> RoadRoute:
         """The route between a place and its nearest source."""
+        if len(places := as_places(place, self._network)) != 1:
+            raise InputError(f"Give one place, not {len(places):,}.")
+        place = places[0]
         route, delay = self._reach.route_and_delay(place)
         # With penalties the search went on past the limit. Each arc's weight is rounded.
         spent = delay + (route.duration if self._weighted.by_time else route.distance)
@@ -191,6 +197,12 @@ class Coverage:
                 for place, count in zip(self.sources, served, strict=True)
             ],
         }
+
+    def __repr__(self) -> str:
+        return brief(
+            self,
+            f"of {self._reached.sum():,} of {len(self.ids):,} nodes from {len(self.sources):,} source(s)",
+        )
 
     def _sums(self, measure: Measure) -> Array:
         return np.where(self._nodes_reached, self._reach.node_sums(measure), math.inf)

@@ -9,7 +9,7 @@ from typing import Any
 from attrs import evolve, field, fields, fields_dict, frozen
 
 from waypost import InputError
-from waypost.plugin import suggest
+from waypost.plugin import brief, suggest
 
 
 class _UnknownField(InputError, TypeError):
@@ -72,6 +72,12 @@ class Profile:
     gradient_costs: tuple[tuple[float, float], ...] = ()
     # (lanes left, lanes entered) -> (turn to the kerb side, turn across oncoming traffic).
     turn_costs: Mapping[tuple[int, int], tuple[float, float]] = field(factory=dict)
+
+    def __repr__(self) -> str:
+        return brief(self, f"for {', '.join(self.modes)}, at up to {self.top_speed:g} km/h")
+
+    def __str__(self) -> str:
+        return "\n".join(f"{each.name} = {getattr(self, each.name)!r}" for each in fields(Profile))
 
     def changed(self, **changes: Any) -> Profile:
         known = fields_dict(Profile)

@@ -7,6 +7,7 @@ from typing import Any
 from attrs import asdict, field, fields, frozen
 
 from waypost import Route
+from waypost.plugin import as_html, brief
 
 Position = tuple[float, float]
 
@@ -33,7 +34,10 @@ class Step:
     cost: float
     bearing_before: int
     bearing_after: int
-    geometry: list[Position] = field(repr=False)
+    geometry: list[Position]
+
+    def __repr__(self) -> str:
+        return brief(self, f"{self.instruction}, {_length(self.distance)}")
 
 
 @frozen
@@ -103,6 +107,20 @@ class RoadRoute(Route):
         }
         line = {"type": "LineString", "coordinates": [list(position) for position in self.geometry]}
         return {"type": "Feature", "geometry": line, "properties": properties}
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        return self.to_geojson()
+
+    def __repr__(self) -> str:
+        return brief(self, f"{self._summary()}, cost {self.cost:,.10g}")
+
+    def _repr_html_(self) -> str:
+        rows = [
+            [step.instruction, _length(step.distance) if step.distance else ""]
+            for step in self.steps
+        ]
+        return as_html(self._summary(), ["step", "then"], rows, self.to_geojson())
 
     def __str__(self) -> str:
         lines = [f"  {metres:>7,.0f} m  {name or '(no name)'}" for name, metres in self.streets]

@@ -10,7 +10,7 @@ from waypost_road._search.reach import Reach
 from waypost_road._search.routes import RoadRoute
 
 
-@frozen(kw_only=True, eq=False, slots=False)
+@frozen(kw_only=True, eq=False, slots=False, repr=False)
 class RoadTree(Tree[RoadRoute]):
     """The cost of every node of a road network."""
 

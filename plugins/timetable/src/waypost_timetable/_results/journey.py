@@ -8,6 +8,7 @@ from typing import Any
 from attrs import frozen
 
 from waypost import Stats
+from waypost.plugin import as_html, brief
 from waypost_timetable._results.leg import Leg, plain_data
 from waypost_timetable._results.wording import describe
 
@@ -69,6 +70,32 @@ class Journey:
             geometry = line if len(leg.geometry) > 1 else None
             features.append({"type": "Feature", "geometry": geometry, "properties": properties})
         return {"type": "FeatureCollection", "features": features}
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        return self.to_geojson()
+
+    def __repr__(self) -> str:
+        lines = ", ".join(f"{leg.mode} {leg.line or ''}".strip() for leg in self.legs) or "no legs"
+        return brief(self, f"{self.departure:%Y-%m-%d %H:%M} to {self.arrival:%H:%M}: {lines}")
+
+    def _repr_html_(self) -> str:
+        rows = [
+            [
+                f"{leg.departure:%H:%M}",
+                leg.origin,
+                f"{leg.mode} {leg.line or ''}",
+                f"{leg.arrival:%H:%M}",
+                leg.destination,
+            ]
+            for leg in self.legs
+        ]
+        return as_html(
+            str(self).partition("\n")[0],
+            ["leaves", "from", "by", "arrives", "at"],
+            rows,
+            self.to_geojson(),
+        )
 
     def __str__(self) -> str:
         return describe(

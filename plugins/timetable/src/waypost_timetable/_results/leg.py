@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from attrs import asdict, field, frozen
 
-from waypost.plugin import great_circle
+from waypost.plugin import brief, great_circle
 from waypost_timetable._data.stop import Stop
 from waypost_timetable._results.alert import Alert
 
@@ -24,6 +24,9 @@ class Call:
     stop: Stop
     arrival: datetime
     departure: datetime
+
+    def __repr__(self) -> str:
+        return brief(self, f"at {self.stop}, {self.arrival:%H:%M:%S} to {self.departure:%H:%M:%S}")
 
 
 class Line(NamedTuple):
@@ -108,6 +111,14 @@ class Leg:
             lon, lat = np.reshape(geometry, (-1, 2)).T
             metres = float(great_circle(lat[:-1], lon[:-1], lat[1:], lon[1:]).sum())
         return metres
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        return {"type": "LineString", "coordinates": self.geometry}
+
+    def __repr__(self) -> str:
+        ends = f"{self.origin} {self.departure:%H:%M} to {self.destination} {self.arrival:%H:%M}"
+        return brief(self, f"{self.mode} {self.line or ''} from {ends}")
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -15,7 +15,7 @@ from waypost_timetable._data.feed import Array
 from waypost_timetable._results.journey import Journey
 
 
-@frozen(kw_only=True, eq=False, slots=False)
+@frozen(kw_only=True, eq=False, slots=False, repr=False)
 class ArrivalTree(Tree[Journey]):
     """`costs` are seconds from the query's time."""
 
