@@ -21,8 +21,8 @@ ORDER = {
     "waypost_timetable": "_data _results _live _timetable _query _models _readers _loading _offers "
     "solving walking __init__",
 }
-# Python 3.11 has no public way to stop a pool's workers.
-FOREIGN = {"_processes"}
+# Python 3.11 has no public way to stop a pool's workers. os._exit is public in all but name.
+FOREIGN = {"_processes", "_exit"}
 
 
 def modules_of(package):
@@ -56,7 +56,7 @@ def foreign_private_names(tree):
     """Private names that a module uses or imports, but does not define."""
     defined, used = set(), set()
     for node in ast.walk(tree):
-        if isinstance(node, ast.FunctionDef):
+        if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef):
             defined.add(node.name)
         elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
             defined.add(node.id)

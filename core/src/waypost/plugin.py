@@ -1,10 +1,12 @@
 """What a plugin builds on, besides `waypost.contracts`. docs/plugins.md is the guide."""
 
 from waypost._base.keywords import checking_keywords
+from waypost._base.notebook import GeoJSON, as_html, brief
 from waypost._base.options import Option
 from waypost._base.places import great_circle, in_space, position_columns, suggest
 from waypost._base.report import LoadReport
 from waypost._base.warning import collecting_warnings, warn
+from waypost._builtin.readers.reverse_costs import with_reverse_costs
 from waypost._builtin.static import StaticModel
 from waypost._files.source import Source
 from waypost._files.table import Table, fold, read_table
@@ -28,6 +30,7 @@ from waypost._plugins.hooks import hookimpl
 from waypost._plugins.link import lazy_names, link
 from waypost._plugins.offers import ROLE_OF_ARGUMENT, Command, CostRule, Extension, Reader, Strategy
 from waypost._plugins.registry import find_cost_rule
+from waypost._routing.given_places import as_places
 from waypost._routing.layers import check_measures
 from waypost._solving.amounts import Amount
 from waypost._solving.graph_solver import GraphSolver
@@ -47,6 +50,7 @@ __all__ = [
     "Command",
     "CostRule",
     "Extension",
+    "GeoJSON",
     "GraphSolver",
     "Heap",
     "Labels",
@@ -66,7 +70,10 @@ __all__ = [
     "TreeSearch",
     "View",
     "Workshop",
+    "as_html",
+    "as_places",
     "as_vector",
+    "brief",
     "check_measures",
     "checking_keywords",
     "checkpoint",
@@ -93,4 +100,5 @@ __all__ = [
     "tails",
     "to_numpy",
     "warn",
+    "with_reverse_costs",
 ]

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from attrs import asdict
 
-from waypost import Comparison, InputError, Nearby, Route, Router, Tree
+from waypost import Accessibility, Comparison, InputError, Nearby, Places, Route, Router, Tree
+from waypost.plugin import Option, as_places
 
 _LEG = [
     "mode",
@@ -23,13 +24,15 @@ _LEG = [
 
 
 def to_frame(result: Any) -> Any:
-    """A row for each node of a route, leg of a journey, place of a tree or a coverage, strategy
-    of a comparison, or item of a list from `nearest`, `routes` or `steps`.
+    """A row for each node of a route, leg of a journey, place of a tree or a coverage, origin
+    of an accessibility, strategy of a comparison, or item of a list from `nearest`, `routes` or `steps`.
     """
     if isinstance(result, Route):
         return pd.DataFrame({"node": result.nodes})
     if isinstance(result, Tree):
         return pd.DataFrame({"cost": result.costs}, _index(result.ids.tolist(), "id"))
+    if isinstance(result, Accessibility):
+        return pd.DataFrame(result.columns, _index(result.ids, "origin"))
     if isinstance(result, Comparison):
         return pd.DataFrame(map(asdict, result.rows))
     if hasattr(result, "legs"):
@@ -39,7 +42,12 @@ def to_frame(result: Any) -> Any:
         served = {"time": result.times, "distance": result.distances, "source": result.nearest}
         return pd.DataFrame(served, _index(result.ids.tolist(), "id"))
     if isinstance(result, list) and all(isinstance(item, Nearby) for item in result):
-        return pd.DataFrame([(item.place, item.cost) for item in result], columns=["place", "cost"])
+        return pd.DataFrame(
+            {
+                "place": Places(item.place for item in result).ids,
+                "cost": [item.cost for item in result],
+            }
+        )
     if isinstance(result, list) and all(isinstance(item, Route) for item in result):
         return _attributes(result, ["cost", "distance", "duration"])
     if isinstance(result, list) and all(hasattr(item, "legs") for item in result):
@@ -51,35 +59,46 @@ def to_frame(result: Any) -> Any:
     )
 
 
-def matrix_frame(
-    router: Router,
-    origins: Iterable[Any],
-    destinations: Iterable[Any] | None = None,
-    **options: Any,
-) -> Any:
-    """`router.matrix`, labelled with its places. Several percentiles add a level to the rows."""
-    rows = _listed(origins)
-    columns = rows if destinations is None else _listed(destinations)
+def matrix_frame(router: Router, origins: Any, destinations: Any = None, **options: Any) -> Any:
+    """`router.matrix`, labelled with the places' ids, or with the index of a frame of points.
+
+    A list of measures adds a level to the rows, and so does one of percentiles.
+    """
+    given = origins, origins if destinations is None else destinations
+    skip = Option(bool, "").check("skip_unplaced", options.get("skip_unplaced") or False)
+    rows = as_places(origins, router.network, skip)
+    columns = rows if destinations is None else as_places(destinations, router.network, skip)
     costs = router.matrix(rows, columns, **options)
-    frames = [
-        pd.DataFrame(layer, _index(rows, "origin"), _index(columns, "destination"))
-        for layer in (costs if costs.ndim == 3 else [costs])
-    ]
-    return (
-        pd.concat(frames, keys=options["percentiles"], names=["percentile"])
-        if costs.ndim == 3
-        else frames[0]
+    labels = _labels(given[0], rows, "origin"), _labels(given[1], columns, "destination")
+    axes: dict[str, Any] = {
+        "measure": options.get("measure"),
+        "percentile": options.get("percentiles"),
+    }
+    axes = {
+        name: keys.split(",") if isinstance(keys, str) and "," in keys else keys
+        for name, keys in axes.items()
+    }
+    return _stacked(costs, {name: keys for name, keys in axes.items() if np.ndim(keys)}, labels)
+
+
+def _labels(given: Any, places: list[Any], name: str) -> Any:
+    ids = Places(places).ids
+    if isinstance(given, pd.DataFrame | pd.Series) and given.index.tolist() == ids:
+        return given.index
+    return _index(ids, name)
+
+
+def _stacked(costs: Any, axes: dict[str, Any], labels: tuple[Any, Any]) -> Any:
+    if not axes:
+        return pd.DataFrame(costs, *labels)
+    (name, keys), *rest = axes.items()
+    return pd.concat(
+        [_stacked(layer, dict(rest), labels) for layer in costs], keys=list(keys), names=[name]
     )
 
 
 def _attributes(items: list[Any], names: list[str]) -> Any:
     return pd.DataFrame([{name: getattr(item, name, None) for name in names} for item in items])
-
-
-def _listed(places: Any) -> list[Any]:
-    return (
-        list(places) if isinstance(places, Iterable) and not isinstance(places, str) else [places]
-    )
 
 
 def _index(places: list[Any], name: str) -> Any:

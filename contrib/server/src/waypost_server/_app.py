@@ -9,9 +9,9 @@ from typing import Annotated, Any
 from fastapi import APIRouter, FastAPI, Request, Response
 from fastapi import Query as Parameter
 
+import waypost_server._answers as answers
 from waypost import Router, __version__
 from waypost.plugin import Option
-from waypost_server import _answers as answers
 from waypost_server._guards import guard, refusal, response
 from waypost_server._host import Host, Reply
 from waypost_server._limits import Limits

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from waypost._base.errors import InputError
 
 _EARTH_RADIUS_M = 6_371_008.8
+_PROJECTED = "Convert projected coordinates to degrees, or give a GeoDataFrame with its crs."
 
 
 def _degrees(value: Any) -> float:
@@ -35,9 +36,10 @@ class Point:
 
     def __attrs_post_init__(self) -> None:
         if not (abs(self.lat) <= 90 and abs(self.lon) <= 180):
+            cure = _PROJECTED if abs(self.lat) + abs(self.lon) > 1000 else "Are they swapped?"
             raise InputError(
                 f"lat={self.lat}, lon={self.lon} is not on the globe: latitude runs from -90 to "
-                "90 and longitude from -180 to 180. Are they swapped?"
+                f"90 and longitude from -180 to 180. {cure}"
             )
 
     def __str__(self) -> str:
@@ -47,8 +49,22 @@ class Point:
         named = "" if self.id is None else f", id={self.id!r}"
         return f"Point(lat={self.lat!r}, lon={self.lon!r}{named})"
 
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        return {"type": "Point", "coordinates": (self.lon, self.lat)}
+
     def _position(self) -> str:
         return f"{round(self.lat, 6)},{round(self.lon, 6)}"
+
+
+class Unplaced:
+    """Stands in for a place whose row or column is all inf. `place` is it, or else its id."""
+
+    def __init__(self, place: Any, reason: str) -> None:
+        self.place, self.reason = place, reason
+
+    def __repr__(self) -> str:
+        return str(self.place)
 
 
 class Places(list[Any]):
@@ -59,6 +75,10 @@ class Places(list[Any]):
     ) -> None:
         super().__init__(places)
         self.columns: Mapping[str, Sequence[Any]] = columns or {}
+
+    def __repr__(self) -> str:
+        some = ", ".join(map(str, self.ids[:3])) + (", ..." if len(self) > 3 else "")
+        return f"<{len(self):,} Places: {some:.250}>"
 
     def __getitem__(self, index: Any) -> Any:
         found = super().__getitem__(index)
@@ -93,6 +113,8 @@ def numbers_in(columns: Any, name: str) -> Any:
 
 
 def label_of(place: Any) -> Any:
+    if type(place) is Unplaced:
+        return label_of(place.place)
     return place.id if isinstance(place, Point) and place.id is not None else place
 
 

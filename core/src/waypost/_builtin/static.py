@@ -269,7 +269,7 @@ def _route(network: StaticNetwork, path: Path, cost: float, exact: bool) -> Rout
     return Route(cost=cost, nodes=nodes, arcs=arcs, stats=path.stats, exact=exact)
 
 
-@frozen(kw_only=True, eq=False, slots=False)
+@frozen(kw_only=True, eq=False, slots=False, repr=False)
 class StaticTree(Tree[Route]):
     """The tree of a plain graph, which also has `parents`."""
 
@@ -281,6 +281,9 @@ class StaticTree(Tree[Route]):
         """For each node, the position in `ids` of the next one towards its source, or -1."""
         self._labels.parents.flags.writeable = False
         return self._labels.parents
+
+    def _place(self, given: Any) -> Any:
+        return given
 
     def cost(self, place: Any) -> float:
         return float(self.costs[self._network.index(place)])

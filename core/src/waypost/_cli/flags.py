@@ -14,5 +14,7 @@ skip_flag = click.option(
 
 
 def place_flag(flag: str, name: str, required: bool = True) -> Callable[[Any], Any]:
-    summary = "An id, a name, LAT,LON, or @FILE with a list or a table of those. Repeat for more."
+    summary = (
+        "An id, a name, LAT,LON, or @FILE with a list, a CSV table or GeoJSON. Repeat for more."
+    )
     return click.option(flag, name, multiple=True, required=required, metavar="PLACE", help=summary)

@@ -44,8 +44,8 @@ def matrix(
     **options: Any,
 ) -> None:
     """Find the cost between all --from and all --to places in SOURCE; without --to, among the former."""
-    rows = places(origins)
-    sides = rows, places(destinations) or rows
+    rows = places(origins, options["skip_unplaced"])
+    sides = rows, places(destinations, options["skip_unplaced"]) or rows
     if output is not None:
         check_output(request, output, [*origins, *destinations])
     router = request.router()
@@ -119,8 +119,8 @@ def accessibility(
     if half_life is not None:
         half_life = Option(float, "", minimum=1e-9).check("--half-life", half_life)
         options["decay"] = lambda costs: 0.5 ** (costs / half_life)
-    maps, rows = painter(picture), places(origins)
-    columns, router = places(destinations) or rows, request.router()
+    maps, rows = painter(picture), places(origins, options["skip_unplaced"])
+    columns, router = places(destinations, options["skip_unplaced"]) or rows, request.router()
     with request.executor() as executor:
         result = router.accessibility(
             rows,

@@ -29,10 +29,10 @@ from waypost._routing.network import PROCESSES
 from waypost._routing.router import Router
 
 
-def places(texts: Iterable[str]) -> list[str | Point]:
+def places(texts: Iterable[str], skip_unplaced: bool = False) -> list[str | Point]:
     """Each is "LAT,LON" with decimals, "@FILE" for those in a file, an id or a name."""
     parts = [
-        read_places(text[1:])
+        read_places(text[1:], skip_unplaced=skip_unplaced)
         if text.startswith("@") and os.path.exists(text[1:])
         else Places([place_of(text.strip())] if text.strip() else [])
         for text in texts

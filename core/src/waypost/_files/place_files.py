@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import json
 import os
 import re
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from numpy.typing import NDArray
 
 from waypost._base.errors import InputError
 from waypost._base.places import Places, Point
+from waypost._base.positions import each_placed, from_geojson, point_at
 from waypost._base.report import LoadReport
 from waypost._files.source import Source
 from waypost._files.table import LATITUDE, LONGITUDE, Table, fold, read_table
@@ -19,7 +22,10 @@ from waypost._files.table import LATITUDE, LONGITUDE, Table, fold, read_table
 # Names of columns, as patterns for folded names in order of precedence.
 LATITUDES = LATITUDE, ".+lat|.+latitude|latitude.+", "y"
 LONGITUDES = LONGITUDE, ".+lon|.+lng|.+longitude|longitude.+", "x"
-IDS = "id", "name", "stopid|nodeid|placeid|pointid"
+IDS = "id", "name", "stopid|nodeid|placeid|pointid", "stopname|placename|stop|node|place"
+_SHAPES = ("geometry|geom|wkt",)
+_OTHER_FORMATS = ".xlsx", ".xls", ".ods", ".shp", ".gpkg", ".parquet"
+_WELL_KNOWN_POINT = re.compile(r"POINT\s*Z?\s*\(\s*(\S+)\s+([^\s)]+)[^)]*\)", re.I)
 
 _DEGREES = r"-?\d{1,3}\.\d+"
 _POINT = re.compile(rf"\s*({_DEGREES})\s*,\s*({_DEGREES})\s*")
@@ -38,16 +44,37 @@ def place_of(text: str) -> str | Point:
     return Point(lat=point[1], lon=point[2]) if point else text
 
 
-def read_places(path: str | os.PathLike[str], *, encoding: str | None = None) -> Places:
-    """The places in a CSV file with `lat` and `lon` columns, or in a file with one on each line.
+def read_places(
+    path: str | os.PathLike[str], *, encoding: str | None = None, skip_unplaced: bool = False
+) -> Places:
+    """The places in a CSV table, in GeoJSON, or in a file with one on each line.
 
-    A column `id` or `name` gives each point its `id`, and all columns are kept in `columns`.
+    A table has `lat` and `lon` columns, or else one of ids. A column `id` or `name` gives each
+    point its `id`, and all columns are kept in `columns`. With `skip_unplaced`, a row without a
+    position is no error here: it stays, for a matrix with the same option to skip.
     """
     source, report = Source(path, encoding=encoding), LoadReport()
+    if source.path.suffix.lower() in _OTHER_FORMATS:
+        raise InputError(
+            f"{source.name} is not text. Save it as CSV or GeoJSON, or load it as a data frame."
+        )
     data = source.read_utf8(report)
     lines = [line.strip() for line in data.decode().splitlines()]
-    if any(_is_header([fold(cell) for cell in re.split("[,;\t| ]", line)]) for line in lines[:40]):
-        places = _from_table(read_table(source, report, _is_header, data=data))
+    top = [
+        [fold(cell) for cell in re.split(cut, line)]
+        for line in lines[:40]
+        for cut in ("[,;\t|]", " ")
+    ]
+    if data.lstrip().startswith((b"{", b"[")):
+        places = from_geojson(_json(source.name, data), source.name, skip_unplaced)
+    elif any(map(_is_header, top)):
+        places = _from_table(read_table(source, report, _is_header, data=data), skip_unplaced)
+    elif any(_has(names, _SHAPES) for names in top[::2]):
+        places = _from_shapes(
+            read_table(source, report, partial(_has, patterns=_SHAPES), data=data), skip_unplaced
+        )
+    elif any(_has(names, IDS) for names in top[::2]):
+        places = _from_ids(read_table(source, report, partial(_has, patterns=IDS), data=data))
     else:
         places = _from_lines(source.name, lines)
     if not places:
@@ -56,24 +83,63 @@ def read_places(path: str | os.PathLike[str], *, encoding: str | None = None) ->
     return places
 
 
+def _json(name: str, data: bytes) -> Any:
+    try:
+        found = json.loads(data)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name} is not GeoJSON: {error}. Export it again.") from None
+    return {"type": "FeatureCollection", "features": found} if isinstance(found, list) else found
+
+
+def _has(names: list[str], patterns: tuple[str, ...]) -> bool:
+    return any(re.fullmatch("|".join(patterns), name) for name in names)
+
+
 def _is_header(names: list[str]) -> bool:
-    def has(patterns: tuple[str, ...]) -> bool:
-        return any(re.fullmatch("|".join(patterns), name) for name in names)
-
-    return has(LATITUDES) and has(LONGITUDES)
+    return _has(names, LATITUDES) and _has(names, LONGITUDES)
 
 
-def _from_table(table: Table) -> Places:
+def _from_table(table: Table, skip: bool) -> Places:
     axes = table.need("lat", None, LATITUDES), table.need("lon", None, LONGITUDES)
-    names = [{axes[0]: "lat", axes[1]: "lon"}.get(n, "") for n in range(len(table.header))]
-    positions = Table(table.name, names, table.rows, table.lines, table.delimiter).coordinates()
-    column = table.find("id", None, IDS)
-    ids = [None] * len(positions) if column is None else table.texts(column, required=False)
-    points = (
-        Point(lat=lat, lon=lon, id=id_ or None)
-        for (lat, lon), id_ in zip(positions.tolist(), ids, strict=True)
+    # Degrees have no thousands, so any comma in them is a decimal sign.
+    decimal = "," if any("," in row[axis] for row in table.rows for axis in axes) else "."
+    lat, lon = (table.numbers(axis, decimal, required=False).tolist() for axis in axes)
+    return _points(table, list(zip(lat, lon, strict=True)), skip)
+
+
+def _from_shapes(table: Table, skip: bool) -> Places:
+    positions: list[tuple[Any, Any]] = []
+    for row, text in enumerate(table.texts(table.need("geometry", None, _SHAPES), required=False)):
+        if text and not (point := _WELL_KNOWN_POINT.fullmatch(text)):
+            raise InputError(
+                f"{table.place(row)}: {text[:40]!r} is not a point, like POINT (1.2 52.1)."
+            )
+        positions.append((point[2], point[1]) if text and point else (None, None))
+    return _points(table, positions, skip)
+
+
+def _points(table: Table, positions: list[tuple[Any, Any]], skip: bool) -> Places:
+    names = [fold(name) for name in table.header]
+    # pandas saves its index under no name, and a spreadsheet's first column mostly labels its rows.
+    found = [
+        n for pattern in (*IDS, "") for n, name in enumerate(names) if re.fullmatch(pattern, name)
+    ]
+    found += [0] if names[0].endswith(("id", "name", "code")) else []
+    column = next(iter(found), None)
+    texts = [""] * len(positions) if column is None else table.texts(column, required=False)
+    rows = (
+        (table.place(row), text or None, partial(point_at, *at, text or None))
+        for row, (at, text) in enumerate(zip(positions, texts, strict=True))
     )
-    return Places(points, _Columns(table))
+    return Places(each_placed(rows, skip), _Columns(table))
+
+
+def _from_ids(table: Table) -> Places:
+    if _has([fold(name) for name in table.header], (LATITUDE, LONGITUDE)):
+        raise InputError(
+            f"{table.name} has only one of the columns 'lat' and 'lon'. Add the other."
+        )
+    return Places(table.texts(table.need("id", None, IDS)), _Columns(table))
 
 
 def _from_lines(name: str, lines: list[str]) -> Places:

@@ -1,57 +1,129 @@
-"""Turns whatever a caller gives as places into a list."""
+"""Turns whatever a caller gives as places into a list.
+
+pandas, GeoPandas and shapely are not imported: their objects are known by what they can do.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from waypost._base.errors import InputError
-from waypost._base.places import Places, Point
-from waypost._files.place_files import LATITUDES, LONGITUDES
+from waypost._base.places import Places, Point, Unplaced
+from waypost._base.positions import as_point, each_placed, from_geojson, point_at, point_of
+from waypost._base.warning import warn
+from waypost._files.place_files import IDS, LATITUDES, LONGITUDES
 from waypost._files.table import fold
 from waypost._solving.network import NetworkBase
 
 PLAIN = frozenset([int, str, np.int32, np.int64])
+_READY = PLAIN | {Point}
 
 
-def listed(given: Any, network: NetworkBase) -> list[Any]:
-    if type(given) in PLAIN or type(given) is Point or isinstance(given, str | bytes):
+def as_places(given: Any, network: NetworkBase, skip_unplaced: bool = False) -> list[Any]:
+    """One place or many, in any form that queries take, as a list of ids, names and `Point`s."""
+    if type(given) in _READY or isinstance(given, str | bytes) or network.is_one_place(given):
         return [given]
-    if isinstance(given, Places):
-        return Places(given, given.columns)
-    if hasattr(given, "columns") and hasattr(given, "index"):
-        return _from_frame(given)
-    if not isinstance(given, Iterable) or network.is_one_place(given):
+    if hasattr(given, "index") and hasattr(given, "to_numpy"):
+        return _from_pandas(given, network, skip_unplaced)
+    shape = getattr(given, "__geo_interface__", given)
+    if isinstance(shape, Mapping):
+        if "type" not in shape:
+            raise InputError("Give places as a list, not as a mapping.")
+        return from_geojson(shape, "The geometry", skip_unplaced)
+    if not isinstance(given, Iterable):
         return [given]
-    if isinstance(given, Mapping):
-        raise InputError("Give places as a list, not as a mapping.")
-    return list(np.atleast_1d(given).tolist() if isinstance(given, np.ndarray) else given)
+    places = list(np.atleast_1d(given).tolist() if isinstance(given, np.ndarray) else given)
+    if not _READY.issuperset(map(type, places)):
+        places = [_one(place, network, skip_unplaced) for place in places]
+    return Places(places, given.columns) if isinstance(given, Places) else places
 
 
-def _from_frame(frame: Any) -> Places:
-    """pandas is not imported: a frame is known by what it can do."""
-    lat, lon = (frame[_column(frame, patterns)].tolist() for patterns in (LATITUDES, LONGITUDES))
-    points = []
-    for id_, north, east in zip(frame.index.tolist(), lat, lon, strict=True):
-        try:
-            points.append(Point(lat=north, lon=east, id=id_))
-        except InputError as error:
-            raise InputError(f"Row {id_!r} of the data frame: {error}") from None
-    return Places(points, {str(name): frame[name] for name in frame.columns})
+def _one(place: Any, network: NetworkBase, skip: bool) -> Any:
+    if type(place) is Unplaced and not skip:
+        raise InputError(place.reason)
+    return place if network.is_one_place(place) else as_point(place)
 
 
-def _column(frame: Any, patterns: Iterable[str]) -> Any:
-    for pattern in patterns:
-        found = [name for name in frame.columns if re.fullmatch(pattern, fold(str(name)))]
-        if len(found) == 1:
-            return found[0]
-        if found:
-            break
-    names = ", ".join(map(repr, list(frame.columns)[:12]))
-    raise InputError(
-        f"A data frame of places needs one column 'lat' and one 'lon', and this one has {names}. "
-        "For places that are ids, give their column alone."
+def _from_pandas(table: Any, network: NetworkBase, skip: bool) -> list[Any]:
+    is_frame = hasattr(table, "columns")
+    names = list(table.columns if is_frame else table.index)
+    columns = {str(name): table[name] for name in names} if is_frame else None
+    shapes = _geometry(table, columns or {"": table})
+    if shapes is not None and not network.is_one_place(shapes[0]):
+        makers: Any = (partial(point_of, _shape(shape)) for shape in shapes)
+    elif not is_frame and not _is_a_row(names):
+        return as_places(list(table), network, skip)
+    elif not is_frame:
+        return [
+            point_at(table[_named(names, LATITUDES)], table[_named(names, LONGITUDES)], table.name)
+        ]
+    elif (lat := _named(names, LATITUDES)) is not None and (
+        lon := _named(names, LONGITUDES)
+    ) is not None:
+        makers = (
+            partial(point_at, *at)
+            for at in zip(table[lat].tolist(), table[lon].tolist(), strict=True)
+        )
+    else:
+        return Places(as_places(table[_column_of_ids(names)].tolist(), network, skip), columns)
+    labelled = zip(table.index.tolist(), makers, strict=True)
+    rows = ((f"Row {id_!r} of the data frame", id_, partial(make, id_)) for id_, make in labelled)
+    return Places(each_placed(rows, skip), columns)
+
+
+def _is_a_row(names: list[Any]) -> bool:
+    """Whether a series is one row of a frame of points. One of ids may well have an x and a y."""
+    return len(names) < 1000 and all(
+        _named(names, axis[:1]) is not None for axis in (LATITUDES, LONGITUDES)
     )
+
+
+def _geometry(table: Any, columns: Mapping[str, Any]) -> list[Any] | None:
+    """Each row's geometry in WGS 84, if they have one."""
+    active = getattr(table, "active_geometry_name", None) or "geometry"
+    series = columns.get(active, columns.get(""))
+    if (
+        series is None
+        or not (shapes := series.tolist())
+        or not hasattr(next((s for s in shapes if s is not None), None), "geom_type")
+    ):
+        return None
+    if not hasattr(series, "to_crs"):
+        return list(shapes) if all(s is None or hasattr(s, "geom_type") for s in shapes) else None
+    if series.crs is None:
+        warn(
+            "The places have no crs, so they are taken as WGS 84 degrees. Say so with set_crs(4326)."
+        )
+    return list(series if series.crs is None else series.to_crs(4326))
+
+
+def _shape(geometry: Any) -> Any:
+    return None if geometry is None or geometry.is_empty else geometry.__geo_interface__
+
+
+def _named(names: list[Any], patterns: Iterable[str]) -> Any:
+    for pattern in patterns:
+        found = [name for name in names if re.fullmatch(pattern, fold(str(name)))]
+        if len(found) > 1:
+            raise InputError(
+                f"The data frame has both {found[0]!r} and {found[1]!r}. Give it with only the one that you mean."
+            )
+        if found:
+            return found[0]
+    return None
+
+
+def _column_of_ids(names: list[Any]) -> Any:
+    has_an_axis = any(_named(names, axis) is not None for axis in (LATITUDES, LONGITUDES))
+    name = None if has_an_axis else names[0] if len(names) == 1 else _named(names, IDS)
+    if name is None:
+        raise InputError(
+            "A data frame of places needs a geometry, the columns 'lat' and 'lon', or one column "
+            f"of ids. This one has {', '.join(map(repr, names[:12]))}."
+        )
+    return name

@@ -25,7 +25,7 @@ from waypost._base.progress import Progress, checked, silent
 from waypost._base.results import Nearby, SearchSpace
 from waypost._base.warning import warn
 from waypost._routing.choosing import choose, default_queue
-from waypost._routing.given_places import PLAIN, listed
+from waypost._routing.given_places import PLAIN, as_places
 from waypost._routing.layers import layer_count, several
 from waypost._routing.matrices import Block, Job, blocks, check_it_fits, gathered
 from waypost._routing.matrix_files import write
@@ -284,7 +284,7 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         `concurrent.futures.Executor`, or a Dask client) or `progress`, it runs in blocks of rows.
         With `skip_unplaced`, a place that is not on the network gets inf and a warning.
         """
-        rows, columns = self._sides(origins, destinations)
+        rows, columns = self._sides(origins, destinations, skip_unplaced)
         check_it_fits(len(rows) * len(columns) * layer_count(options))
         query = self._query(options, limit, timeout, cancel)
         job = self._job(rows, columns, query, skip_unplaced)
@@ -307,7 +307,7 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         **options: Any,
     ) -> None:
         """Stream a matrix of any size to a .csv or .parquet file, a row for each pair."""
-        rows, columns = self._sides(origins, destinations)
+        rows, columns = self._sides(origins, destinations, skip_unplaced)
         job = self._job(rows, columns, self._query(options, limit, timeout, cancel), skip_unplaced)
         write(path, rows, columns, self._blocks(job, executor, progress), options)
 
@@ -335,7 +335,7 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         They are summed `within` each cost, and weighted by `decay(costs)`. `nearest=3` gives the
         cost of the first, second and third. The other arguments are those of `matrix`.
         """
-        rows, columns = self._sides(origins, destinations)
+        rows, columns = self._sides(origins, destinations, skip_unplaced)
         tally = Tally(opportunities_at(columns, opportunities), within, decay, nearest)
         query = self._query(options, limit, timeout, cancel)
         if several(query.options.get("measure")) is not None:
@@ -363,7 +363,9 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
 
         Those out of reach are left out, and equals keep the order given.
         """
-        places = self._places(candidates)
+        places, (origin, *others) = self._places(candidates), self._some(origin, "origin")
+        if others:
+            raise InputError("nearest takes one origin. For several, use matrix.")
         k = min(_COUNT.check("k", k), len(places))
         inbound, query = (
             _FLAG.check("inbound", inbound),
@@ -375,8 +377,8 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         best = np.argsort(costs, kind="stable")[:k]
         return [Nearby(places[i], float(costs[i])) for i in best if costs[i] < math.inf]
 
-    def _places(self, given: Any) -> list[Any]:
-        return listed(given, self._network)
+    def _places(self, given: Any, skip_unplaced: bool = False) -> list[Any]:
+        return as_places(given, self._network, skip_unplaced)
 
     def _some(self, given: Any, noun: str) -> list[Any]:
         places = self._places(given)
@@ -401,9 +403,9 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
     def _block(self, rows: list[Any], columns: list[Any], query: Query) -> NDArray[np.float64]:
         return self._turns.run(self._solver.matrix, (rows, columns), query)
 
-    def _sides(self, origins: Any, destinations: Any) -> tuple[list[Any], list[Any]]:
-        rows = self._places(origins)
-        return rows, rows if destinations is None else self._places(destinations)
+    def _sides(self, origins: Any, destinations: Any, skip: Any) -> tuple[list[Any], list[Any]]:
+        rows = self._places(origins, skip := _FLAG.check("skip_unplaced", skip))
+        return rows, rows if destinations is None else self._places(destinations, skip)
 
     def _job(
         self,

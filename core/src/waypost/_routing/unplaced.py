@@ -10,19 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from waypost._base.errors import UnknownPlace
+from waypost._base.places import Unplaced
 from waypost._base.warning import warn
 from waypost._routing.matrices import Solve
 from waypost._solving.query import Query
 
 _TRIED_TOGETHER = 64
 _MOST_NAMED = 10
-
-
-class Unplaced:
-    """Stands in for a place whose row or column is all inf."""
-
-    def __init__(self, place: Any, reason: str) -> None:
-        self.place, self.reason = place, reason
 
 
 def with_stand_ins(
@@ -52,7 +46,7 @@ def _tried(places: list[Any], check: Callable[[list[Any]], Any]) -> list[Any]:
         starts = range(0, len(places), _TRIED_TOGETHER)
         return [p for at in starts for p in _tried(places[at : at + _TRIED_TOGETHER], check)]
     try:
-        check(places)
+        check(placed(places))
     except UnknownPlace as error:
         if len(places) == 1:
             return [Unplaced(places[0], str(error))]

@@ -11,7 +11,7 @@ import numpy as np
 from attrs import evolve
 
 from waypost import InputError, Network, Point, Router
-from waypost.plugin import Option, checking_keywords
+from waypost.plugin import Option, as_places, checking_keywords
 from waypost_road._analysis.coverage import Coverage
 from waypost_road._analysis.short_trips import ShortTrips
 from waypost_road._data.costs import rule_names
@@ -70,7 +70,7 @@ class RoadNetwork(Network[RoadRouter]):
 
     def snap(self, point: Point) -> tuple[Point, float]:
         """The spot on a road that a point stands for, and the metres between the two."""
-        spot = self._derived.snapper_under(self._scenario.cost_factors).spot(point)
+        spot = self._derived.snapper_under(self._scenario.cost_factors).spot(self._one(point))
         return Point(lat=spot.lat, lon=spot.lon), spot.metres
 
     @checking_keywords
@@ -92,7 +92,12 @@ class RoadNetwork(Network[RoadRouter]):
             else Option(float, "", maximum=100_000).check("radius", radius)
         )
         return roads_near(
-            self._roads, self._derived, grid, Option(Point, "").check("point", point), count, radius
+            self._roads,
+            self._derived,
+            grid,
+            Option(Point, "").check("point", self._one(point)),
+            count,
+            radius,
         )
 
     def search(self, text: str, limit: int = 10) -> list[NearbyRoad]:
@@ -166,7 +171,7 @@ class RoadNetwork(Network[RoadRouter]):
         `delays` holds each source's start delay. They and `limit` are in the network's unit,
         seconds unless it was loaded by distance. `router` is one of this network's.
         """
-        places = _SOME.check("sources", sources)
+        places = as_places(sources, self)
         given = [0] * len(places) if delays is None else _SOME.check("delays", delays)
         waits = [_AMOUNT.check("A delay", delay) for delay in given]
         if len(waits) != len(places):
@@ -243,6 +248,11 @@ class RoadNetwork(Network[RoadRouter]):
 
     def __repr__(self) -> str:
         return f"<RoadNetwork of {len(self.ids):,} nodes and {len(self._roads.tail):,} arcs, by {self._roads.weight}>"
+
+    def _one(self, place: Any) -> Any:
+        if len(places := as_places(place, self)) != 1:
+            raise InputError(f"Give one point, not {len(places):,}.")
+        return places[0]
 
     def _under(self, scenario: Scenario) -> RoadNetwork:
         return self.derive(RoadNetwork(self._roads, scenario, self._derived))

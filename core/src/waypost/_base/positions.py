@@ -1,0 +1,111 @@
+"""Makes points of positions as other libraries and formats hold them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
+from typing import Any
+
+from waypost._base.errors import InputError
+from waypost._base.places import Places, Point, Unplaced
+
+_WGS_84 = "CRS84", ":4326"
+
+
+def as_point(place: Any) -> Any:
+    """A `Point` for a shapely point or a GeoJSON one, in WGS 84. Any other place stays as it is."""
+    shape = place if type(place) is Point else getattr(place, "__geo_interface__", place)
+    if not (isinstance(shape, Mapping) and "type" in shape):
+        return place
+    return (
+        point_of(shape.get("geometry"), id_of(shape))
+        if shape["type"] == "Feature"
+        else point_of(shape)
+    )
+
+
+def id_of(feature: Mapping[str, Any]) -> Any:
+    properties = feature.get("properties")
+    own = (
+        {str(name).casefold(): value for name, value in properties.items()}
+        if isinstance(properties, Mapping)
+        else {}
+    )
+    return next(
+        (id_ for id_ in (own.get("id"), feature.get("id"), own.get("name")) if id_ is not None),
+        None,
+    )
+
+
+class NoPosition(InputError):
+    """One of many places has none that can be used, which `skip_unplaced` forgives."""
+
+
+def point_of(geometry: Any, id_: Any = None) -> Point:
+    """Of a GeoJSON geometry."""
+    position = geometry.get("coordinates", True) if isinstance(geometry, Mapping) else None
+    if position is None or position in ((), []):
+        raise NoPosition("It has no position. Give it one, or leave it out.")
+    if (
+        geometry.get("type") == "MultiPoint"
+        and isinstance(position, list | tuple)
+        and len(position) == 1
+    ):
+        position = position[0]
+    elif geometry.get("type") != "Point":
+        raise InputError(
+            f"A place is a point, not a {geometry.get('type')}. Use its centroid or its representative_point()."
+        )
+    if not isinstance(position, list | tuple) or len(position) < 2:
+        raise InputError(f"{position!r:.60} is no position. Give a longitude and a latitude.")
+    return point_at(position[1], position[0], id_)
+
+
+def point_at(lat: Any, lon: Any, id_: Any) -> Point:
+    if any(value is None or str(value).strip() in ("", "nan", "<NA>") for value in (lat, lon)):
+        raise NoPosition("It has no position. Give it one, or leave it out.")
+    try:
+        return Point(lat=lat, lon=lon, id=id_)
+    except InputError as error:
+        raise NoPosition(str(error)) from None
+
+
+def each_placed(rows: Iterable[tuple[str, Any, Callable[[], Point]]], skip: bool) -> Iterator[Any]:
+    """From (where it stands, its id, what makes it). With `skip`, one with no position is `Unplaced`."""
+    for where, id_, make in rows:
+        try:
+            yield make()
+        except InputError as error:
+            if not (skip and isinstance(error, NoPosition)):
+                raise InputError(f"{where}: {error}") from None
+            yield Unplaced(where if id_ is None else id_, f"{where}: {error}")
+
+
+def from_geojson(data: Mapping[str, Any], name: str, skip: bool) -> Places:
+    """Properties become columns."""
+    if data.get("crs") and not any(mark in str(data["crs"]) for mark in _WGS_84):
+        raise InputError(
+            f"{name} is not in WGS 84 degrees. Save it again as EPSG:4326, or load it with GeoPandas."
+        )
+    features: Any = [data if data.get("type") == "Feature" else {"geometry": data}]
+    if data.get("type") == "FeatureCollection":
+        features = data.get("features")
+    elif data.get("type") == "MultiPoint" and isinstance(data.get("coordinates"), list | tuple):
+        features = [
+            {"geometry": {"type": "Point", "coordinates": at}} for at in data["coordinates"]
+        ]
+    if "type" not in data or not (
+        isinstance(features, list | tuple) and all(isinstance(f, Mapping) for f in features)
+    ):
+        raise InputError(f"{name} is not GeoJSON. Give a FeatureCollection of points.")
+    rows = (
+        (f"{name}, feature {n}", id_of(f), partial(point_of, f.get("geometry"), id_of(f)))
+        for n, f in enumerate(features, 1)
+    )
+    properties: list[Any] = [
+        f["properties"] if isinstance(f.get("properties"), Mapping) else {} for f in features
+    ]
+    names = dict.fromkeys(key for own in properties for key in own)
+    return Places(
+        each_placed(rows, skip), {key: [own.get(key) for own in properties] for key in names}
+    )
