@@ -2,23 +2,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
-WHEELS := build/wheels
 PACKAGES := core $(patsubst %/pyproject.toml,%,$(wildcard plugins/*/pyproject.toml contrib/*/pyproject.toml))
 SOURCES := src $(addsuffix /src,$(PACKAGES))
 SOURCE_PATH := $(subst $(eval) ,:,$(abspath $(SOURCES)))
-LINKED_TO := core/src/waypost/contracts.py core/src/waypost/build.py
 # The real networks, and the record of what each release offered and saved.
 WAYPOST_DATA ?= $(abspath ../shared)
 QUICK := -m 'not (data or install or slow)'
 MAKEFLAGS += --jobs=2 --no-print-directory
 
-files = $(shell find $(1) -type f ! -path '*.egg-info/*' ! -name '*.pyc')
-wheel_of = $(WHEELS)/$(subst waypost_bundle,waypost,waypost_$(subst -,_,$(notdir $(1))))-*.whl
-
 .PHONY: demo test quick released lint bench wheels install clean
-.SECONDEXPANSION:
 
-demo: install
+# It installs what `pip install .` does. `make install` adds the optional packages.
+demo:
+	@$(PYTHON) tools/install.py --no-extras
 	@$(BIN)/waypost demo
 
 test: lint install released
@@ -44,39 +40,16 @@ lint: .venv/dev
 bench: .venv/bench build/peers
 	$(BIN)/pytest bench $(ARGS)
 
-install: .venv/installed
+install:
+	@$(PYTHON) tools/install.py
 
-wheels: $(PACKAGES:%=build/built/%) build/bundle
+wheels:
+	@$(PYTHON) tools/install.py --wheels-only
 
 clean:
 	rm -rf .venv build $(PACKAGES:%=%/build)
 
-.venv/build: pyproject.toml
-	@echo "Setting up .venv"
-	@test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	@$(PIP) install 'pip>=25.1'
-	@$(PIP) install --group build
-	@touch $@
-
-build/built/%: .venv/build %/pyproject.toml $(LINKED_TO) $$(call files,$$*/src)
-	@echo "Building $*"
-	@rm -rf $*/build $(call wheel_of,$*)
-	@$(PIP) wheel --no-deps --no-build-isolation --wheel-dir $(WHEELS) ./$*
-	@mkdir -p $(@D) && touch $@
-
-# Built from its sdist, the bundle pins its parts instead of naming this checkout's folders.
-build/bundle: .venv/build setup.py $(call files,src)
-	@rm -rf build/sdist $(WHEELS)/waypost-*.whl && mkdir -p $(WHEELS)
-	@$(BIN)/python -m build --no-isolation --outdir build/sdist . > $@.log 2>&1 || (cat $@.log; false)
-	@mv build/sdist/*.whl $(WHEELS) && touch $@
-
-.venv/installed: $(PACKAGES:%=build/built/%) build/bundle
-	@echo "Installing"
-	@$(PIP) install --force-reinstall --no-deps $(foreach built,$?,$(call wheel_of,$(built)))
-	@$(PIP) install $(WHEELS)/*.whl
-	@touch $@
-
-.venv/dev: .venv/installed
+.venv/dev: pyproject.toml | install
 	@$(PIP) install --group dev
 	@touch $@
 

@@ -1,5 +1,14 @@
-"""The bundle. Waypost is on no package index, so in a checkout its parts are named by folder."""
+"""The bundle. Waypost is on no package index, so in a checkout its parts are named by folder.
 
+pip would build those one after another, and install mypy again for each. So they are all built
+here at once, and pip gets a folder for each that only hands over its wheel. Unlike a wheel of the
+same version, a folder is installed again when the checkout has changed.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 from setuptools import setup
@@ -22,17 +31,43 @@ PLUGINS = [
     "transit",
 ]
 CONTRIB = ["adapters", "maps", "plugin-template", "server"]
+PARTS = ["core", *(f"plugins/{name}" for name in PLUGINS)]
+HAS_PARTS = (ROOT / "core").is_dir() and "WAYPOST_PIN_PARTS" not in os.environ
+# uv builds in parallel by itself.
+PREBUILDS = HAS_PARTS and {"dist_info", "bdist_wheel"} & set(sys.argv) and "UV" not in os.environ
+HAND_OVER = {
+    "pyproject.toml": '[build-system]\nrequires = []\nbuild-backend = "ready"\nbackend-path = ["."]\n',
+    "ready.py": """import glob, shutil
 
 
-def sibling(name, folder):
-    path = ROOT / folder
-    return f"waypost-{name} @ {path.as_uri()}" if path.is_dir() else f"waypost-{name}=={VERSION}"
+def build_wheel(folder, *_):
+    (name,) = glob.glob("*.whl")
+    shutil.copy(name, folder)
+    return name
+""",
+}
 
+
+def requirement(folder):
+    name, path = f"waypost-{Path(folder).name}", ROOT / folder
+    if not HAS_PARTS:
+        return f"{name}=={VERSION}"
+    if PREBUILDS and folder in PARTS:
+        shutil.rmtree(path := ROOT / "build/ready" / name, ignore_errors=True)
+        path.mkdir(parents=True)
+        shutil.copy(next(ROOT.glob(f"build/wheels/{name.replace('-', '_')}-*.whl")), path)
+        for file, text in HAND_OVER.items():
+            (path / file).write_text(text)
+    return f"{name} @ {path.as_uri()}"
+
+
+if PREBUILDS and subprocess.call([sys.executable, ROOT / "tools/wheels.py", *PARTS]):
+    sys.exit("A part of Waypost could not be built.")
 
 setup(
-    install_requires=[sibling("core", "core"), *(sibling(n, f"plugins/{n}") for n in PLUGINS)],
+    install_requires=list(map(requirement, PARTS)),
     extras_require={
         "dask": ["distributed"],
-        **{name: [sibling(name, f"contrib/{name}")] for name in CONTRIB},
+        **{name: [requirement(f"contrib/{name}")] for name in CONTRIB},
     },
 )

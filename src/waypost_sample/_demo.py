@@ -3,8 +3,6 @@
 import os
 import shlex
 import shutil
-import subprocess
-import sys
 
 import click
 
@@ -22,6 +20,7 @@ def demo(folder: str | None) -> int:
         shutil.copytree(ROADS.parent, folder)
         click.echo(f"{folder} now holds {', '.join(sorted(os.listdir(folder)))}.")
         return 0
+    waypost = click.get_current_context().find_root().command
     ends = ["--from", "Harbour", "--to", "Observatory"]
     doors = ["--from", "52.1050,1.2010", "--to", "52.1180,1.2480", "--depart", "2026-05-04T07:50"]
     for title, arguments in (
@@ -31,6 +30,6 @@ def demo(folder: str | None) -> int:
         ("By road, in seconds", ["route", str(ROADS), *ends]),
     ):
         click.echo(f"\n{click.style(title, bold=True)}\n$ waypost {shlex.join(arguments)}")
-        if status := subprocess.call([sys.executable, "-m", "waypost", *arguments]):
-            return status
+        if status := waypost.main(arguments, "waypost", standalone_mode=False):
+            return int(status)
     return 0

@@ -1,9 +1,12 @@
 """Installs as users make them, in new environments outside the checkout."""
 
+import os
 import shutil
+import subprocess
+from pathlib import Path
 
 import pytest
-from environments import ROOT, TOWN, WHEELS, wheel
+from environments import ROOT, TOWN, WHEELS, Environment, wheel
 
 pytestmark = pytest.mark.install
 
@@ -21,11 +24,35 @@ def assert_whole_bundle(environment):
     assert "41 min, 2 changes" in environment.run("waypost", "demo").stdout
 
 
+def python_of(version):
+    """One that runs: pyenv has a program on the PATH even for a version that is not switched on."""
+    kept = (
+        Path(os.environ.get("PYENV_ROOT", "~/.pyenv"))
+        .expanduser()
+        .glob(f"versions/{version}.*/bin/python")
+    )
+    for program in filter(None, [*kept, shutil.which(f"python{version}")]):
+        if subprocess.run([program, "--version"], capture_output=True).returncode == 0:
+            return program
+    return pytest.skip(f"needs Python {version}")
+
+
 @pytest.mark.skipif(not (shutil.which("git") and (ROOT / ".git").exists()), reason="needs git")
-def test_bundle_from_a_git_url(environment, monkeypatch):
+@pytest.mark.parametrize(
+    ("version", "extras"),
+    [("3.11", ""), ("3.12", ""), ("3.13", "[adapters,maps,plugin-template,server]")],
+)
+def test_bundle_from_a_git_url(tmp_path, monkeypatch, version, extras):
     monkeypatch.setenv("MYPYC_OPT_LEVEL", "0")  # It builds sooner, and speed is not in question.
-    environment.install(f"git+{ROOT.as_uri()}")
+    environment = Environment(tmp_path / "environment", python_of(version))
+    environment.install(f"waypost{extras} @ git+{ROOT.as_uri()}")
     assert_whole_bundle(environment)
+    assert f"Python {version}." in environment.run("waypost", "--version").stdout
+    for program in (
+        ("python", "-c", "import waypost_adapters, waypost_maps"),
+        ("waypost", "serve", "--help"),
+    ):
+        assert (environment.run(*program).returncode == 0) == bool(extras)
 
 
 def test_bundle_from_wheels(environment):

@@ -8,11 +8,15 @@ from __future__ import annotations
 
 import ast
 import contextlib
+import functools
 import hashlib
 import os
 import re
+import shlex
 import shutil
+import subprocess
 import sys
+import sysconfig
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
@@ -27,10 +31,38 @@ _FINGERPRINT_FILE = "_fingerprint.txt"
 # Commands that only describe a package, and editable installs, where a stale extension beside
 # an edited source file would silently win.
 _NEVER_COMPILE = {"egg_info", "dist_info", "sdist", "editable_wheel", "develop"}
+# For all but the hottest code: the few passes beyond -O1 that mypyc's code gains from.
+_QUICK_FLAGS = (
+    "-O1",
+    "-fstrict-aliasing",
+    "-finline-small-functions",
+    "-finline-functions",
+    "--param=max-inline-insns-auto=30",
+    "--param=early-inlining-insns=14",
+    "-freorder-blocks-algorithm=stc",
+    "-freorder-blocks-and-partition",
+    "-falign-loops",
+    "-falign-jumps",
+    "-falign-functions",
+    "-fexpensive-optimizations",
+    "-fipa-ra",
+    "-fcaller-saves",
+    "-fpeephole2",
+    "-ftree-loop-distribute-patterns",
+)
 
 
-def compiled(package: str, kernels: Sequence[str], *, source: str = "src") -> dict[str, Any]:
+def compiled(
+    package: str,
+    kernels: Sequence[str],
+    *,
+    source: str = "src",
+    hottest: Sequence[str] | None = None,
+) -> dict[str, Any]:
     """Arguments for `setuptools.setup` that compile `kernels`, glob patterns inside `package`.
+
+    A large package may name its `hottest` kernels, like "flood". gcc then fully optimises only
+    those, and takes half as long over the others.
 
     The result is empty, and the package stays interpreted, for an editable install or when
     the environment has WAYPOST_COMPILE=0.
@@ -42,6 +74,8 @@ def compiled(package: str, kernels: Sequence[str], *, source: str = "src") -> di
     # mypyc's cache of an earlier build can hold outdated class layouts.
     shutil.rmtree(_STAGE, ignore_errors=True)
     own = _stage_kernels(Path(source), package, kernels)
+    if seed := os.environ.get("WAYPOST_TYPE_CACHE"):
+        shutil.copytree(seed, _STAGE / ".mypy_cache")
     contracts = _stage(_CONTRACTS, Path("waypost", "contracts.py"))
     with contextlib.chdir(_STAGE):
         Path("mypy.ini").write_text("[mypy]\nignore_missing_imports = True\n")
@@ -53,13 +87,18 @@ def compiled(package: str, kernels: Sequence[str], *, source: str = "src") -> di
             opt_level=os.environ.get("MYPYC_OPT_LEVEL", "3"),
         )
     shipped = [item for item in extensions if item.name.startswith(f"{package}.")]
+    is_tuned = "MYPYC_OPT_LEVEL" not in os.environ
+    hottest = (hottest or [r"\w*"]) if is_tuned else ()
     for extension in shipped:
         _rebase(extension)
+        if _is_library(extension) and _is_gcc_on_linux():
+            # With the whole program in view, gcc drops most of mypyc's runtime uncompiled.
+            extension.extra_compile_args += ["-fwhole-program", *(_QUICK_FLAGS if is_tuned else ())]
     for generated in _STAGE.glob("c/**/__native*.c"):
         code = generated.read_text()
         for edit in _expect_indexes_in_range, _trust_plain_arithmetic, _release_vector_arguments:
             code = edit(code)
-        generated.write_text(code)
+        generated.write_text(_spare_the_compiler(code, hottest) if _is_gcc_on_linux() else code)
     return {"ext_modules": shipped, "cmdclass": {"build_ext": _recording_build(package)}}
 
 
@@ -91,6 +130,38 @@ def _rebase(extension: Any) -> None:
             *extension.extra_compile_args,
             "-fno-semantic-interposition",
         ]
+
+
+def _is_library(extension: Any) -> bool:
+    """It holds the code of a group of kernels. Each module is only a stub that imports it."""
+    return bool(extension.name.endswith("__mypyc"))
+
+
+@functools.cache
+def _is_gcc_on_linux() -> bool:
+    if sys.platform != "linux":
+        return False
+    compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc")
+    try:
+        return "Free Software" in subprocess.check_output([*compiler, "--version"], text=True)
+    except (OSError, subprocess.CalledProcessError):
+        raise SystemExit(
+            f"Waypost needs a C compiler, and {compiler[0]} does not run. Install gcc, or set "
+            "WAYPOST_COMPILE=0 for a much slower Waypost without one."
+        ) from None
+
+
+def _spare_the_compiler(code: str, hottest: Sequence[str]) -> str:
+    """Say how hard to work on each function, and name the only one that must be kept."""
+    efforts = {
+        r"\w*__top_level__|CPy(?:Exec|Init|GlobalsInit)\w*": 'optimize("O0"), noinline',
+        r"PyInit_\w+": "externally_visible",
+        **{rf"CPyDef_(?!\w*__top_level__)\w+___{name}___\w+": 'optimize("O3")' for name in hottest},
+    }
+    for names, attribute in efforts.items():
+        definition = rf"^(?=[A-Za-z][^\n;(]*\b(?:{names})\([^\n;]*\{{$)"
+        code = re.sub(definition, f"__attribute__(({attribute})) ", code, flags=re.M)
+    return code
 
 
 def _expect_indexes_in_range(code: str) -> str:
@@ -129,6 +200,25 @@ def _recording_build(package: str) -> type:
     from setuptools.command.build_ext import build_ext
 
     class RecordingBuild(build_ext):  # type: ignore[misc]
+        def build_extensions(self) -> None:
+            """All stubs are compiled as one file, of which each module gets a copy."""
+            stubs = [each for each in self.extensions if not _is_library(each)]
+            names = [each.name.rpartition(".")[2] for each in stubs]
+            if sys.platform != "linux" or len(set(names)) < len(names):
+                super().build_extensions()
+                return
+            texts = (Path(each.sources[0]).read_text() for each in stubs)
+            (joined := _STAGE / "stubs.c").write_text(
+                re.sub(r".*PyInit___init__.*", "", "".join(texts))
+            )
+            stubs[0].sources = [str(joined)]
+            for extension in (stubs[0], *filter(_is_library, self.extensions)):
+                self.build_extension(extension)
+            built = [Path(self.get_ext_fullpath(each.name)) for each in stubs]
+            for path in built[1:]:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copy(built[0], path)
+
         def run(self) -> None:
             super().run()
             Path(self.build_lib, package, _FINGERPRINT_FILE).write_text(_fingerprint())
