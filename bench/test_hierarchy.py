@@ -5,6 +5,7 @@ import resource
 import time
 
 import numpy as np
+import pymetis
 import pyroutingkit
 import pytest
 import routingkit_cch
@@ -17,11 +18,14 @@ ENDS = np.random.default_rng(0).integers(0, 264_346, (2, 1000))
 PAIRS, OUR_PAIRS = ENDS.T.tolist(), (ENDS.T + 1).tolist()
 
 
-def prepare_peer(network):
+def prepare_peer(network, ordering=None):
     tail, head = network.tail.tolist(), network.head.tolist()
+    started = time.perf_counter()
     order = routingkit_cch.compute_order_inertial(
         len(network.ids), tail, head, *network.coordinates.T.tolist()
     )
+    if ordering is not None:
+        ordering.append(time.perf_counter() - started)
     hierarchy = routingkit_cch.CCH(order, tail, head, False)
     return hierarchy, routingkit_cch.CCHMetric(hierarchy, network.weight.astype(int).tolist())
 
@@ -36,13 +40,31 @@ def router(new_york):
     return new_york.router(solver="cch")
 
 
-def test_preparation(race, new_york):
+def test_preparation(race, report, benchmark, new_york, monkeypatch):
+    """The two order their nodes in different ways, and Waypost leaves that to METIS."""
+    by_metis, by_peer, dissect = [], [], pymetis.nested_dissection
+
+    def timed(*arguments):
+        started, order = time.perf_counter(), dissect(*arguments)
+        by_metis.append(time.perf_counter() - started)
+        return order
+
+    monkeypatch.setattr(pymetis, "nested_dissection", timed)
+
     def ours():
         return waypost.from_arrays(new_york.tail, new_york.head, new_york.weight).router(
             solver="cch"
         )
 
-    race("cch preparation", ours, {"routingkit-cch": lambda: prepare_peer(new_york)}, rounds=2)
+    peer = {"routingkit-cch": lambda: prepare_peer(new_york, by_peer)}
+    ratio = race("cch preparation", ours, peer, rounds=3)["routingkit-cch"]
+    whole = benchmark.stats["median"] * np.array([1, ratio])
+    ordering = np.median([by_metis[1:], by_peer[1:]], axis=1)
+    (own, theirs), rest = ordering / whole, whole - ordering
+    report(
+        f"  METIS takes {own:.0%} of it, and the peer's ordering {theirs:.0%} of its time."
+        f" Ratio of the rest {rest[1] / rest[0]:.2f}"
+    )
 
 
 def test_cost(race, router, peer):

@@ -63,15 +63,18 @@ def test_a_region(report, data, tmp_path, side):
     )
 
 
-def test_making_a_scenario(race, load):
-    milan = load(MILAN)
-    router, fault = milan.router(), [Point(lat=45.44, lon=9.1), Point(lat=45.48, lon=9.3)]
-    assert len(milan.close(line=fault).closed_arcs) > 100
-    race(
-        "Milan, closing along a line",
-        lambda: milan.close(line=fault),
-        {"a tree": lambda: router.tree(ENDS[0])},
-    )
+@pytest.mark.parametrize("solver", ["labeling", "cch"])
+def test_a_closure(race, load, solver):
+    """Each side runs to the first route on the closed roads."""
+    milan, fault = load(MILAN), [Point(lat=45.44, lon=9.1), Point(lat=45.48, lon=9.3)]
+    before = milan.router(solver=solver).route(*ENDS)
+
+    def first_route(roads):
+        return roads.close(line=fault).router(solver=solver).route(*ENDS).cost
+
+    assert first_route(milan) == first_route(load(MILAN)) > before.cost
+    afresh = {"loading the extract too": lambda: first_route(load(MILAN))}
+    race(f"Milan, a closure and a route on {solver}", lambda: first_route(milan), afresh, rounds=3)
 
 
 @pytest.mark.filterwarnings("ignore:.*left no route")

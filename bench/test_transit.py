@@ -1,10 +1,11 @@
 """RAPTOR and the connection scan, against cafein and pynigiri.
 
 All three run without change times, stations and walks between nearby stops, with up to 8 rides.
-Only queries on which all give the same earliest arrival are timed.
+Only queries on which all give the same earliest arrival are timed, and the others are counted.
 """
 
 import statistics
+from collections import Counter
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -46,16 +47,17 @@ class Field:
         day = drawn[0][2].date()
         self.nigiri = load_nigiri(path, str(day - timedelta(1)), str(day + timedelta(3)))
         self.stops = list(dict.fromkeys(origin for origin, _, _ in drawn))[:200]
-        self.queries = []
+        self.queries, self.verdicts = [], Counter()
         for query in drawn:
-            if len(self.queries) < 100 and query[0] != query[1] and self.all_agree(*query):
-                self.queries.append(query)
+            if len(self.queries) < 100 and query[0] != query[1]:
+                self.verdicts[verdict := self.verdict(*query)] += 1
+                self.queries += [query] * (verdict == "timed")
 
-    def all_agree(self, origin, destination, depart):
+    def verdict(self, origin, destination, depart):
         try:
             arrival = self.raptor.route(origin, destination, depart=depart, horizon=86_400).arrival
         except waypost.NoRoute:
-            return False
+            return "no journey within a day"
         midnight = depart.replace(hour=0, minute=0).timestamp()
         by_cafein = min(
             (midnight + j["arrival_s"] for j in self.ask_cafein(origin, destination, depart)),
@@ -65,7 +67,9 @@ class Field:
             (60 * j.dest_time for j in self.ask_nigiri(origin, destination, depart)), default=0
         )
         # pynigiri rounds to minutes.
-        return by_cafein == arrival.timestamp() and abs(by_nigiri - by_cafein) < 60
+        agree = by_cafein == arrival.timestamp(), abs(by_nigiri - arrival.timestamp()) < 60
+        assert arrival.timestamp() <= min(by_cafein or np.inf, (by_nigiri or np.inf) + 59)
+        return "timed" if all(agree) else "a peer is later or finds none"
 
     def ask_cafein(self, origin, destination, depart):
         return self.cafein.route_between_stops(
@@ -85,8 +89,10 @@ class Field:
 
 
 @pytest.fixture(scope="module", params=FEEDS)
-def field(request, load, data, tmp_path_factory):
-    return Field(request.param, load, data, tmp_path_factory.mktemp("feed"))
+def field(request, load, data, report, tmp_path_factory):
+    field = Field(request.param, load, data, tmp_path_factory.mktemp("feed"))
+    report(f"{field.name}, queries drawn: {dict(field.verdicts)}")
+    return field
 
 
 @pytest.fixture
@@ -124,30 +130,51 @@ def test_earliest_arrival(against_the_faster, field, solver):
     )
 
 
-def test_trade_off(against_the_faster, field):
+def test_trade_off(against_the_faster, report, field):
     def ours():
         return [
             field.raptor.routes(a, b, depart=time, horizon=86_400, max_rides=8)
             for a, b, time in field.queries
         ]
 
+    same = 0
+    for (a, b, time), journeys in zip(field.queries, ours(), strict=True):
+        midnight = time.replace(hour=0, minute=0).timestamp()
+        own = {(j.arrival.timestamp() - midnight, j.rides) for j in journeys}
+        theirs = {(j["arrival_s"], j["rides"]) for j in field.ask_cafein(a, b, time)}
+        # Waypost also looks at the next day's trips, and cafein further than a day along this day's.
+        for arrival, rides in theirs:
+            matched = any(mine <= arrival and fewer <= rides for mine, fewer in own)
+            assert matched or midnight + arrival > time.timestamp() + 86_400
+        same += own == theirs
+    report(
+        f"{field.name}: {same} of {len(field.queries)} sets equal cafein's, and the rest are better"
+    )
     against_the_faster("arrival against rides", ours, field.peers(), len(field.queries))
 
 
-def test_matrix(against_the_faster, field):
+def test_matrix(against_the_faster, report, load, data, field, tmp_path):
+    """Waypost looks as far ahead as cafein's longest time, on the same trips."""
     depart = field.queries[0][2].replace(hour=8, minute=0, tzinfo=None)
     stops = [stop[0] for stop in field.cafein.stops]
-
-    def ours():
-        return field.raptor.matrix(
-            field.stops, stops, depart=depart, horizon=16 * 3600, max_rides=8
-        )
+    feed = common_ground(data / f"gtfs/{field.name}.zip", tmp_path, depart)
+    router = load(feed, change_time=0, walk_radius=0).router()
 
     def theirs():
         return field.cafein.travel_time_matrix(field.stops, depart, workers=1)
 
-    own, other = ours(), np.asarray(theirs())
-    np.testing.assert_array_equal(np.minimum(own, 16 * 3600), np.minimum(other, 16 * 3600))
+    other = np.where(np.asarray(theirs()) < 2**31, theirs(), np.inf)
+    horizon = int(other[np.isfinite(other)].max())
+
+    def ours():
+        return router.matrix(field.stops, stops, depart=depart, horizon=horizon, max_rides=8)
+
+    own = ours()
+    assert (own <= other).all()
+    report(
+        f"{field.name}, matrix over {horizon / 3600:.0f} hours:"
+        f" {np.mean(own < other):.2%} of the cells are earlier than cafein's, and the rest equal"
+    )
     against_the_faster("stop-to-stop matrix", ours, {"cafein": theirs}, len(field.stops))
 
 
@@ -161,9 +188,18 @@ def test_matrix(against_the_faster, field):
     ],
 )
 def test_live_update(race, load, data, feed, message):
-    network = load(f"gtfs/{feed}.zip")
+    """Each side runs to the first journey on the timetable with the message."""
+    network, path = load(f"gtfs/{feed}.zip"), data / f"gtfs-realtime/{message}.pb"
+    origin, destination, _ = network.sample_query(np.random.default_rng(1))
+
+    def first_journey(timetable):
+        router = timetable.with_updates(path).router()
+        return router.pairs([origin], [destination], depart=f"{message[-10:]}T17:00")
+
+    def afresh():
+        return first_journey(load(f"gtfs/{feed}.zip"))
+
+    assert first_journey(network) == afresh() < np.inf
     race(
-        f"applying {message}",
-        lambda: network.with_updates(data / f"gtfs-realtime/{message}.pb"),
-        {"loading the feed": lambda: load(f"gtfs/{feed}.zip")},
+        f"{message} and a journey", lambda: first_journey(network), {"loading the feed too": afresh}
     )
