@@ -53,7 +53,7 @@ def provide(environment, requirements, purpose):
     if missing := set(requirements) - set(
         record.read_text().splitlines() if record.exists() else ()
     ):
-        print(f"Fetching {purpose}", flush=True)
+        print(f"Fetching {purpose}\n", end="", flush=True)  # one write, as two threads print
         install(environment, *sorted(requirements))
         with record.open("a") as stream:
             stream.writelines(f"{each}\n" for each in missing)
