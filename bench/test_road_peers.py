@@ -85,7 +85,7 @@ def test_routes(race, report, ask_peer, city, overview):
 
     title = f"{city.name}, a route's {'distance' if overview == 'false' else 'geometry'}"
     race(title, routes, {"OSRM": peer}, per=ROUTES, self_timed=True)
-    ratios = np.divide(ours, theirs)
+    ratios = np.divide(ours, np.where(np.equal(theirs, 0), np.nan, theirs))
     report(f"  {np.isnan(ratios).sum()} of {len(ratios)} have no route on one side or both")
     assert np.nanmedian(ratios) == pytest.approx(1, abs=0.02)
 
@@ -107,7 +107,7 @@ def test_steps(race, report, ask_peer, city):
                 ours.append([np.nan] * 2)
 
     race(f"{city.name}, a route with steps", routes, {"OSRM": peer}, per=ROUTES, self_timed=True)
-    ratios = np.divide(ours, theirs)
+    ratios = np.divide(ours, np.where(np.equal(theirs, 0), np.nan, theirs))
     steps, distance = np.nanmedian(ratios, axis=0)
     report(
         f"  {steps:.2f} times OSRM's steps; {np.isnan(ratios[:, 0]).sum()} of {len(ratios)} have no route"

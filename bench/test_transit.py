@@ -169,12 +169,8 @@ def test_matrix(against_the_faster, report, load, data, field, tmp_path):
     def ours():
         return router.matrix(field.stops, stops, depart=depart, horizon=horizon, max_rides=8)
 
-    own = ours()
-    assert (own <= other).all()
-    report(
-        f"{field.name}, matrix over {horizon / 3600:.0f} hours:"
-        f" {np.mean(own < other):.2%} of the cells are earlier than cafein's, and the rest equal"
-    )
+    np.testing.assert_array_equal(ours(), other)
+    report(f"{field.name}, matrix over {horizon / 3600:.0f} hours")
     against_the_faster("stop-to-stop matrix", ours, {"cafein": theirs}, len(field.stops))
 
 
