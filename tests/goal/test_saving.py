@@ -101,6 +101,45 @@ def test_cancel_stops_a_preparation(engine):
         router.prepare(depart="2026-05-04", cancel=cancel)
 
 
+STOPS_AMONG_LARGE_RESULTS = """
+from functools import partial
+
+import waypost
+from waypost.contracts import Heuristic
+from waypost.plugin import Strategy, hookimpl
+
+
+def interrupted(graph, workshop):
+    for _ in workshop.map("zeros", partial(partial, bytes), [20_000_000] * 100):
+        raise KeyboardInterrupt
+
+
+class Plugin:
+    @hookimpl
+    def waypost_strategies(self):
+        offer = {"role": "heuristic", "name": "own", "summary": "", "make": Heuristic}
+        return [Strategy(**offer, precompute=interrupted)]
+
+
+if __name__ == "__main__":
+    network = waypost.Engine(plugins=[Plugin()]).from_arrays([1], [2], [3])
+    for _ in range(3):
+        try:
+            network.router(heuristic="own", processes=2)
+        except KeyboardInterrupt:
+            print("stopped")
+"""
+
+
+@pytest.mark.slow
+def test_a_preparation_stops_while_a_worker_sends_its_result(tmp_path):
+    (tmp_path / "script.py").write_text(STOPS_AMONG_LARGE_RESULTS)
+    run = subprocess.run(
+        [sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True, timeout=30
+    )
+    assert (run.stdout.split(), run.stderr) == (["stopped"] * 3, "")
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("processes", ["1", "2"])
 def test_ctrl_c_stops_a_preparation(engine, tmp_path, processes):
@@ -129,7 +168,10 @@ def test_ctrl_c_stops_a_preparation(engine, tmp_path, processes):
         with pytest.raises(subprocess.TimeoutExpired):
             run.wait(3)
         run.send_signal(signal.SIGINT)
-        assert run.wait(30) == 130
+        try:
+            assert run.wait(30) == 130
+        finally:
+            run.kill()
         assert "Traceback" not in run.stderr.read()
     assert not (tmp_path / "out").exists()
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import signal
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -57,9 +58,11 @@ class Workshop:
         # Forking would copy the locks of whatever threads the host program runs.
         pool = ProcessPoolExecutor(self._processes, get_context("spawn"), _start, (make_worker,))
         try:
+            # `pool.map` would cancel what is left, on which a pool that is stopped prints a traceback.
             with _interrupts_deferred():
-                results = pool.map(_work, items)
-            yield from results
+                futures = deque(pool.submit(_work, item) for item in items)
+            while futures:
+                yield futures.popleft().result()
         except (BrokenExecutor, BrokenPipeError):
             raise InputError(
                 "A worker process died. A script that sets processes must start its work under "
@@ -69,6 +72,8 @@ class Workshop:
             # Shutting down alone would wait for the items in progress, and so delay Ctrl-C.
             for process in list(pool._processes.values()):
                 process.terminate()
+            # A worker may end halfway through a result. With no writer left, its reader stops too.
+            pool._result_queue._writer.close()  # type: ignore[attr-defined]
             pool.shutdown(cancel_futures=True)
 
 
