@@ -12,7 +12,8 @@ import pytest
 import waypost
 import waypost_road
 import waypost_timetable
-from waypost_road._search.router import RoadOptions
+from waypost_road._search.router import MatrixOptions as RoadMatrixOptions
+from waypost_road._search.router import RoutesOptions
 from waypost_sample import OSM, ROADS, TIMETABLE
 from waypost_timetable._results.router import MatrixOptions, WindowOptions
 
@@ -53,7 +54,8 @@ def test_a_typed_reader_names_every_option_of_its_formats(engine, load, readers)
 
 
 @pytest.mark.parametrize(
-    ("source", "typed"), [(OSM, [RoadOptions]), (TIMETABLE, [WindowOptions, MatrixOptions])]
+    ("source", "typed"),
+    [(OSM, [RoutesOptions, RoadMatrixOptions]), (TIMETABLE, [WindowOptions, MatrixOptions])],
 )
 def test_help_and_types_name_the_same_query_options(engine, source, typed):
     route = engine.load(source).router().route

@@ -11,7 +11,7 @@ from waypost.contracts import NONE, Heuristic, Pruner, Queue, TieBreaker
 from waypost.plugin import Reader, hookimpl
 
 OFFERS = [offer for plugin in waypost.Engine().plugins for offer in plugin.offers]
-STRATEGIES = [offer for offer in OFFERS if offer.role not in ("reader", "command")]
+STRATEGIES = [offer for offer in OFFERS if offer.role not in ("reader", "extension", "command")]
 TIMETABLE_NEEDS = {"timetable", "boardings", "timed-nodes"}
 
 
@@ -72,7 +72,9 @@ class AlwaysSwitches(TieBreaker):
 @pytest.mark.parametrize("offer", STRATEGIES, ids=lambda offer: offer.name)
 def test_first_party_strategy_passes(engine, offer):
     check = getattr(testing, f"check_{offer.role.replace('-', '_')}")
-    if "roads" in offer.needs:
+    if offer.role == "cost-rule":
+        check(offer.name, engine=engine)
+    elif "roads" in offer.needs:
         check(offer.name, network=engine.load(waypost_sample.OSM, profile="foot"))
     elif TIMETABLE_NEEDS.intersection(offer.needs):
         check(offer.name, network=engine.load(waypost_sample.TIMETABLE))
