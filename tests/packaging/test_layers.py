@@ -22,7 +22,7 @@ ORDER = {
     "solving walking __init__",
 }
 # Python 3.11 has no public way to stop a pool's workers. os._exit is public in all but name.
-FOREIGN = {"_processes", "_exit"}
+FOREIGN = {"_processes", "_result_queue", "_writer", "_exit"}
 
 
 def modules_of(package):
