@@ -323,3 +323,16 @@ def test_table_with_decimal_commas(engine, tmp_path):
     (tmp_path / "nodes.csv").write_text("id;lat;lon\na;NaN;0\nb;0;0,0001\n")
     with pytest.raises(waypost.InputError, match="nodes.csv line 2.*not on the globe"):
         engine.load(tmp_path / "roads.csv")
+
+
+@pytest.mark.parametrize("solver", ["labeling", "bidirectional", "cch"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_shortest_route_takes_the_quicker_of_overlapping_ways(town, solver, order):
+    square, cycleway = (("b1 c1 d1", {"highway": kind}) for kind in ("pedestrian", "cycleway"))
+    options = {"profile": "bicycle", "weight": "distance"}
+    alone = town("a1 b1", "d1 e1", cycleway, **options).router().route(11, 51)
+    router = town("a1 b1", "d1 e1", *[square, cycleway][::order], **options).router(solver=solver)
+    route = router.route(11, 51)
+    assert route.cost == alone.cost
+    assert [each.duration for each in route.segments] == [each.duration for each in alone.segments]
+    assert router.matrix([11], [51], measure="duration")[0, 0] == route.duration

@@ -106,6 +106,18 @@ class Roads:
             costs or self.banned or len(self.wait_arcs) or any(any(r["banned"]) for r in self.timed)
         )
 
+    @cached_property
+    def slower_doubles(self) -> Array:
+        """The arcs with a quicker one of equal length between the same nodes, as where ways overlap."""
+        arcs = np.flatnonzero(self.is_junction[self.tail] & self.is_junction[self.head])
+        keys = np.column_stack([self.tail[arcs], self.head[arcs], self.metres[arcs]])
+        order = np.lexsort((self.seconds[arcs], *keys.T))
+        arcs, keys = arcs[order], keys[order]
+        is_first = np.diff(keys, axis=0, prepend=np.nan).any(axis=1)
+        quickest = arcs[is_first][np.cumsum(is_first) - 1]
+        is_slower = (self.seconds[arcs] > self.seconds[quickest]) & (self.metres[arcs] > 0)
+        return np.asarray(arcs[is_slower])
+
     def ways_of(self, *classes: str) -> Array:
         """A mask of the ways."""
         return np.asarray(

@@ -142,6 +142,10 @@ def _track(roads: Roads, layout: Layout, scenario: Scenario, setting: Setting) -
     factors = np.empty(0)
     if scenario.changes_costs and scenario.cost_factors is not None:
         factors = scenario.cost_factors[roads.way_tags][roads.way]
+    if roads.weight == "distance" and len(slower := roads.slower_doubles):
+        # A millimetre settles the tie, which could else have a cyclist push beside a cycleway.
+        factors = factors if len(factors) else np.ones(len(roads.way))
+        factors[slower] *= 1 + 1 / (SCALE * roads.metres[slower])
     per_arc: Any = map(as_vector, (roads.metres, roads.seconds, slowdown, factors))
     rest: Any = roads.weight == "time", int64s(tolls), _curves(scenario)
     return Track(first, arcs, link_of, *per_arc, *rest)
