@@ -5,15 +5,12 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from attrs import field, frozen
 
 from waypost._base.errors import InputError
 from waypost._base.places import suggest
-
-if TYPE_CHECKING:
-    pass
 
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
@@ -37,6 +34,10 @@ class Option:
         if self.kind in (int, float):
             return self._check_number(name, value)
         if self.kind is list:
+            if isinstance(value, Mapping) and any(each is False for each in value.values()):
+                raise InputError(
+                    f"{name} takes a list, not switches. List only what it applies to."
+                )
             many = isinstance(value, Iterable) and not isinstance(value, str)
             return list(value) if many else [value]
         if self.choices and value not in self.choices:

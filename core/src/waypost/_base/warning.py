@@ -12,6 +12,7 @@ from contextvars import ContextVar
 from waypost._base.errors import WaypostWarning
 
 _COLLECTED: ContextVar[list[str] | None] = ContextVar("collected warnings", default=None)
+_GIVEN: ContextVar[set[str] | None] = ContextVar("warnings given", default=None)
 
 
 @contextmanager
@@ -25,11 +26,25 @@ def collecting_warnings() -> Iterator[list[str]]:
         _COLLECTED.reset(outer)
 
 
+@contextmanager
+def each_warning_once() -> Iterator[None]:
+    """For one call that asks the same of a solver for many blocks."""
+    outer = _GIVEN.set(set())
+    try:
+        yield
+    finally:
+        _GIVEN.reset(outer)
+
+
 def warn(message: str, *, every_time: bool = False) -> None:
     """Raise a `WaypostWarning` at the nearest line outside Waypost and its plugins.
 
     Python shows a line's warning once. One about a single answer should show `every_time`.
     """
+    if (given := _GIVEN.get()) is not None:
+        if message in given:
+            return
+        given.add(message)
     if (collected := _COLLECTED.get()) is not None:
         collected.append(message)
         return

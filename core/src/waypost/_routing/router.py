@@ -23,7 +23,7 @@ from waypost._base.options import Option, check_options
 from waypost._base.places import Places
 from waypost._base.progress import Progress, checked, silent
 from waypost._base.results import Nearby, SearchSpace
-from waypost._base.warning import warn
+from waypost._base.warning import each_warning_once, warn
 from waypost._routing.choosing import choose, default_queue
 from waypost._routing.given_places import PLAIN, as_places
 from waypost._routing.layers import layer_count, several
@@ -287,10 +287,11 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         rows, columns = self._sides(origins, destinations, skip_unplaced)
         check_it_fits(len(rows) * len(columns) * layer_count(options))
         query = self._query(options, limit, timeout, cancel)
-        job = self._job(rows, columns, query, skip_unplaced)
-        if executor is None and progress is None:
-            return job.whole()
-        return gathered(self._blocks(job, executor, progress), len(rows))
+        with each_warning_once():
+            job = self._job(rows, columns, query, skip_unplaced)
+            if executor is None and progress is None:
+                return job.whole()
+            return gathered(self._blocks(job, executor, progress), len(rows))
 
     def write_matrix(
         self,
@@ -308,8 +309,10 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
     ) -> None:
         """Stream a matrix of any size to a .csv or .parquet file, a row for each pair."""
         rows, columns = self._sides(origins, destinations, skip_unplaced)
-        job = self._job(rows, columns, self._query(options, limit, timeout, cancel), skip_unplaced)
-        write(path, rows, columns, self._blocks(job, executor, progress), options)
+        query = self._query(options, limit, timeout, cancel)
+        with each_warning_once():
+            job = self._job(rows, columns, query, skip_unplaced)
+            write(path, rows, columns, self._blocks(job, executor, progress), options)
 
     def accessibility(
         self,
@@ -343,9 +346,10 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         if "measure" not in query.options:
             tally.check_reach(min(query.limit, query.options.get("horizon", math.inf)))
             query.limit = min(query.limit, tally.limit)
-        job = self._job(rows, columns, query, skip_unplaced, tally.farthest_level)
-        blocks = self._blocks(job, executor, progress)
-        return tally.result(rows, is_placed(job.rows), blocks, options)
+        with each_warning_once():
+            job = self._job(rows, columns, query, skip_unplaced, tally.farthest_level)
+            blocks = self._blocks(job, executor, progress)
+            return tally.result(rows, is_placed(job.rows), blocks, options)
 
     def nearest(
         self,
@@ -395,6 +399,8 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
             return Query()
         for name, option in self._options.items():
             if option.kind is Places and options.get(name) is not None:
+                if isinstance(options[name], set | frozenset) and len(options[name]) > 1:
+                    raise InputError(f"{name} needs an order, which a set lacks. Give a list.")
                 options = {**options, name: Places(self._places(options[name]))}
         own = check_options("A query on this router", options, self._options)
         limit, cancel = own.pop("limit", math.inf), own.pop("cancel", None)
