@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import click
 
 from waypost._base.errors import InputError
+from waypost._base.warning import warn
 from waypost._cli.sources import Request, check_output, network_command
 from waypost._routing.router import needs_query, solver_of
 from waypost._solving.setup import choice_of
@@ -33,3 +34,5 @@ def prepare(request: Request, output: str, dates: Sequence[str]) -> None:
         queries = []
     router.save(output, queries)
     click.echo(f"Saved {output}, {os.path.getsize(output):,} bytes: {router!r}")
+    if flags := [f"--{name.replace('_', '-')}" for name in request.query if name != "depart"]:
+        warn(f"{output} does not apply {' or '.join(flags)} by itself. Give that with each query.")
