@@ -183,6 +183,8 @@ def test_a_rule_holds_in_walks(engine):
         ("pairs", {"measure": "distance"}, "It is for matrix"),
         ("matrix", {"measure": "length"}, "cost, distance, duration"),
         ("route", {"avoid": [dear_tolls]}, "use roads.with_costs"),
+        ("route", {"avoid": {"toll": False}}, "not switches"),
+        ("route", {"via": {13, 33}}, "needs an order"),
     ],
 )
 def test_options_are_never_ignored(two_ways, query, options, message):
@@ -197,3 +199,18 @@ def test_on_the_command_line(cli, two_ways, tmp_path):
     assert "Head north, and go 330 m\n  Arrive at via point 1" in output
     output = cli("matrix", *ends, "--measure", "distance", "--measure", "cost", "--csv")[1]
     assert output.startswith("origin,destination,distance,cost\n11,31,222.3")
+    _, _, said = cli("prepare", ends[0], "--avoid", "toll", "-o", tmp_path / "town.waypost")
+    assert "does not apply --avoid by itself" in said
+
+
+@pytest.mark.parametrize("factor", [np.float32(1e9), 1e300, 10**400], ids=["numpy", "float", "int"])
+def test_only_infinity_forbids(two_ways, factor):
+    with pytest.warns(waypost.WaypostWarning, match="counts as 1,000,000"):
+        router = two_ways().with_costs(lambda tags: factor).router()
+    assert router.route(11, 31).ways == [1]
+
+
+def test_a_limit_is_for_all_legs(two_ways):
+    router = two_ways().router()
+    with pytest.raises(waypost.NoRoute, match="all legs together"):
+        router.route(11, 31, via=[21], limit=router.route(11, 31).cost - 1)

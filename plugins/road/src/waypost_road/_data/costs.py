@@ -54,8 +54,8 @@ class Costs:
             return None
         if (too_large := (factors > _LARGEST_FACTOR) & (factors < math.inf)).any():
             warn(
-                f"A cost factor of {factors[too_large].max():g} counts as {_LARGEST_FACTOR:,.0f}, "
-                "which is the most. To forbid a way, give math.inf."
+                f"A cost factor of {factors[too_large].min():g} or more counts as "
+                f"{_LARGEST_FACTOR:,.0f}, which is the most. To forbid a way, give math.inf."
             )
         return np.where(too_large, _LARGEST_FACTOR, factors)
 
@@ -96,7 +96,7 @@ class Costs:
                     f"The cost rule {name!r} gave {value!r:.60} for {self._describe(number)}. "
                     "It must give a number from 0 up: 1 for no change, or math.inf to forbid the way."
                 )
-            values[number] = value if value < 1e300 else math.inf
+            values[number] = _as_float(value)
         return np.array(values, float)
 
     @cached_property
@@ -108,6 +108,14 @@ class Costs:
         way = roads.way[(roads.way_tags[roads.way] == number).argmax()]
         tags = ", ".join(f"{key}={value}" for key, value in self._tag_sets.tags(number).items())
         return f"way {roads.way_id[way]} ({tags:.300})"
+
+
+def _as_float(value: Any) -> float:
+    """Only infinity forbids a way, so a finite factor stays finite, even times another."""
+    try:
+        return math.inf if value == math.inf else min(float(value), 1e100)
+    except OverflowError:
+        return 1e100
 
 
 def _is_number(value: Any) -> bool:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from attrs import evolve
 
-from waypost import InputError, SearchSpace, StrategyError, Tree
+from waypost import InputError, NoRoute, SearchSpace, StrategyError, Tree
 from waypost.plugin import GraphSolver, Query, Solver
 from waypost_road._data.roads import Array
 from waypost_road._search.alternatives import with_alternatives
@@ -33,7 +34,13 @@ class Front(Solver):
         plain = _plain(query, "via")
         if not (via := query.options.get("via")):
             return self._solver.route(origins, destinations, plain)
-        return route_via(self._solver, self._view(plain).ends, origins, via, destinations, plain)
+        ends = self._view(plain).ends
+        try:
+            return route_via(self._solver, ends, origins, via, destinations, plain)
+        except NoRoute as error:
+            if query.limit == math.inf:
+                raise
+            raise NoRoute(f"{error} The limit is for all legs together.") from None
 
     def routes(
         self, origins: Sequence[Any], destinations: Sequence[Any], query: Query
