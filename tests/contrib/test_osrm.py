@@ -30,6 +30,12 @@ def client(router):
     return TestClient(create_app(router, limits=Limits(cells=20)))
 
 
+def test_excluding_none_changes_nothing(client):
+    plain = client.get(path("route", *ENDS)).json()
+    assert client.get(path("route", *ENDS) + "?exclude=none").json() == plain
+    assert plain["code"] == "Ok"
+
+
 def test_a_route_with_all_its_parts(router, client):
     query = "?steps=true&annotations=true&overview=full&geometries=polyline6"
     answer = client.get(path("route", ENDS[0], VIA, ENDS[1]) + query).json()
@@ -113,6 +119,7 @@ def test_nearest(client):
     ("url", "code"),
     [
         ("/route/v1", "InvalidUrl"),
+        (path("route", *ENDS).replace("v1", "1"), "InvalidUrl"),
         (path("trip", *ENDS), "InvalidService"),
         (path("route", *ENDS).replace("v1", "v2"), "InvalidVersion"),
         ("/route/v1/driving/a,b", "InvalidQuery"),

@@ -206,4 +206,10 @@ def _others(desk: _Desk) -> APIRouter:
         query = request.scope["query_string"].decode("latin-1")
         return await desk.answer(request, services.answer, f"{service}/v{rest}", query)
 
+    async def osrm_without_a_version(request: Request) -> Response:
+        return await desk.answer(request, services.answer, request.url.path, "")
+
+    for service in "route", "table", "nearest":
+        api.get(f"/{service}/{{rest:path}}", include_in_schema=False)(osrm_without_a_version)
+
     return api

@@ -171,8 +171,12 @@ def _options(service: str, query: str, count: int) -> dict[str, str]:
                 "InvalidQuery",
                 f"The service {service} has no option {name[:40]}. It has {', '.join(syntax)}.",
             )
-        if name in options or not re.fullmatch(syntax[name], value, re.A):
-            raise Refused("InvalidQuery", f"The option {name} is malformed, or is given twice.")
+        if name in options:
+            raise Refused("InvalidQuery", f"The option {name} is given twice.")
+        if not re.fullmatch(pattern := syntax[name], value, re.A):
+            is_choice = re.fullmatch(r"[\w|]+", pattern)
+            cure = f" It takes {pattern.replace('|', ', ')}." if is_choice else ""
+            raise Refused("InvalidQuery", f"{name}={value[:40]} is malformed.{cure}")
         options[name], elements = value, value.split(";")
         if name in ("bearings", "radiuses", "hints", "approaches") and len(elements) != count:
             raise Refused(

@@ -17,7 +17,7 @@ from waypost_server._osrm.routes import RouteWriter
 
 _MOST_NEAREST, _MOST_ALTERNATIVES, _MOST_WAYPOINTS = 100, 10, 500
 _WIDEST_RADIUS = 100_000
-_CODES = {NoRoute: "NoRoute", QueryStopped: "TooBig", WaypostError: "InvalidValue"}
+_CODES = {QueryStopped: "TooBig", WaypostError: "InvalidValue"}
 
 
 def answer(host: Host, call: Call, path: str, query: str) -> Reply:
@@ -28,6 +28,10 @@ def answer(host: Host, call: Call, path: str, query: str) -> Reply:
         return Reply({"code": "Ok", **getattr(_Services(host, call, asked), asked.service)()})
     except Refused as error:
         return Reply({"code": error.code, "message": str(error)}, 400)
+    except NoRoute:
+        # The router's own words would give latitude first, and `avoid` for `exclude`.
+        message = "No open road leads through these coordinates."
+        return Reply({"code": "NoRoute", "message": message}, 400)
     except PluginError as error:
         return Reply({"code": "InternalError", "message": str(error)}, 500)
     except WaypostError as error:
@@ -39,7 +43,8 @@ class _Services:
     def __init__(self, host: Host, call: Call, asked: Asked) -> None:
         self._host, self._call, self._asked = host, call, asked
         self._router: Any = host.default
-        self._avoid, known = asked.listed("exclude"), host.facts["avoid"]
+        known = host.facts["avoid"]
+        self._avoid = [name for name in asked.listed("exclude") if name != "none"]
         for name in sorted(set(self._avoid) - set(known)):
             raise Refused(
                 "InvalidValue", f"exclude has no class {name}. It has {', '.join(known)}."
