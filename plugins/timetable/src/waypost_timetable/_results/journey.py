@@ -102,6 +102,7 @@ class Journey:
             self.legs,
             self.departure,
             self.arrival,
+            spare=self.cost - self.duration,
             rides=self.rides,
             exact=self.exact,
             fewest_rides=self.fewest_rides,

@@ -8,6 +8,7 @@ from waypost_timetable._data.stop import Stop
 from waypost_timetable._results.leg import Leg
 
 _VERBS = {"bicycle": "cycle", "car": "drive"}
+_LONG_WAIT = 3600
 
 
 def describe(
@@ -15,6 +16,7 @@ def describe(
     departure: datetime,
     arrival: datetime,
     *,
+    spare: float,
     rides: int,
     exact: bool,
     fewest_rides: bool,
@@ -50,6 +52,8 @@ def describe(
             lines.append(at(leg.departure, leg.origin, leg.departure_delay))
         lines += [indent + text for text in (_action(leg), *_remarks(leg))]
         lines.append(at(leg.arrival, leg.destination, leg.arrival_delay))
+    if spare >= _LONG_WAIT:
+        lines.append(f"This is {_span(timedelta(seconds=spare))} away from the time asked for.")
     if not exact:
         lines.append("Not exact: this router ignores change times or skips part of the timetable.")
     elif not fewest_rides and rides > 1:
