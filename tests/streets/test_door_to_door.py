@@ -285,3 +285,23 @@ def test_a_stop_far_from_a_street_is_reported(engine, files):
     stops.write_text(stops.read_text().replace("D,0.0,", "D,0.003,"))
     with pytest.warns(WaypostWarning, match=r"1 x stop over 200 m from a street.*stop D"):
         engine.load(files[0], streets=files[1])
+
+
+def test_a_feed_that_is_idle_then_is_named_once(engine, files, tmp_path):
+    stops = [{"stop_id": s, "stop_lat": 0, "stop_lon": STOPS[s][0] / 1000} for s in "CD"]
+    late = write_feed(tmp_path / "late", tables_of("n1: C 22:00, D 22:10", stops=stops))
+    city = engine.load([files[0], late], streets=files[1])
+    with pytest.warns(WaypostWarning, match="feed late runs .* from 22:00 to 22:10") as warned:
+        city.router().accessibility([HOME, WORK] * 9, [WORK], within=2700, **AT_8)
+    assert len(warned) == 1
+    first, last = city.dates
+    assert city.describe()["service"] == [
+        f"feed ({first} to {last}, 08:05 to 08:45)",
+        f"late ({first} to {last}, 22:00 to 22:10)",
+    ]
+
+
+def test_a_long_wait_before_leaving_is_shown(engine, files):
+    router = engine.load(files[0]).router()
+    assert "2 h 05 min away" in str(router.route("A", "B", depart="2021-06-01T06:00"))
+    assert "away" not in str(router.route("A", "B", **AT_8))

@@ -184,6 +184,7 @@ class Timetable(Network[TimetableRouter]):
             "periodic": dates is None,
             "first_date": dates and dates[0].isoformat(),
             "last_date": dates and dates[1].isoformat(),
+            "service": [_service_of(self._data, name) for name in sorted(self._data.spans.feeds)],
             "days_without_service": gaps,
             "unserved_stops": feed.stops.id[unserved].tolist(),
             **self._data.footways.describe(),
@@ -240,6 +241,16 @@ class Timetable(Network[TimetableRouter]):
     def changes(self) -> Changes:
         """The rules of changing and walking as arrays, for models and solvers."""
         return data_of(self).changes
+
+
+def _service_of(data: TimetableData, feed: str) -> str:
+    """Its hours, and for one of several feeds its name and dates as well."""
+    hours, days = data.spans.hours(feed), data.days_of(data.spans.services_of(feed))
+    if len(data.spans.feeds) == 1:
+        return hours
+    if data.usual_day or not all(days):
+        return f"{feed} ({hours if all(days) else 'never runs'})"
+    return "{} ({} to {}, {})".format(feed, *map(date.fromordinal, days), hours)
 
 
 def data_of(timetable: Timetable) -> TimetableData:

@@ -164,9 +164,12 @@ class TimetableData:
     @cached_property
     def days(self) -> tuple[int, int]:
         """The first and the last service day, or (0, 0) if no trip ever runs."""
+        return self.days_of(self.feed.trips.service[self.runs.trip])
+
+    def days_of(self, services: Any) -> tuple[int, int]:
         periods, exceptions = self.feed.periods, self.feed.exceptions
         used = np.zeros(len(self.feed.services), bool)
-        used[self.feed.trips.service[self.runs.trip]] = True
+        used[services] = True
         periods = periods.take(used[periods.service] & (periods.weekdays > 0))
         added = exceptions.day[exceptions.runs & used[exceptions.service]]
         days = np.r_[periods.first_day, periods.last_day, added]

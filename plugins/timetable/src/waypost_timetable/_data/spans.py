@@ -50,12 +50,26 @@ class ServiceSpans:
             running.update(feed for feed, end in self.last_arrivals(earlier).items() if end >= time)
         return running
 
-    def any_under_way(self, day: int, start: int, end: int) -> bool:
-        """Between two Unix times, the first of which lies in `day`."""
+    def feeds_under_way(self, day: int, start: int, end: int) -> set[str]:
+        """Those with a vehicle out between two Unix times, the first of which lies in `day`."""
+        found: set[str] = set()
         for each in range(day - self._days_back, day + min((end - start) // DAY, 366) + 2):
             if self.last_arrivals(each):
                 zero = np.array([day_start(each, zone) for zone in self._zones])[self._service]
                 touches = (zero + self._start <= end) & (zero + self._end >= start)
-                if (touches & self._services_on(each)[self._service]).any():
-                    return True
-        return False
+                services = self._service[touches & self._services_on(each)[self._service]]
+                found.update(map(self._feed_of_service.__getitem__, np.unique(services).tolist()))
+                if found == self.feeds:
+                    break
+        return found
+
+    def hours(self, feed: str, day: int | None = None) -> str:
+        """From a feed's first departure to its last arrival, on one service day or on any."""
+        own = np.isin(self._service, self.services_of(feed))
+        if day is not None:
+            own &= self._services_on(day)[self._service]
+        minutes = self._start[own].min() // 60, -(-self._end[own].max() // 60)
+        return " to ".join(f"{each // 60:02}:{each % 60:02}" for each in minutes)
+
+    def services_of(self, feed: str) -> list[int]:
+        return [service for service, own in self._feed_of_service.items() if own == feed]

@@ -1,4 +1,4 @@
-"""Warns of a matrix or a tree that can hold nothing but walks."""
+"""Warns of a matrix or a tree that can hold nothing but walks, or nothing of one feed."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import Any
 from waypost import Point
 from waypost.plugin import warn
 from waypost_timetable._data.clock import local_time
+from waypost_timetable._data.derived import TimetableData
 from waypost_timetable._query.inquiry import Inquiry
 from waypost_timetable._timetable import data_of
 
@@ -25,12 +26,7 @@ def review(
         # Up front, and in this process: a point off the map should not wait for the rows before it.
         data.streets.check([place for place in places if isinstance(place, Point)], leaving)
     end = min(inquiry.end, inquiry.time + (inquiry.spread or 0) + int(min(limit, inquiry.horizon)))
-    if not data.spans.any_under_way(inquiry.day, inquiry.time, end):
-        start, until = (local_time(time, data.timezone) for time in (inquiry.time, end))
-        _warn(
-            f"No vehicle runs by plan between {start:%Y-%m-%d %H:%M} and {until:%H:%M}",
-            "Try another time",
-        )
+    _check_the_hours(data, inquiry, end)
     for places, leaving, noun in (origins, True, "origin"), (destinations, False, "destination"):
         parts = (places[at : at + _TRIED_TOGETHER] for at in range(0, len(places), _TRIED_TOGETHER))
         if places and not any(
@@ -39,6 +35,21 @@ def review(
             for part in parts
         ):
             _warn(f"No stop is within max_walk of any {noun}", "Raise it, or check the feed")
+
+
+def _check_the_hours(data: TimetableData, inquiry: Inquiry, end: int) -> None:
+    under_way = data.spans.feeds_under_way(inquiry.day, inquiry.time, end)
+    start, until = (local_time(time, data.timezone) for time in (inquiry.time, end))
+    when = f"by plan between {start:%Y-%m-%d %H:%M} and {until:%H:%M}"
+    if not under_way:
+        return _warn(f"No vehicle runs {when}", "Try another time")
+    # A feed that is idle all day has been named already.
+    for feed in sorted(data.spans.last_arrivals(inquiry.day).keys() - under_way):
+        warn(
+            f"No vehicle of the feed {feed} runs {when}, so it adds nothing. On that day it "
+            f"runs from {data.spans.hours(feed, inquiry.day)}.",
+            every_time=True,
+        )
 
 
 def _warn(cause: str, cure: str) -> None:
