@@ -14,6 +14,7 @@ import click
 from waypost._base import output
 from waypost._base.errors import StrategyError
 from waypost._base.progress import Progress
+from waypost._plugins.catalogue import not_installed
 
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 csv_flag = click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
@@ -26,7 +27,7 @@ def painter(picture: str | None) -> Any:
         return None
     for entry in entry_points(group="waypost.maps"):
         return entry.load()
-    raise StrategyError("--map needs the package waypost-maps, which is not installed.")
+    raise StrategyError(not_installed("--map", ["waypost-maps"]))
 
 
 def print_json(data: Any) -> None:

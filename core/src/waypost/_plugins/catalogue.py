@@ -3,9 +3,20 @@
 from __future__ import annotations
 
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
+
+_OPTIONAL = "adapters", "maps", "plugin-template", "server"
+
+
+def not_installed(wanted: str, packages: Sequence[str]) -> str:
+    name = packages[0].removeprefix("waypost").lstrip("-")
+    target = f'".[{name}]"' if name in _OPTIONAL else f"./plugins/{name}" if name else "."
+    return (
+        f"{wanted} needs the package {' or '.join(packages)}, which is not installed. "
+        f"In a clone of Waypost, run: pip install {target}"
+    )
 
 
 def packages_for(key: str, names: Iterable[str]) -> list[str]:

@@ -15,7 +15,7 @@ from waypost._base.notebook import brief
 from waypost._base.places import suggest
 from waypost._base.version import VERSION
 from waypost._plugins import hooks
-from waypost._plugins.catalogue import packages_for
+from waypost._plugins.catalogue import not_installed, packages_for
 from waypost._plugins.link import runs_compiled
 from waypost._plugins.offers import Command, CostRule, Extension, Offer, Reader, Strategy, resolve
 
@@ -139,9 +139,7 @@ class Registry:
             raise StrategyError(
                 f"{wanted} needs {package}, which the engine's allow or block list leaves out."
             )
-        raise StrategyError(
-            f"{wanted} needs the package {' or '.join(packages)}, which is not installed."
-        )
+        raise StrategyError(not_installed(wanted, packages))
 
     def failures(self) -> str:
         return "".join(
