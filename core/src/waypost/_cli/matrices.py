@@ -43,7 +43,10 @@ def matrix(
     as_json: bool,
     **options: Any,
 ) -> None:
-    """Find the cost between all --from and all --to places in SOURCE; without --to, among the former."""
+    """Find the cost between all --from and all --to places in SOURCE; without --to, among the former.
+
+    On roads a cost can include penalties. --measure duration or distance gives real seconds or metres.
+    """
     rows = places(origins, options["skip_unplaced"])
     sides = rows, places(destinations, options["skip_unplaced"]) or rows
     if output is not None:
