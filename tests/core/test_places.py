@@ -190,3 +190,38 @@ def test_pgroutings_edge_table(engine, tmp_path, weight, expected):
             router.matrix([1, 2, 3]), np.nan_to_num(np.array(expected, float), nan=np.inf)
         )
         assert router.route(3, 2).arcs == [2] and np.isinf(router.matrix([3, 4])).sum() == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "ids"),
+    [
+        ("Nome;lat;lon\nSé;52,1;1,2\nb;\u221230,05;-51.15\n", ["Sé", "b"]),
+        ("beds,lat,lon\n3,52.1,1.2\n4,-30.05,-51.15\n", [None, None]),
+        ("kind,lat,lon\nshop,52.1,1.2\nshop,-30.05,-51.15\n", [None, None]),
+    ],
+)
+def test_a_first_column_of_distinct_words_labels_the_rows(tmp_path, text, ids):
+    (tmp_path / "p.csv").write_text(text, encoding="utf-8")
+    places = waypost.read_places(tmp_path / "p.csv")
+    assert places == EXPECTED and [place.id for place in places] == ids
+
+
+def test_positions_that_are_text(roads, tmp_path):
+    (path := tmp_path / "p.csv").write_text('id,lat,lon\na,52.1027,1.2007\nb,"n/a, sorry",n/a\n')
+    with pytest.raises(InputError, match="p.csv line 3: .*n/a.*skip_unplaced"):
+        waypost.read_places(path)
+    with pytest.warns(waypost.WaypostWarning, match="1 place.*: b"):
+        costs = roads.matrix(waypost.read_places(path, skip_unplaced=True), skip_unplaced=True)
+    assert costs.tolist() == [[0, np.inf], [np.inf, np.inf]]
+    commas = pd.DataFrame({"lat": ["52,1027", "52,118"], "lon": ["1,2007", "1,248"]})
+    assert np.array_equal(roads.matrix(commas), roads.matrix(POINTS))
+    with pytest.raises(InputError, match="read_places"):
+        roads.matrix(path)
+
+
+def test_a_repeated_row_is_named(roads, tmp_path):
+    (path := tmp_path / "p.csv").write_text("id,lat,lon\n" + "a,52.1027,1.2007\n" * 2)
+    with pytest.warns(waypost.WaypostWarning, match="line 3: the id 'a' is used again"):
+        places = waypost.read_places(path)
+    with pytest.warns(waypost.WaypostWarning, match="such as a .* count each time"):
+        assert roads.accessibility(places, within=60)["places_within_60"].tolist() == [2, 2]

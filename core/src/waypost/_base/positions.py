@@ -10,6 +10,7 @@ from waypost._base.errors import InputError
 from waypost._base.places import Places, Point, Unplaced
 
 _WGS_84 = "CRS84", ":4326"
+_OR_SKIP = "With skip_unplaced, a matrix goes on without it."
 
 
 def as_point(place: Any) -> Any:
@@ -64,6 +65,8 @@ def point_of(geometry: Any, id_: Any = None) -> Point:
 def point_at(lat: Any, lon: Any, id_: Any) -> Point:
     if any(value is None or str(value).strip() in ("", "nan", "<NA>") for value in (lat, lon)):
         raise NoPosition("It has no position. Give it one, or leave it out.")
+    # Degrees have no thousands, so a comma in them is a decimal sign.
+    lat, lon = (each.replace(",", ".") if isinstance(each, str) else each for each in (lat, lon))
     try:
         return Point(lat=lat, lon=lon, id=id_)
     except InputError as error:
@@ -76,8 +79,10 @@ def each_placed(rows: Iterable[tuple[str, Any, Callable[[], Point]]], skip: bool
         try:
             yield make()
         except InputError as error:
-            if not (skip and isinstance(error, NoPosition)):
+            if not isinstance(error, NoPosition):
                 raise InputError(f"{where}: {error}") from None
+            if not skip:
+                raise InputError(f"{where}: {error} {_OR_SKIP}") from None
             yield Unplaced(where if id_ is None else id_, f"{where}: {error}")
 
 

@@ -16,6 +16,7 @@ from waypost._base.errors import InputError
 from waypost._base.places import Places, Point
 from waypost._base.positions import each_placed, from_geojson, point_at
 from waypost._base.report import LoadReport
+from waypost._base.warning import warn
 from waypost._files.source import Source
 from waypost._files.table import LATITUDE, LONGITUDE, Table, fold, read_table
 
@@ -101,9 +102,9 @@ def _is_header(names: list[str]) -> bool:
 
 def _from_table(table: Table, skip: bool) -> Places:
     axes = table.need("lat", None, LATITUDES), table.need("lon", None, LONGITUDES)
-    # Degrees have no thousands, so any comma in them is a decimal sign.
-    decimal = "," if any("," in row[axis] for row in table.rows for axis in axes) else "."
-    lat, lon = (table.numbers(axis, decimal, required=False).tolist() for axis in axes)
+    lat, lon = (
+        [text.replace("\u2212", "-") for text in table.texts(axis, required=False)] for axis in axes
+    )
     return _points(table, list(zip(lat, lon, strict=True)), skip)
 
 
@@ -119,19 +120,40 @@ def _from_shapes(table: Table, skip: bool) -> Places:
 
 
 def _points(table: Table, positions: list[tuple[Any, Any]], skip: bool) -> Places:
-    names = [fold(name) for name in table.header]
-    # pandas saves its index under no name, and a spreadsheet's first column mostly labels its rows.
-    found = [
-        n for pattern in (*IDS, "") for n, name in enumerate(names) if re.fullmatch(pattern, name)
-    ]
-    found += [0] if names[0].endswith(("id", "name", "code")) else []
-    column = next(iter(found), None)
+    column = _label_column(table)
     texts = [""] * len(positions) if column is None else table.texts(column, required=False)
     rows = (
         (table.place(row), text or None, partial(point_at, *at, text or None))
         for row, (at, text) in enumerate(zip(positions, texts, strict=True))
     )
-    return Places(each_placed(rows, skip), _Columns(table))
+    places = Places(each_placed(rows, skip), _Columns(table))
+    if column is not None and fold(table.header[column]) == "id":
+        _check_repeats(table, texts)
+    return places
+
+
+def _check_repeats(table: Table, ids: list[str]) -> None:
+    first: dict[str, int] = {}
+    again = [row for row, id_ in enumerate(ids) if id_ and first.setdefault(id_, row) != row]
+    if again:
+        warn(
+            f"{table.place(again[0])}: the id {ids[again[0]]!r} is used again, as in "
+            f"{len(again):,} row(s) in all. Each row stays a place of its own."
+        )
+
+
+def _label_column(table: Table) -> int | None:
+    names = [fold(name) for name in table.header]
+    # pandas saves its index under no name.
+    for pattern in *IDS, "":
+        for column in (n for n, name in enumerate(names) if re.fullmatch(pattern, name)):
+            return column
+    if names[0].endswith(("id", "name", "code")):
+        return 0
+    # In any language, a first column of words that never repeat labels its rows.
+    texts = table.texts(0, required=False)
+    are_words = len(set(texts)) == len(texts) and all(re.search(r"[^\W\d]", t) for t in texts)
+    return 0 if are_words and not _has(names[:1], (*LATITUDES, *LONGITUDES, *_SHAPES)) else None
 
 
 def _from_ids(table: Table) -> Places:

@@ -5,6 +5,7 @@ pandas, GeoPandas and shapely are not imported: their objects are known by what 
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterable, Mapping
 from functools import partial
@@ -35,6 +36,8 @@ def as_places(given: Any, network: NetworkBase, skip_unplaced: bool = False) -> 
         if "type" not in shape:
             raise InputError("Give places as a list, not as a mapping.")
         return from_geojson(shape, "The geometry", skip_unplaced)
+    if isinstance(given, os.PathLike):
+        raise InputError(f"{given} is a file. Read its places with waypost.read_places.")
     if not isinstance(given, Iterable):
         return [given]
     places = list(np.atleast_1d(given).tolist() if isinstance(given, np.ndarray) else given)

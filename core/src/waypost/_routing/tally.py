@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from waypost._base.accessibility import Accessibility
 from waypost._base.errors import InputError, in_a_line
 from waypost._base.options import Option
-from waypost._base.places import Places, numbers_in, suggest
+from waypost._base.places import Places, Point, numbers_in, suggest
 from waypost._base.warning import warn
 from waypost._files.table import fold
 from waypost._routing.layers import percentile_suffixes
@@ -32,7 +33,19 @@ def opportunities_at(places: list[Any], given: Any) -> dict[str, Numbers]:
         given = {getattr(given, "name", None) or "opportunities": given}
     if not given:
         raise InputError("opportunities is empty. Name at least one kind, or leave it out.")
+    _check_doubles(places)
     return {str(name): _counts(name, values, places) for name, values in given.items()}
+
+
+def _check_doubles(places: list[Any]) -> None:
+    """Two shops may share a position or a name, but with both it is most likely a pasted row."""
+    times = Counter((str(p.id), p) for p in places if isinstance(p, Point) and p.id is not None)
+    if doubles := [place for (_, place), count in times.items() if count > 1]:
+        warn(
+            f"{len(doubles):,} destination(s), such as {doubles[0]}, are listed more than once "
+            "and count each time. Drop the repeated rows if that is not meant.",
+            every_time=True,
+        )
 
 
 def _column(places: list[Any], name: str) -> Any:

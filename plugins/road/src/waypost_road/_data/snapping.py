@@ -46,7 +46,8 @@ class Snapper:
         if (first := self._position(str(place))) is None:
             raise UnknownPlace(
                 f"There is no node {place!r} on the roads that this profile may use. Give the id "
-                "of one, or a point: waypost.Point(lat=..., lon=...), or LAT,LON on the command line."
+                "of one, or a point: waypost.Point(lat=..., lon=...), or LAT,LON on the command line. "
+                "For a file of places, use waypost.read_places, or @FILE."
             )
         end = first + 1
         while end < len(ids) and ids.item(end) == ids.item(first):
