@@ -7,10 +7,10 @@ SOURCES := src $(addsuffix /src,$(PACKAGES))
 SOURCE_PATH := $(subst $(eval) ,:,$(abspath $(SOURCES)))
 # The real networks, and the record of what each release offered and saved.
 WAYPOST_DATA ?= $(abspath ../shared)
-QUICK := -m 'not (data or install or slow)'
+QUICK := -m 'not (data or install or long or slow)'
 MAKEFLAGS += --jobs=2 --no-print-directory
 
-.PHONY: demo test quick released lint bench wheels install clean
+.PHONY: demo test quick long released lint bench wheels install clean
 
 # It installs what `pip install .` does. `make install` adds the optional packages.
 demo:
@@ -18,8 +18,11 @@ demo:
 	@$(BIN)/waypost demo
 
 test: lint install released
-	WAYPOST_EXPECT=compiled $(BIN)/pytest -n 2 --dist worksteal
-	WAYPOST_EXPECT=interpreted PYTHONPATH=$(SOURCE_PATH) $(BIN)/pytest -n 2 $(QUICK)
+	WAYPOST_EXPECT=compiled $(BIN)/pytest -n 2 --dist worksteal -m 'not long'
+	WAYPOST_EXPECT=interpreted PYTHONPATH=$(SOURCE_PATH) $(BIN)/pytest -n 2 --dist worksteal $(QUICK)
+
+long: .venv/dev
+	WAYPOST_EXPECT=compiled $(BIN)/pytest -m long
 
 quick: .venv/dev
 	WAYPOST_EXPECT=compiled $(BIN)/pytest -n 2 --dist worksteal $(QUICK) $(TESTS)

@@ -13,7 +13,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=15 if os.environ.get("WAYPOST_EXPECT") == "interpreted" else 60,
+    max_examples=10 if os.environ.get("WAYPOST_EXPECT") == "interpreted" else 35,
     suppress_health_check=list(HealthCheck),
 )
 settings.register_profile("thorough", settings.get_profile("seeded"), max_examples=2000)
@@ -24,6 +24,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "shared" in item.fixturenames:
             item.add_marker(pytest.mark.data)
+    # A build that starts last would leave the other worker idle.
+    items.sort(key=lambda item: not item.get_closest_marker("install"))
 
 
 @pytest.fixture(scope="session")

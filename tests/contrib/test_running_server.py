@@ -23,7 +23,8 @@ def session(url, timeout=60):
     return httpx.Client(base_url=url, timeout=timeout, trust_env=False)
 
 
-def test_sixteen_clients_for_a_minute_beside_the_slowest_requests(engine, shared):
+@pytest.mark.parametrize("seconds", [15, pytest.param(60, marks=pytest.mark.long)])
+def test_sixteen_clients_beside_the_slowest_requests(engine, shared, seconds):
     extract, limit = shared / "data/osm/malta.osm.pbf", 3
     roads = engine.load(extract)
     reached = roads.ids[np.isfinite(roads.coverage([Point(**ENDS["origin"])]).times)]
@@ -74,7 +75,7 @@ def test_sixteen_clients_for_a_minute_beside_the_slowest_requests(engine, shared
         serving(extract, "--solver", "cch", "--timeout", limit, "--workers", 1) as url,
         ThreadPoolExecutor(17) as pool,
     ):
-        end, statuses = time.monotonic() + 60, pool.submit(greedy)
+        end, statuses = time.monotonic() + seconds, pool.submit(greedy)
         assert max(pool.map(client, range(16))) < limit
         assert 422 in statuses.result() and statuses.result() <= {200, 404, 422}
 

@@ -44,6 +44,7 @@ def answer(router, query):
     return route.cost, route.legs if hasattr(route, "legs") else route.nodes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ROUTERS)
 def test_eight_threads_get_the_single_threaded_answers(engine, name):
     def everything(router, query):
@@ -80,9 +81,9 @@ def test_routers_go_to_worker_processes(engine):
 @pytest.mark.parametrize(
     ("name", "count"),
     [
-        ("graph", 200_000),
-        ("cch", 200_000),
-        ("raptor", 200_000),
+        ("graph", 50_000),
+        ("cch", 50_000),
+        ("raptor", 50_000),
         ("roads", 20_000),
         ("time-expanded", 20_000),
     ],

@@ -92,6 +92,7 @@ def test_earthquake_in_the_sample_town(tmp_path):
     assert earthquake(tmp_path) in (ROOT / "docs/roads.md").read_text("utf-8")
 
 
+@pytest.mark.long
 def test_earthquake_on_malta(shared, tmp_path):
     table = earthquake(
         tmp_path, shared / "data/osm/malta.osm.pbf", "35.9019,14.4766", "36.0405,14.2384"

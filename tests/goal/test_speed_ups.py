@@ -185,7 +185,10 @@ def test_refusals_say_why(engine):
 
 
 @pytest.mark.filterwarnings("ignore:.*needed repairs")
-@pytest.mark.parametrize("source", ["dimacs/rome99.gr", "gtfs/db-fernverkehr-2019.zip"])
+@pytest.mark.parametrize(
+    "source",
+    ["dimacs/rome99.gr", pytest.param("gtfs/db-fernverkehr-2019.zip", marks=pytest.mark.long)],
+)
 def test_a_thousand_real_queries(engine, shared, source):
     network = engine.load(shared / "data" / source)
     entries = [

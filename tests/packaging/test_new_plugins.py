@@ -33,7 +33,11 @@ def build(folder, **variables):
 
 
 @pytest.mark.install
-@pytest.mark.parametrize("switch", [[], ["--compile"]], ids=["interpreted", "compiled"])
+@pytest.mark.parametrize(
+    "switch",
+    [[], pytest.param(["--compile"], marks=pytest.mark.long)],
+    ids=["interpreted", "compiled"],
+)
 def test_every_role(tmp_path, switch):
     environment = author(tmp_path / "environment")
     trials = {}

@@ -87,6 +87,7 @@ def test_first_party_command_passes(engine, offer):
     testing.check_command(offer.name, engine=engine)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("queue", [PythonHeap, PythonHeap(), HonestStack])
 def test_plain_python_queue_passes(engine, queue):
     testing.check_queue(queue, engine=engine)

@@ -39,6 +39,7 @@ def test_passes_the_kit():
     testing.check_solver("cch")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_a_matrix_of_many_rows_equals_scipys(engine, seed):
     """Such a matrix stops its searches at the busiest hubs. Small weights make many ties."""
@@ -70,6 +71,7 @@ def test_agrees_with_brute_force_before_and_after_new_weights(engine, graph, dat
     assert_exact(base, count, arcs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("changed", [1, 10, 500])
 def test_new_weights_reuse_the_order(engine, changed):
     network, rng = grid(engine, 20), np.random.default_rng(changed)
