@@ -196,11 +196,12 @@ def test_pgroutings_edge_table(engine, tmp_path, weight, expected):
     ("text", "ids"),
     [
         ("Nome;lat;lon\nSé;52,1;1,2\nb;\u221230,05;-51.15\n", ["Sé", "b"]),
+        ("lat,lon,site\n52.1,1.2,Sé\n-30.05,-51.15,b\n", ["Sé", "b"]),
         ("beds,lat,lon\n3,52.1,1.2\n4,-30.05,-51.15\n", [None, None]),
         ("kind,lat,lon\nshop,52.1,1.2\nshop,-30.05,-51.15\n", [None, None]),
     ],
 )
-def test_a_first_column_of_distinct_words_labels_the_rows(tmp_path, text, ids):
+def test_a_column_of_distinct_words_labels_the_rows(tmp_path, text, ids):
     (tmp_path / "p.csv").write_text(text, encoding="utf-8")
     places = waypost.read_places(tmp_path / "p.csv")
     assert places == EXPECTED and [place.id for place in places] == ids

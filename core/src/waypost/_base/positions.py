@@ -63,7 +63,9 @@ def point_of(geometry: Any, id_: Any = None) -> Point:
 
 
 def point_at(lat: Any, lon: Any, id_: Any) -> Point:
-    if any(value is None or str(value).strip() in ("", "nan", "<NA>") for value in (lat, lon)):
+    if any(
+        value is None or str(value).strip().lower() in ("", "nan", "<na>") for value in (lat, lon)
+    ):
         raise NoPosition("It has no position. Give it one, or leave it out.")
     # Degrees have no thousands, so a comma in them is a decimal sign.
     lat, lon = (each.replace(",", ".") if isinstance(each, str) else each for each in (lat, lon))

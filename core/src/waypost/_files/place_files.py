@@ -150,10 +150,13 @@ def _label_column(table: Table) -> int | None:
             return column
     if names[0].endswith(("id", "name", "code")):
         return 0
-    # In any language, a first column of words that never repeat labels its rows.
-    texts = table.texts(0, required=False)
-    are_words = len(set(texts)) == len(texts) and all(re.search(r"[^\W\d]", t) for t in texts)
-    return 0 if are_words and not _has(names[:1], (*LATITUDES, *LONGITUDES, *_SHAPES)) else None
+    # In any language, words that never repeat label their rows.
+    for column, name in enumerate(names):
+        if not _has([name], (*LATITUDES, *LONGITUDES, *_SHAPES)):
+            texts = table.texts(column, required=False)
+            if len(set(texts)) == len(texts) and all(re.search(r"[^\W\d]", t) for t in texts):
+                return column
+    return None
 
 
 def _from_ids(table: Table) -> Places:
