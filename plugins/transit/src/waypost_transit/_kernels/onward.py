@@ -14,6 +14,7 @@ from librt.vecs import append, vec
 from mypy_extensions import i32, i64, u8
 
 from waypost_transit._kernels.bits import port_of, time_of
+from waypost_transit._kernels.number_set import NumberSet
 from waypost_transit._kernels.riders import NEVER
 
 # How a rider comes to a port: between two others, after just one hop, or in any other way.
@@ -104,9 +105,7 @@ class Goals:
         self.reset()
 
     def reset(self) -> None:
-        best, nothing = self.best, i64(NEVER) << 32
-        for goal in range(len(best)):
-            best[goal] = nothing
+        _forget(self.best)
 
     def offer(self, port: i64, event: i64, way: i64) -> None:
         """`event` is the time of the arrival at the port, and its ride."""
@@ -115,6 +114,38 @@ class Goals:
         if way != PASSING:
             first = onward.first_spare
             _offer(self.best, event, onward.spare, i64(first[2 * port]), i64(first[2 * port + way]))
+
+
+@final
+class Arrivals:
+    """Holds a search's arrivals back from the goals, since later rounds beat many of them."""
+
+    def __init__(self, goals: Goals) -> None:
+        self.goals = goals
+        ports: i64 = len(goals.onward.first) - 1
+        self.best = vec[i64]([0] * ports)
+        self.way = vec[u8]([0] * ports)
+        self.waiting = NumberSet(ports)
+
+    def reset(self) -> None:
+        self.goals.reset()
+        _forget(self.best)
+
+    def note(self, port: i64, event: i64, way: i64) -> None:
+        if time_of(event) < time_of(self.best[port]):
+            self.best[port], self.way[port] = event, u8(way)
+            self.waiting.add(port)
+
+    def walk_on(self) -> None:
+        for index in range(self.waiting.take()):
+            port = i64(self.waiting.listed[index])
+            self.goals.offer(port, self.best[port], i64(self.way[port]))
+
+
+def _forget(events: vec[i64]) -> None:
+    nothing = i64(NEVER) << 32
+    for index in range(len(events)):
+        events[index] = nothing
 
 
 def _offer(best: vec[i64], event: i64, walks: vec[i64], start: i64, end: i64) -> None:

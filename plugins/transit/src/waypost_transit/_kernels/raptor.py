@@ -10,7 +10,14 @@ from mypy_extensions import i32, i64, u8
 from waypost.contracts import NONE
 from waypost_transit._kernels.bits import if_negative, lesser, one_if_never, port_of, time_of
 from waypost_transit._kernels.number_set import NumberSet
-from waypost_transit._kernels.onward import JUST_BOARDED, OTHERWISE, PASSING, Goals, Onward
+from waypost_transit._kernels.onward import (
+    JUST_BOARDED,
+    OTHERWISE,
+    PASSING,
+    Arrivals,
+    Goals,
+    Onward,
+)
 from waypost_transit._kernels.riders import (
     NEVER,
     RIDE_BEFORE,
@@ -71,7 +78,7 @@ class Raptor:
     ) -> None:
         self.passes = passes
         self.changes = changes
-        self.goals: Goals | None = None
+        self.arrivals: Arrivals | None = None
         self.offers = Goals(changes)
         self.leaves = leaves
         self.riders = riders
@@ -90,7 +97,13 @@ class Raptor:
         self.marked = vec[i32]([0] * len(riders.ready))
         self.marked_count: i64 = 0
         self.start_hop = vec[i32]([NEVER] * len(first_hop))
+        # The entries of `hops_at_port` at which this round can catch an earlier run.
+        self.useful = vec[i32]([0] * (len(hops) // HOP_SIZE))
         self.now: i32 = 0
+        # `Riders.missed` before any ride: when each hop's last run leaves.
+        self.none_ridden = vec[i32]([0] * (len(hops) // HOP_SIZE))
+        for hop in range(len(self.none_ridden)):
+            self.none_ridden[hop] = departure[i64(hops[HOP_SIZE * hop + HOP_END_RUN]) - 1]
         self.under_way = vec[i32]([NONE] * (_SPELL_SIZE * len(first_hop)))
         self.lanes = NumberSet(len(first_hop))
         self.reached = NumberSet(len(riders.arrival))
@@ -122,6 +135,8 @@ class Raptor:
     def begin(self, time: i64) -> None:
         self.now = i32(time)
         self._unmark()
+        if len(self.riders.missed) == 0:
+            self.riders.missed = self.none_ridden[:]
         self.seated_taken.clear()
         self.scanned = self.hops_scanned = 0
 
@@ -155,16 +170,26 @@ class Raptor:
         hops_at_port = self.hops_at_port
         start_hop = self.start_hop
         lanes = self.lanes
+        missed, useful = self.riders.missed, self.useful
+        count: i64 = 0
         bound = self.riders.bound
         for index in range(self.marked_count):
             port = i64(self.marked[index])
-            if i64(self.fresh[port]) >= bound:
+            ready = self.fresh[port]
+            if i64(ready) >= bound:
                 continue
             for entry in range(i64(first_at_port[port]), i64(first_at_port[port + 1])):
-                lane = i64(hops_at_port[ENTRY_SIZE * entry + ENTRY_LANE])
-                lanes.add(lane)
                 hop = i64(hops_at_port[ENTRY_SIZE * entry + ENTRY_HOP])
-                start_hop[lane] = i32(lesser(i64(start_hop[lane]), hop))
+                # Coming sooner is of no use unless it catches an earlier run.
+                useful[count] = i32(entry)
+                count += 1 - if_negative(i64(missed[hop]) - i64(ready), 1)
+        for index in range(count):
+            entry = i64(useful[index])
+            lane = i64(hops_at_port[ENTRY_SIZE * entry + ENTRY_LANE])
+            hop = i64(hops_at_port[ENTRY_SIZE * entry + ENTRY_HOP])
+            if start_hop[lane] == NEVER:
+                lanes.add(lane)
+            start_hop[lane] = i32(lesser(i64(start_hop[lane]), hop))
 
     def _scan_lanes(self, count: i64) -> None:
         riders = self.riders
@@ -176,6 +201,7 @@ class Raptor:
         leaves = self.leaves
         arrival = self.arrival
         best_arrival = riders.arrival
+        missed = riders.missed
         has_seats = len(self.seated) > 0
         bound = riders.bound
         hops_scanned: i64 = 0
@@ -202,14 +228,17 @@ class Raptor:
             runs = i64(hops[HOP_SIZE * zero + HOP_FIRST_RUN])
             boarded = connection = i64(connections[runs + run]) - zero + start
             before = i64(riders.ready_by[i64(hops[HOP_SIZE * start + HOP_BOARD_PORT])])
-            earlier = i64(connections[runs + max(run - 1, over)]) - zero
+            earlier = i64(connections[runs + max(run - 1, 0)]) - zero
             for hop in range(start, end):
                 port = i64(hops[HOP_SIZE * hop + HOP_BOARD_PORT])
                 while run > over and leaves[earlier + hop] >= fresh[port]:
                     run -= 1
                     boarded = connection = earlier + hop
                     before = i64(riders.ready_by[port])
-                    earlier = i64(connections[runs + max(run - 1, over)]) - zero
+                    earlier = i64(connections[runs + max(run - 1, 0)]) - zero
+                # Before a lane's first run there is none to miss, which -1 stands for.
+                gone = i64(leaves[earlier + hop]) | if_negative(run - 1, -1)
+                missed[hop] = min(missed[hop], i32(gone))
                 port = i64(hops[HOP_SIZE * hop + HOP_ALIGHT_PORT])
                 if arrival[connection] < best_arrival[port] and i64(arrival[connection]) < bound:
                     self._reach(port, boarded, connection, before)
@@ -281,7 +310,7 @@ class Raptor:
                 ended = append(ended, riders.record(start, connection - 1, ride))
 
     def _alight(self, count: i64, then_change: bool) -> None:
-        riders, reached_by, goals = self.riders, self.reached_by, self.goals
+        riders, reached_by, arrivals = self.riders, self.reached_by, self.arrivals
         stop_of_port, changes = riders.changes.stop, self.changes
         # Where each port gets many offers, it is quicker to gather them and look at all ports once.
         gathers = then_change and count * len(changes.walks) > 4 * len(stop_of_port) * len(
@@ -300,8 +329,8 @@ class Raptor:
             way: i64 = (
                 OTHERWISE if self.passes[last] == 0 else JUST_BOARDED if first == last else PASSING
             )
-            if goals is not None:
-                goals.offer(port, time << 32 | ride, way)
+            if arrivals is not None:
+                arrivals.note(port, time << 32 | ride, way)
             if gathers:
                 self.offers.offer(port, time << 32 | ride, way)
             elif then_change:

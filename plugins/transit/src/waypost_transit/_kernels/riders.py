@@ -59,6 +59,9 @@ class Riders:
         # Only journeys that arrive before this are of use.
         self.bound: i64 = 0
         self.best_ride: i64 = NONE
+        # RAPTOR's: for each hop, when the run before the earliest one ridden leaves there.
+        # It is empty until a search needs it.
+        self.missed = vec[i32]()
 
     def reset(self, exits: list[tuple[int, int]], latest: i64) -> None:
         self.ready = vec[i32]([NEVER] * len(self.ready))
@@ -73,6 +76,7 @@ class Riders:
         self.ride_count = 0
         self.bound = latest + 1
         self.best_ride = NONE
+        self.missed = vec[i32]()
 
     def record(self, first: i64, last: i64, before: i64) -> i64:
         ride = self.ride_count

@@ -8,7 +8,7 @@ from librt.vecs import append, vec
 from mypy_extensions import i32, i64
 
 from waypost_transit._kernels.bits import time_of
-from waypost_transit._kernels.onward import Goals
+from waypost_transit._kernels.onward import Arrivals, Goals
 from waypost_transit._kernels.raptor import Raptor
 
 
@@ -23,16 +23,19 @@ class Rows:
     def __init__(self, raptor: Raptor, goals: Goals, most_rides: i64, layered: bool) -> None:
         self.raptor = raptor
         self.goals = goals
+        self.arrivals = Arrivals(goals)
         self.most_rides = most_rides
         self.layered = layered
         self.ready: list[vec[i32]] = []
         self.arrival: list[vec[i32]] = []
+        self.missed: list[vec[i32]] = []
 
     def reset(self, latest: i64) -> None:
         riders = self.raptor.riders
         riders.reset([], latest)
-        self.goals.reset()
+        self.arrivals.reset()
         self.ready, self.arrival = [riders.ready], [riders.arrival]
+        self.missed = [riders.missed]
 
     def leave(self, time: i64, ports: vec[i32], seconds: vec[i32], start: i64, end: i64) -> None:
         """The origin has the entries from `start` to `end`. Rides of earlier searches are lost."""
@@ -41,7 +44,7 @@ class Rows:
         raptor.begin(time)
         for entry in range(start, end):
             raptor.enter(i64(ports[entry]), time + i64(seconds[entry]))
-        raptor.goals = self.goals
+        raptor.arrivals = self.arrivals
         if self.layered:
             self._in_layers()
         else:
@@ -49,7 +52,8 @@ class Rows:
             while raptor.marked_count > 0 and rides < self.most_rides:
                 rides += 1
                 raptor.round(rides < self.most_rides)
-        raptor.goals = None
+        raptor.arrivals = None
+        self.arrivals.walk_on()
 
     def costs(self, time: i64, samples: vec[i32], sample: i64, stride: i64) -> None:
         """Writes the seconds from `time` to each goal, as one of its `stride` samples."""
@@ -71,6 +75,8 @@ class Rows:
             else:
                 self.ready.append(self.ready[rides - 1][:])
                 self.arrival.append(self.arrival[rides - 1][:])
+                self.missed.append(raptor.riders.missed[:])
+            raptor.riders.missed = self.missed[rides]
             raptor.riders.ready, raptor.riders.arrival = self.ready[rides], self.arrival[rides]
             raptor.round(rides < self.most_rides)
             for index in range(raptor.reached.count):
