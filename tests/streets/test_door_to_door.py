@@ -305,3 +305,17 @@ def test_a_long_wait_before_leaving_is_shown(engine, files):
     router = engine.load(files[0]).router()
     assert "2 h 05 min away" in str(router.route("A", "B", depart="2021-06-01T06:00"))
     assert "away" not in str(router.route("A", "B", **AT_8))
+
+
+def test_parts_follow_a_trip_that_another_branches_off(engine, files, tmp_path):
+    stops = [{"stop_id": s, "stop_lat": 0, "stop_lon": x / 1000} for s, (x, _) in STOPS.items()]
+    ends = {"from_stop_id": "B", "to_stop_id": "B", "from_trip_id": "b1", "to_trip_id": "b2"}
+    trips = "b1: A 08:15, B 08:16, D 08:30", "b2: B 08:20, C 08:25"
+    tables = tables_of(*trips, stops=stops, transfers=[{**ends, "transfer_type": 4}])
+    feed = write_feed(tmp_path / "branching", tables)
+    router = engine.load(feed, streets=files[1], walk_speed=1, max_walk=600).router()
+    # Both A and B are in reach, and B is nearer.
+    expected = {"cost": 1912, "walk": 445 + 112, "wait": 515, "ride": 840, "rides": 1}
+    assert router.route(at(6), WORK, **AT_8).measures == expected
+    cell = router.matrix([at(6)], [WORK], measure=list(expected), **AT_8)
+    assert cell.ravel().tolist() == list(expected.values())

@@ -118,10 +118,14 @@ class Tables:
     @cached_property
     def parts(self) -> Parts:
         schedule = self.schedule
+        is_another = np.diff(schedule.call, prepend=0) != 1
+        for of_run in schedule.run_trip, schedule.run_shift:
+            is_another |= np.diff(of_run[schedule.run], prepend=0) != 0
         columns = (
             schedule.board_port,
             schedule.alight_port,
             schedule.changes.stop_of_board_port,
+            np.cumsum(is_another),
         )
         return Parts(self.raptor, *map(int32s, columns))
 

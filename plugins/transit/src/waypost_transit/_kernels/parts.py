@@ -16,7 +16,10 @@ from waypost_transit._kernels.riders import NEVER, RIDE_BEFORE, RIDE_FIRST, RIDE
 
 @final
 class Parts:
-    """`walk`, `ride` and `rides` are for each goal. The other vectors are a schedule's."""
+    """`walk`, `ride` and `rides` are for each goal. The other vectors are a schedule's.
+
+    Connections have the same `vehicle` if they are of one run, even where that was cut in parts.
+    """
 
     def __init__(
         self,
@@ -24,11 +27,13 @@ class Parts:
         board_port: vec[i32],
         alight_port: vec[i32],
         stop_of_board_port: vec[i32],
+        vehicle: vec[i32],
     ) -> None:
         self.raptor = raptor
         self.board_port = board_port
         self.alight_port = alight_port
         self.stop_of_board_port = stop_of_board_port
+        self.vehicle = vehicle
         self.first_walk = vec[i32]([NONE] * len(stop_of_board_port))
         # For each ride: the three sums up to its end, in the place of its own fields.
         self.sums = vec[i32]()
@@ -61,15 +66,17 @@ class Parts:
             earliest = ride
             while (before := i64(records[earliest + RIDE_BEFORE])) != NONE and sums[before] == NONE:
                 earliest = before
+            first = i64(records[earliest + RIDE_FIRST])
+            while before != NONE and self._leads_to(i64(records[before + RIDE_LAST]), first):
+                first = i64(records[before + RIDE_FIRST])
+                before = i64(records[before + RIDE_BEFORE])
             for field in range(RIDE_SIZE):
                 sums[earliest + field] = 0 if before == NONE else sums[before + field]
             came_by: i64 = NONE if before == NONE else i64(records[before + RIDE_LAST])
-            self._add(
-                earliest,
-                i64(records[earliest + RIDE_FIRST]),
-                i64(records[earliest + RIDE_LAST]),
-                came_by,
-            )
+            self._add(earliest, first, i64(records[earliest + RIDE_LAST]), came_by)
+
+    def _leads_to(self, connection: i64, later: i64) -> bool:
+        return connection < later and self.vehicle[connection] == self.vehicle[later]
 
     def _add(self, ride: i64, first: i64, last: i64, came_by: i64) -> None:
         sums, arrival = self.sums, self.raptor.arrival
