@@ -17,6 +17,8 @@ from waypost.plugin import great_circle
 from waypost_road import PROFILES
 
 SPEED, SIGNAL, U_TURN, PENALTY = 10, 7, 20, 300
+# Costs are whole milliseconds, so two routes may tie whose lengths differ by this many metres.
+TIE = 0.05
 PROFILE = PROFILES["car"].changed(
     speeds={"residential": 3.6 * SPEED},
     waits={"highway=traffic_signals": SIGNAL},
@@ -273,7 +275,7 @@ def test_coverage_equals_its_own_routes(engine, tmp_path, seed, model, inbound):
         route, source = coverage.route(ids[index]), coverage.nearest[index]
         assert route.cost == pytest.approx(costs[index].min()) == costs[index, source]
         assert coverage.times[index] == pytest.approx(route.duration + delays[source])
-        assert coverage.distances[index] == pytest.approx(route.distance)
+        assert coverage.distances[index] == pytest.approx(route.distance, abs=TIE)
         assert set(route.arcs) <= set(coverage.arcs)
 
 
@@ -339,7 +341,8 @@ def test_cells_and_coverage_have_the_real_figures_of_routes(engine, tmp_path, se
         for (row, a), (column, b) in product(enumerate(places), repeat=2):
             route = route_or_none(partial(router.route, **query), a, b)
             figures = [getattr(route, name, math.inf) for name in ("duration", "cost", "distance")]
-            assert table[:, row, column] == pytest.approx(figures, abs=0.0011)
+            assert table[:2, row, column] == pytest.approx(figures[:2], abs=0.0011)
+            assert table[2, row, column] == pytest.approx(figures[2], abs=TIE)
             if route:
                 assert_adds_up(route)
         coverage = network.coverage(places[-1:], router=router, **query)
