@@ -172,8 +172,7 @@ def _from_lines(name: str, lines: list[str]) -> Places:
     for number, line in enumerate(lines, 1):
         try:
             if row := _BARE_ROW.fullmatch(line):
-                lat, lon = (row[axis].replace(",", ".") for axis in ("lat", "lon"))
-                places.append(Point(lat=lat, lon=lon, id=row["id"] and row["id"].strip('"')))
+                places.append(point_at(row["lat"], row["lon"], row["id"] and row["id"].strip('"')))
             elif line.strip(",;\t "):
                 places.append(line)
         except InputError as error:
