@@ -39,10 +39,13 @@ def review(
 
 def _check_the_hours(data: TimetableData, inquiry: Inquiry, end: int) -> None:
     under_way = data.spans.feeds_under_way(inquiry.day, inquiry.time, end)
+    if under_way == data.spans.feeds:
+        return
     start, until = (local_time(time, data.timezone) for time in (inquiry.time, end))
     when = f"by plan between {start:%Y-%m-%d %H:%M} and {until:%H:%M}"
     if not under_way:
-        return _warn(f"No vehicle runs {when}", "Try another time")
+        _warn(f"No vehicle runs {when}", "Try another time")
+        return
     # A feed that is idle all day has been named already.
     for feed in sorted(data.spans.last_arrivals(inquiry.day).keys() - under_way):
         warn(
