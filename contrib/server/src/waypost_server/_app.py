@@ -16,6 +16,7 @@ from waypost_server._guards import guard, refusal, response
 from waypost_server._host import Host, Reply
 from waypost_server._limits import Limits
 from waypost_server._osrm import services
+from waypost_server._osrm.asking import SERVICES
 from waypost_server._processes import Processes
 from waypost_server._requests import (
     IsochronesQuery,
@@ -209,7 +210,7 @@ def _others(desk: _Desk) -> APIRouter:
     async def osrm_without_a_version(request: Request) -> Response:
         return await desk.answer(request, services.answer, request.url.path, "")
 
-    for service in "route", "table", "nearest":
+    for service in SERVICES:
         api.get(f"/{service}/{{rest:path}}", include_in_schema=False)(osrm_without_a_version)
 
     return api

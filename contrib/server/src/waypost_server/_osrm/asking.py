@@ -59,6 +59,7 @@ _SYNTAX = {
     },
     "nearest": {**_GENERAL, "number": r"\d{1,9}"},
 }
+SERVICES = tuple(_SYNTAX)
 # These are taken only with values that ask for nothing.
 _UNSUPPORTED = {
     "bearings": {""},
