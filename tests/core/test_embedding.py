@@ -86,6 +86,10 @@ def test_routers_go_to_worker_processes(engine):
         ("raptor", 50_000),
         ("roads", 20_000),
         ("time-expanded", 20_000),
+        *(
+            pytest.param(name, 200_000, marks=pytest.mark.long)
+            for name in ("graph", "cch", "raptor")
+        ),
     ],
 )
 def test_memory_stays_flat(name, count):
