@@ -21,8 +21,8 @@ ORDER = {
     "waypost_timetable": "_data _results _live _timetable _query _models _readers _loading _offers "
     "solving walking __init__",
 }
-# Python 3.11 has no public way to stop a pool's workers. os._exit is public in all but name.
-FOREIGN = {"_processes", "_result_queue", "_writer", "_exit"}
+# Python has no public way to free a lock after a fork. os._exit is public in all but name.
+FOREIGN = {"_at_fork_reinit", "_exit"}
 
 
 def modules_of(package):

@@ -1,6 +1,7 @@
 """What a plugin builds on, besides `waypost.contracts`. docs/plugins.md is the guide."""
 
 from waypost._base.keywords import checking_keywords
+from waypost._base.locks import fork_safe_lock
 from waypost._base.notebook import GeoJSON, as_html, brief
 from waypost._base.options import Option
 from waypost._base.places import great_circle, in_space, position_columns, suggest
@@ -81,6 +82,7 @@ __all__ = [
     "exit_nodes",
     "find_cost_rule",
     "fold",
+    "fork_safe_lock",
     "forward_star",
     "graph_of_locations",
     "great_circle",

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -12,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from waypost import InputError, Point, Router, WaypostError
-from waypost.plugin import ROLE_OF_ARGUMENT, collecting_warnings, great_circle
+from waypost.plugin import ROLE_OF_ARGUMENT, collecting_warnings, fork_safe_lock, great_circle
 from waypost_server._limits import Call, Limits
 from waypost_server._requests import Place, Strategies, place_of
 
@@ -35,7 +34,7 @@ class Host:
         self.default, self.limits = default, limits
         self.network: Any = default.network
         self._routers: dict[str, Router] = {}
-        self._lock = threading.Lock()
+        self._lock = fork_safe_lock()
 
     def router(self, strategies: Strategies, call: Call) -> Router:
         names = strategies.model_dump(exclude_none=True)

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from waypost._base.errors import StrategyError
 from waypost._builtin.labeling import LabelingSolver
-from waypost._builtin.runner import explaining, in_slices, stats_of
+from waypost._builtin.runner import in_slices, stats_of
 from waypost._graph.path import Path, no_path
 from waypost._kernels.meeting import Meeting
 from waypost._kernels.paths import trace
@@ -34,7 +34,7 @@ class BidirectionalSolver(LabelingSolver):
         self, view: View, sources: Access, exits: Access, limit: int, query: Query
     ) -> Path:
         ahead, behind = (self.search_on(view, inbound, query) for inbound in (False, True))
-        with explaining(choice_of(self.setup), ahead, behind):
+        with self.searching(view, ahead, behind):
             for search, starts in (ahead, sources), (behind, exit_nodes(view.graph, exits)):
                 search.compose(None, None, None)
                 search.begin(starts, [], 0, limit, 0)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, ClassVar
 
@@ -11,6 +12,7 @@ import numpy as np
 from librt.vecs import vec
 from numpy.typing import NDArray
 
+from waypost._base.errors import QueryStopped
 from waypost._base.results import SearchSpace
 from waypost._base.warning import warn
 from waypost._builtin.runner import explaining, in_slices, stats_of
@@ -25,7 +27,7 @@ from waypost._plugins.offers import SEARCH_ROLES
 from waypost._solving.graph_solver import GraphSolver, view_for
 from waypost._solving.model import Access, View
 from waypost._solving.query import Query
-from waypost._solving.setup import choice_of
+from waypost._solving.setup import Setup, choice_of
 from waypost._solving.views import cached, reversed_graph
 from waypost.contracts import INFINITY, NONE
 
@@ -37,6 +39,11 @@ class LabelingSolver(GraphSolver):
 
     uses: ClassVar[tuple[str, ...]] = ("model", *SEARCH_ROLES)
     route_directions: ClassVar[tuple[bool, ...]] = (False,)
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        # The cache of the view being searched. It stays set if the search is cut short.
+        self._half_used: dict[Any, Any] | None = None
 
     def prepare(self, query: Query) -> None:
         view = view_for(self, query)
@@ -106,12 +113,33 @@ class LabelingSolver(GraphSolver):
 
     def search_on(self, view: View, inbound: bool, query: Query) -> Search:
         """This router's working memory for one direction of a view's graph."""
+        if self._half_used is not None:
+            self._start_afresh(self._half_used)
         (queue,) = self.strategies("queue", view, inbound, query)
         return cached(
             view,
             (self.setup, "search", inbound),
             lambda: Search(self.graph_to_search(view, inbound), queue, bool(queue.exact_order)),
         )
+
+    @contextmanager
+    def searching(self, view: View, *searches: Search) -> Iterator[None]:
+        """Ctrl-C, a MemoryError or a fork may leave searches and strategies in any state."""
+        self._half_used = view.cache
+        try:
+            with explaining(choice_of(self.setup), *searches):
+                yield
+        except QueryStopped:
+            self._half_used = None
+            raise
+        self._half_used = None
+
+    def _start_afresh(self, cache: dict[Any, Any]) -> None:
+        for inbound in False, True:
+            cache.pop((self.setup, "search", inbound), None)
+            if entry := cache.get((self.setup, "equipment", inbound)):
+                entry[1].renew()
+        self._half_used = None
 
     def _run(
         self,
@@ -136,7 +164,7 @@ class LabelingSolver(GraphSolver):
         pruners = used.get("pruner", []) + own
         pruner = AnyOf(pruners) if len(pruners) > 1 else next(iter(pruners), None)
         search.compose(tie_breaker, heuristic, pruner)
-        with explaining(choice_of(self.setup), search):
+        with self.searching(view, search):
             search.begin(sources, goals, wanted, limit, view.clock)
             in_slices(search.advance, query)
         return search

@@ -21,7 +21,7 @@ class Equipment:
         self._picks = {role: choice_of(setup).all(role) for role in SEARCH_ROLES}
         self._made: dict[str, list[Any]] = {}
         # Prepared data is shared and saved only while something holds it.
-        self._prepared: list[Prepared] = []
+        self._prepared: dict[str, Prepared] = {}
 
     def get(self, role: str, query: Query) -> list[Any]:
         picks = self._picks[role]
@@ -31,6 +31,11 @@ class Equipment:
             if pick.given is not None:
                 turns_of(self._setup).borrow(pick, self._graph)
         return self._made[role]
+
+    def renew(self) -> None:
+        """Has all strategies made anew, from the data that is prepared already."""
+        self._made = {}
+        turns_of(self._setup).give_back()
 
     def _make(self, pick: Pick, query: Query) -> Any:
         if pick.given is not None:
@@ -46,5 +51,5 @@ class Equipment:
             return []
         compute = partial(resolve(strategy.precompute, f"The {pick}"), graph, **pick.options)
         key = key_of(graph, strategy.name, pick.options, strategy.inputs)
-        self._prepared.append(self._setup.prepared(key, compute, query))
-        return self._prepared[-1:]
+        self._prepared[key] = self._setup.prepared(key, compute, query)
+        return [self._prepared[key]]

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Callable, MutableMapping, Sequence
+from contextvars import copy_context
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
+from waypost._base.locks import fork_safe_lock
 from waypost._base.progress import Progress
 from waypost._plugins.offers import SEARCH_ROLES
 from waypost._solving.choice import Choice, Pick
@@ -25,11 +26,11 @@ class _Lease:
         # Held so that no other object gets its id.
         self.strategy = strategy
         self.graph: Graph | None = None
-        self.lock = threading.RLock()
+        self.lock = fork_safe_lock()
 
 
 _leases: MutableMapping[int, _Lease] = WeakValueDictionary()
-_leasing = threading.Lock()
+_leasing = fork_safe_lock()
 
 
 class Turns:
@@ -47,24 +48,34 @@ class Turns:
         with _leasing:
             self._leases = {id(each): _leases.setdefault(id(each), _Lease(each)) for each in own}
         # All routers take shared locks in one order, so no two wait for each other.
-        self._locks = [threading.RLock(), *(self._leases[key].lock for key in sorted(self._leases))]
+        self._locks = [fork_safe_lock(), *(self._leases[key].lock for key in sorted(self._leases))]
 
     def run(self, method: Callable[..., Answer], arguments: Sequence[Any], query: Query) -> Answer:
         """Call one of the solver's methods."""
-        taken = []
-        outer = UNDER_WAY.set((query, self._progress))
+        # In a context of its own, so that no interrupt can leave the query under way.
+        return copy_context().run(self._run_from, 0, method, arguments, query)
+
+    def _run_from(
+        self, held: int, method: Callable[..., Answer], arguments: Sequence[Any], query: Query
+    ) -> Answer:
+        lock = self._locks[held]
+        # An interrupt may come just after the lock is taken, so that lies inside the `try`.
         try:
-            for lock in self._locks:
-                while not lock.acquire(timeout=_WAIT_SECONDS):
-                    query.check()
-                taken.append(lock)
+            while not lock.acquire(True, _WAIT_SECONDS):
+                query.check()
+            if held + 1 < len(self._locks):
+                return self._run_from(held + 1, method, arguments, query)
             query.check()
+            UNDER_WAY.set((query, self._progress))
+            return method(*arguments, query)
+        except Exception:
             with self._solver:
-                return method(*arguments, query)
+                raise
         finally:
-            UNDER_WAY.reset(outer)
-            for lock in taken:
+            try:  # noqa: SIM105
                 lock.release()
+            except RuntimeError:
+                pass
 
     def borrow(self, pick: Pick, graph: Graph) -> None:
         """Prepare a user's own object again, if it has served another graph since."""
@@ -74,3 +85,8 @@ class Turns:
             with pick.blamed():
                 pick.given.prepare(graph)
             lease.graph = graph
+
+    def give_back(self) -> None:
+        """Has the user's own objects prepared again before they next serve."""
+        for lease in self._leases.values():
+            lease.graph = None

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import threading
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any
@@ -13,10 +12,11 @@ from numpy.typing import NDArray
 
 from waypost import Route, Stats, StrategyError
 from waypost.contracts import INFINITY, Graph
-from waypost.plugin import Amount, Path, Query, Setup, View, Workshop, as_vector, key_of, to_numpy
+from waypost.plugin import Amount, Path, Query, Setup, View, Workshop, as_vector, fork_safe_lock, key_of, to_numpy
 from waypost_cch._hierarchy import Hierarchy, order_like, precompute
-from waypost_cch._kernels.buckets import HubBuckets, buckets_for
-from waypost_cch._kernels.search import search_on_metric, search_on_thinned
+from waypost_cch._kernels.buckets import buckets_for
+from waypost_cch._kernels.metric import Metric
+from waypost_cch._kernels.search import HierarchySearch, search_on_metric, search_on_thinned
 from waypost_cch._kernels.thinning import Thinned
 from waypost_cch._kernels.unpacking import listed, nodes_along
 from waypost_cch._sums import Summer
@@ -25,6 +25,7 @@ Access = list[tuple[int, int]]
 # New weights answer at once. Thinning them out pays for itself after about this many searches.
 _SEARCHES_BEFORE_THINNING = 5000
 _SEARCHES_PER_SWEEP = 250
+_PAIRS_PER_STEP = 256
 _CELLS_PER_STEP = 1 << 18
 # Up to this relative error in the integer weights, their sums pass for the true ones.
 _NEGLIGIBLE = 1e-10
@@ -43,22 +44,20 @@ class Weighting:
         self._arrays = _topology_for(setup, graph, query, keep)
         self._arrays.derived = self._arrays.derived or Hierarchy(self._arrays, graph.weight)
         hierarchy: Hierarchy = self._arrays.derived
-        self._searches_left = math.inf
+        self._thinned: Mapping[str, NDArray[Any]] | None = None
+        self._metric: Metric | None = None
+        self._searches_left = 0 if view.is_lasting else _SEARCHES_BEFORE_THINNING
         if hierarchy.was_made_for(graph):
             key = key_of(graph, "cch weights", {}, ())
-            thinned = setup.prepared(
+            self._thinned = setup.prepared(
                 key, lambda _: hierarchy.thinned(hierarchy.metric_for(graph)), query, keep
             )
-            self._use_thinned(thinned)
         else:
             self._metric = hierarchy.metric_for(graph)
-            self._search = search_on_metric(self._metric)
-            self._searches_left = 0 if view.is_lasting else _SEARCHES_BEFORE_THINNING
-        self._last_buckets: tuple[list[Access], HubBuckets] | None = None
-        self._summer: Summer | None = None
-        self._count(0)
+        self._idle: HierarchySearch | None = None
+        self._idle = self._take_search(0)
         # Routes unpack themselves when first asked, which is outside the router's own lock.
-        self._lock = threading.RLock()
+        self._lock = fork_safe_lock()
         self._exact, self._scale, true = setup.exact, graph.scale, view.true_weights
         self.precise = true is None or np.allclose(
             to_numpy(graph.weight) / graph.scale, true, _NEGLIGIBLE, 0
@@ -66,9 +65,9 @@ class Weighting:
 
     def deferred_route(self, first: int, last: int, limit: int) -> Route | None:
         with self._lock:
-            if self._searches_left < math.inf:
-                self._count(2)
-            cost = int(self._search.cost(first, last))
+            search = self._take_search(2)
+            cost = int(search.cost(first, last))
+            self._idle = search
         if cost > limit:
             return None
         return Route.deferred(cost / self._scale, partial(self._details, first, last))
@@ -81,28 +80,31 @@ class Weighting:
         query: Query,
     ) -> NDArray[np.int64]:
         units = np.empty(len(origins), np.int64)
-        with self._lock:
-            self._count(2 * len(origins))
-            for index, (origin, destination) in enumerate(zip(origins, destinations, strict=True)):
-                if index % 256 == 0:
-                    query.check()
-                units[index] = self._search.cost(node_of(origin), node_of(destination))
+        for start in range(0, len(origins), _PAIRS_PER_STEP):
+            query.check()
+            span = slice(start, start + _PAIRS_PER_STEP)
+            firsts, lasts = (list(map(node_of, side[span])) for side in (origins, destinations))
+            with self._lock:
+                search = self._take_search(2 * len(firsts))
+                units[span] = list(map(search.cost, firsts, lasts))
+                self._idle = search
         return units
 
     def path(self, sources: Access, exits: Access, limit: int) -> Path:
         with self._lock:
-            self._count(2)
-            cost, start, arcs = self._search.path(sources, exits)
-            stats = Stats(self._search.settled)
+            search = self._take_search(2)
+            cost, start, arcs = search.path(sources, exits)
+            stats, self._idle = Stats(search.settled), search
         if cost > limit:
             return Path(INFINITY, [], [], stats)
-        first = next(node for node, _ in sources if self._search.rank[node] == start)
+        first = next(node for node, _ in sources if search.rank[node] == start)
         return Path(cost, listed(nodes_along(self.graph, first, arcs)), listed(arcs), stats)
 
     def sweep(self, sources: Access, inbound: bool) -> NDArray[np.int64]:
         with self._lock:
-            self._count(_SEARCHES_PER_SWEEP)
-            return to_numpy(self._search.sweep(sources, inbound)).take(self._ranks)
+            search = self._take_search(_SEARCHES_PER_SWEEP)
+            units, self._idle = search.sweep(sources, inbound), search
+        return to_numpy(units).take(self._ranks)
 
     def table(
         self, origins: list[Access], destinations: list[Access], limit: int, query: Query
@@ -110,15 +112,14 @@ class Weighting:
         """In the user's unit."""
         costs = np.empty((len(origins), len(destinations)))
         with self._lock:
-            self._count(len(origins) + len(destinations))
-            # A large matrix comes in blocks of rows, all with the same columns.
-            if self._last_buckets is None or self._last_buckets[0] != destinations:
-                self._last_buckets = destinations, buckets_for(self._search, destinations)
+            search = self._take_search(len(origins) + len(destinations))
+            buckets = buckets_for(search, destinations)
             step = min(max(_CELLS_PER_STEP // len(destinations), 1), 256)
             for start in range(0, len(origins), step):
                 query.check()
-                units = to_numpy(self._last_buckets[1].rows(origins[start : start + step]))
+                units = to_numpy(buckets.rows(origins[start : start + step]))
                 self.costs(units, limit, costs[start : start + step].reshape(-1))
+            self._idle = search
         return costs
 
     def sums(
@@ -130,33 +131,43 @@ class Weighting:
     ) -> NDArray[np.float64] | None:
         """As `GraphSolver.find_sums`. None if the costs are too large to be summed here."""
         with self._lock:
-            if self._searches_left < math.inf:
-                self._count(_SEARCHES_BEFORE_THINNING)
-            self._summer = self._summer or Summer(self._search, self._thinned, self.graph)
-            return self._summer.table(origins, destinations, amounts, query)
+            search = self._take_search(_SEARCHES_BEFORE_THINNING)
+            assert self._thinned is not None
+            sums = Summer(search, self._thinned, self.graph).table(
+                origins, destinations, amounts, query
+            )
+            self._idle = search
+        return sums
 
     def costs(self, units: NDArray[np.int64], limit: int, out: Any = None) -> NDArray[np.float64]:
         costs: NDArray[np.float64] = np.divide(units, self._scale, out=out)
         costs[units > limit] = math.inf
         return costs
 
-    def _count(self, searches: int) -> None:
-        self._searches_left -= searches
-        if self._searches_left <= 0:
-            self._searches_left = math.inf
-            self._use_thinned(self._arrays.derived.thinned(vars(self).pop("_metric")))
-            self._last_buckets = None
+    def _take_search(self, searches: int) -> HierarchySearch:
+        """Put it back as `_idle` when done. So one that was interrupted never serves again."""
+        search, self._idle = self._idle, None
+        if self._thinned is None:
+            self._searches_left -= searches
+            if self._searches_left <= 0:
+                # Thinning uses the metric up, so a second try must make it again.
+                search, metric, self._metric = None, self._metric, None
+                hierarchy = self._arrays.derived
+                self._thinned = hierarchy.thinned(metric or hierarchy.metric_for(self.graph))
+        return search or self._new_search()
 
-    def _use_thinned(self, arrays: Mapping[str, NDArray[Any]]) -> None:
-        # Held, since prepared data is shared and saved only while something holds it.
-        self._thinned = arrays
-        thinned = Thinned(**{name: as_vector(array) for name, array in arrays.items()})
-        self._search = search_on_thinned(self._arrays.derived.topology, thinned)
+    def _new_search(self) -> HierarchySearch:
+        if self._thinned is None:
+            assert self._metric is not None
+            return search_on_metric(self._metric)
+        thinned = Thinned(**{name: as_vector(array) for name, array in self._thinned.items()})
+        return search_on_thinned(self._arrays.derived.topology, thinned)
 
     def _details(self, first: int, last: int) -> dict[str, Any]:
         with self._lock:
-            self._search.cost(first, last, True)
-            arcs, stats = self._search.arcs()[1], Stats(self._search.settled)
+            search = self._take_search(0)
+            search.cost(first, last, True)
+            arcs, stats, self._idle = search.arcs()[1], Stats(search.settled), search
         nodes = self._ids.take(to_numpy(nodes_along(self.graph, first, arcs))).tolist()
         rows = partial(_rows_of, self.graph, arcs)
         return {"nodes": nodes, "arcs": rows, "stats": stats, "exact": self._exact}

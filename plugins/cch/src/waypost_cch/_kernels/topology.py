@@ -140,20 +140,23 @@ class Topology:
         if len(self.first_below) > 0:
             return
         head, slot_of_arc = self.head, self.slot_of_arc
-        self.tail = tails_of(self.first)
-        self.first_below = _starts_of(head, len(self.rank))
-        free = self.first_below[:]
-        self.below = below = vec[i32]([0] * len(head))
+        first_below = _starts_of(head, len(self.rank))
+        free = first_below[:]
+        below = vec[i32]([0] * len(head))
         for edge in range(len(head)):
             below[i64(free[i64(head[edge])])] = i32(edge)
             free[i64(head[edge])] += 1
-        self.first_arc = vec[i32]([NONE] * (2 * len(head)))
-        self.next_arc = vec[i32]([NONE] * len(slot_of_arc))
+        first_arc = vec[i32]([NONE] * (2 * len(head)))
+        next_arc = vec[i32]([NONE] * len(slot_of_arc))
         for arc in range(len(slot_of_arc)):
             slot = i64(slot_of_arc[arc])
             if slot != NONE:
-                self.next_arc[arc] = self.first_arc[slot]
-                self.first_arc[slot] = i32(arc)
+                next_arc[arc] = first_arc[slot]
+                first_arc[slot] = i32(arc)
+        self.tail = tails_of(self.first)
+        self.below, self.first_arc, self.next_arc = below, first_arc, next_arc
+        # Last, since it says that the rest is there.
+        self.first_below = first_below
 
     def edge(self, low: i64, high: i64) -> i64:
         """The edge between two nodes, or NONE."""

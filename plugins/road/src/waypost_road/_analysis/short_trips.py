@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import threading
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,7 +13,7 @@ from librt.vecs import vec
 
 from waypost import InputError, Point
 from waypost.contracts import INFINITY
-from waypost.plugin import as_vector, checkpoint, int32s, int64s, to_numpy
+from waypost.plugin import as_vector, checkpoint, fork_safe_lock, int32s, int64s, to_numpy
 from waypost_road._analysis.walking import LEAST_EFFORT, ferry_arcs, level_metres, stepped_arcs
 from waypost_road._data.derived import Derived
 from waypost_road._data.grid import as_last_resort
@@ -83,7 +82,7 @@ class ShortTrips:
         if scenario.changes_costs or (roads.penalty and layout.penalised.any()):
             free, plain = evolve(timed, penalty=0), evolve(scenario, cost_factors=None)
             self._plain = WeightedRoads(free, derived, plain, setting, layout)
-        self._lock = threading.Lock()
+        self._lock = fork_safe_lock()
 
     def _as_walked(self, slowdown: Array | None) -> Roads:
         """By distance, so that no wait counts, and with metres that stand for time."""

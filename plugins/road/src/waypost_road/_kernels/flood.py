@@ -65,6 +65,8 @@ class Flood:
         self.ticket_count: i64 = 0
         self.waiting: i64 = 0
         self.level: i64 = 0
+        # False while labels may be missing from `seen`, which an interrupt can make for good.
+        self.is_whole = True
 
     def cost(self, state: i64) -> i64:
         return self.labels[LABEL_SIZE * state + _COST]
@@ -73,6 +75,9 @@ class Flood:
         return self.labels[LABEL_SIZE * state + _TIME]
 
     def begin(self, pins: Pins, number: i64, most: i64) -> None:
+        if not self.is_whole:
+            self.labels, self.waiting = vec[i64]([INFINITY] * len(self.labels)), 1
+        self.is_whole = False
         labels, seen = self.labels, self.seen
         for index in range(self.seen_count):
             labels[LABEL_SIZE * i64(seen[index]) + _COST] = INFINITY
@@ -90,6 +95,7 @@ class Flood:
             self.waiting += 1
             if time <= most:
                 self.bound = max(self.bound, cost)
+        self.is_whole = True
 
     def advance(self, most: i64, steps: i64) -> bool:
         """Empties some buckets. True once all labels up to `bound` are final."""
@@ -98,7 +104,9 @@ class Flood:
             if steps == 0:
                 return False
             steps -= 1
+            self.is_whole = False
             idle = 0 if self._empty_bucket(most) else idle + 1
+            self.is_whole = True
             self.level = self.level + 1 if idle < _BUCKETS else self._lowest_level()
         return True
 

@@ -87,6 +87,7 @@ class Pins:
         """The spots at each state. It is made on first use, as most pins are only searched from."""
         found = self._at_states
         if found is None:
+            self._by_key = {}
             for number in range(len(self.anchors)):
                 for key in self.anchors[number].meeting_keys():
                     self._by_key.setdefault(key, []).append(number)

@@ -110,6 +110,8 @@ class Raptor:
         # The ride to each port that this round has reached.
         self.reached_by = vec[i32]([NONE] * (RIDE_SIZE * len(riders.arrival)))
         self.scanned: i64 = 0
+        # False during a search, and so after one that was interrupted.
+        self.is_whole = True
         self.hops_scanned: i64 = 0
 
     def run(
@@ -130,15 +132,29 @@ class Raptor:
             self.round(most_rides > 0)
             if riders.best_ride != best:
                 found.append((riders.bound, riders.best_ride))
+        self.is_whole = True
         return found
 
     def begin(self, time: i64) -> None:
+        if not self.is_whole:
+            self._start_afresh()
+        self.is_whole = False
         self.now = i32(time)
         self._unmark()
         if len(self.riders.missed) == 0:
             self.riders.missed = self.none_ridden[:]
         self.seated_taken.clear()
         self.scanned = self.hops_scanned = 0
+
+    def _start_afresh(self) -> None:
+        self.arrivals = None
+        self.offers.reset()
+        self.fresh = vec[i32]([NEVER] * len(self.fresh))
+        self.marked_count = 0
+        self.start_hop = vec[i32]([NEVER] * len(self.start_hop))
+        self.under_way = vec[i32]([NONE] * len(self.under_way))
+        self.lanes.take()
+        self.reached.take()
 
     def enter(self, port: i64, time: i64) -> None:
         if time < min(i64(self.riders.ready[port]), self.riders.bound):

@@ -52,7 +52,7 @@ class Rows:
             while raptor.marked_count > 0 and rides < self.most_rides:
                 rides += 1
                 raptor.round(rides < self.most_rides)
-        raptor.arrivals = None
+        raptor.arrivals, raptor.is_whole = None, True
         self.arrivals.walk_on()
 
     def costs(self, time: i64, samples: vec[i32], sample: i64, stride: i64) -> None:
