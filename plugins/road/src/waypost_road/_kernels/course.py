@@ -11,6 +11,7 @@ from waypost.contracts import NONE
 from waypost_road._kernels.anchors import Connector
 from waypost_road._kernels.links import Portion
 from waypost_road._kernels.snapping import Spot
+from waypost_road._kernels.speeds import whole
 
 
 @final
@@ -80,6 +81,16 @@ class Course:
         if closing.last >= closing.first:
             shares[count - 1] = closing.share_at(closing.last)
         return shares
+
+    def timings(self, clock: i64) -> tuple[vec[float], vec[i64]]:
+        """The seconds and the cost of what it drives of each arc, without turns."""
+        track, arcs = self.connector.track, self.arcs()
+        seconds, costs = self.shares(len(arcs)), vec[i64]([0] * len(arcs))
+        for index in range(len(arcs)):
+            costs[index] = whole(seconds[index] * float(track.arc_cost(i64(arcs[index]), clock)))
+            seconds[index] *= track.seconds_of(i64(arcs[index]), clock)
+            clock += costs[index]
+        return seconds, costs
 
     def geometry(self, start: Spot, end: Spot) -> list[tuple[float, float]]:
         shape, arcs = self.connector.shape, self.arcs()

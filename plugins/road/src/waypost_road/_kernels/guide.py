@@ -104,20 +104,22 @@ class Manoeuvre:
 
 @final
 class Guide:
-    """One course's `manoeuvres`. `metres` and `seconds` are (by arc, by link)."""
+    """One course's `manoeuvres`. The vectors come singly, since mypyc leaks those in a tuple."""
 
     def __init__(
         self,
         course: Course,
         records: vec[i32],
         weights: vec[i64],
-        metres: tuple[vec[float], vec[float]],
-        seconds: tuple[vec[float], vec[float]],
+        arc_metres: vec[float],
+        link_metres: vec[float],
+        arc_seconds: vec[float],
+        link_seconds: vec[float],
         clock: i64,
     ) -> None:
         self.connector = course.connector
         self.records = records
-        self.arc_metres, self.arc_seconds = metres[0], seconds[0]
+        self.arc_metres, self.arc_seconds = arc_metres, arc_seconds
         self.clock = clock
         self.last = Manoeuvre("depart", NONE, 0, 0, 0)
         self.manoeuvres = [self.last]
@@ -125,7 +127,6 @@ class Guide:
         self.point: i64 = 0
         self.exits_passed: i64 = 0
         track, moves = course.connector.track, course.connector.moves
-        link_metres, link_seconds = metres[1], seconds[1]
         self._drive(course.opening)
         for index in range(len(course.links)):
             link, move = course.links[index], course.moves[index]

@@ -28,7 +28,7 @@ def steps_along(
     metres = weighted.track.metres, weighted.link_metres
     seconds = weighted.arc_seconds, weighted.link_seconds
     records = signs.records(weighted.layout.links)
-    made = Guide(course, records, weighted.graph.weight, metres, seconds, clock).manoeuvres
+    made = Guide(course, records, weighted.graph.weight, *metres, *seconds, clock).manoeuvres
     made[0].after = _bearing(geometry)
     # A duration is a sum of rounded times, and the steps must add up to it.
     rounding = duration / (sum(each.seconds for each in made) or 1)

@@ -13,11 +13,9 @@ import numpy as np
 from waypost.plugin import Path, to_numpy, warn
 from waypost_road._data.roads import SCALE, Array
 from waypost_road._kernels.anchors import Anchor
-from waypost_road._kernels.course import Course
-from waypost_road._kernels.links import nothing
+from waypost_road._search.drive import Drive, DriveLog
 from waypost_road._search.ends import Ends
 from waypost_road._search.routes import RoadRoute, Segment, Step
-from waypost_road._search.steps import steps_along
 
 _THE_END = "your destination"
 
@@ -26,15 +24,11 @@ class Trace:
     """A path between two anchors. Its `cost` counts their delays."""
 
     def __init__(self, ends: Ends, start: Anchor, end: Anchor, path: Path, exact: bool) -> None:
-        self._ends, self._weighted, self._roads = ends, ends.weighted, ends.weighted.roads
+        weighted = ends.weighted
+        self._moment, self._roads, self._derived = ends.moment, weighted.roads, weighted.derived
         self.start, self._end, self.path, self.cost = start, end, path, path.cost
-        connector = ends.weighted.connector
-        if path.nodes:
-            opening, closing = start.portions[path.nodes[0]], end.portions[path.nodes[-1]]
-        else:
-            opening, closing = connector.direct(start, end, ends.clock)[1], nothing()
-        self._course = Course(connector, opening, path.nodes, path.arcs, closing)
-        self._exact = exact and (ends.weighted.layout.has_turns or not self._roads.has_turn_rules)
+        self._drive: Drive | DriveLog = Drive(ends, start, end, path)
+        self._exact = exact and (weighted.layout.has_turns or not self._roads.has_turn_rules)
 
     def route(self) -> RoadRoute:
         self._check_times(0)
@@ -71,11 +65,11 @@ class Trace:
 
     def _check_times(self, seconds_before: float) -> None:
         """Rules are those of the departure, so one may have come into force by the time it is met."""
-        if not (isinstance(moment := self._ends.moment, datetime) and self._roads.timed):
+        if not (isinstance(moment := self._moment, datetime) and self._roads.timed):
             return
         driving = self._shares * self._roads.seconds[self._arcs]
         passed = (np.cumsum(driving) - driving) * (self._duration() / max(driving.sum(), 1e-9))
-        if place := self._weighted.derived.timed.broken_on_the_way(
+        if place := self._derived.timed.broken_on_the_way(
             moment, self._arcs, seconds_before + passed
         ):
             self._exact = False
@@ -86,49 +80,33 @@ class Trace:
             )
 
     def _distance(self) -> float:
-        return self._course.total(self._weighted.track.metres, self._weighted.link_metres)
+        return self._drive.distance()
 
     def _duration(self) -> float:
-        weighted, course = self._weighted, self._course
-        if weighted.cost_is_time:
-            return (
-                self.path.cost - self.start.delay - self._end.delay - course.penalties()
-            ) / SCALE
-        driving = course.total(weighted.arc_seconds, weighted.link_seconds)
-        return round(driving + course.turning() / SCALE, 3)
+        return self._drive.duration()
 
     def _geometry(self) -> list[tuple[float, float]]:
-        return self._course.geometry(self.start.spot, self._end.spot)
+        return self._drive.geometry()
 
     def _steps(self, goal: str) -> list[Step]:
-        clock = self._ends.clock + self.start.delay
-        return steps_along(
-            self._weighted, self._course, clock, self._geometry(), self._duration(), goal
-        )
+        """Beside steps the rest takes no time, so from here on the route lets its scenario go."""
+        self._drive = log = self._drive.logged(goal)
+        return list(log.steps)
 
     def _segments(self) -> list[Segment]:
-        roads, track, arcs = self._roads, self._weighted.track, self._arcs
-        columns = (
-            roads.ids[roads.tail[arcs]],
-            roads.ids[roads.head[arcs]],
-            self._shares * roads.metres[arcs],
-        )
-        found, clock = [], self._ends.clock + self.start.delay
-        for arc, share, *first in zip(
-            *(c.tolist() for c in (arcs, self._shares, *columns)), strict=True
-        ):
-            cost = round(share * track.arc_cost(arc, clock))
-            found.append(Segment(*first, share * track.seconds_of(arc, clock), cost / SCALE))  # type: ignore[call-arg]
-            clock += cost
-        return found
+        roads, arcs = self._roads, self._arcs
+        seconds, costs = map(to_numpy, self._drive.timings())
+        ends = roads.ids[roads.tail[arcs]], roads.ids[roads.head[arcs]]
+        columns = *ends, self._shares * roads.metres[arcs], seconds, costs / SCALE
+        return list(map(Segment, *(column.tolist() for column in columns)))
 
     @cached_property
     def _arcs(self) -> Array:
-        return to_numpy(self._course.arcs())
+        return to_numpy(self._drive.arcs()[0])
 
     @cached_property
     def _shares(self) -> Array:
-        return to_numpy(self._course.shares(len(self._arcs)))
+        return to_numpy(self._drive.arcs()[1])
 
     def _listed_arcs(self) -> Any:
         return self._arcs.tolist()
@@ -150,7 +128,7 @@ class Trace:
 
     def _streets(self) -> list[tuple[str, float]]:
         ways, starts = self._way_changes()
-        names = map(self._weighted.derived.tag_sets.name, self._roads.way_tags[ways].tolist())
+        names = map(self._derived.tag_sets.name, self._roads.way_tags[ways].tolist())
         lengths = np.add.reduceat(self._shares * self._roads.metres[self._arcs], starts)
         return merged_streets(zip(names, lengths.tolist(), strict=True))
 

@@ -1,0 +1,83 @@
+"""The part of a route that depends on its scenario's costs."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from waypost.plugin import Path
+from waypost_road._data.roads import SCALE
+from waypost_road._kernels.anchors import Anchor
+from waypost_road._kernels.course import Course
+from waypost_road._kernels.links import nothing
+from waypost_road._search.ends import Ends
+from waypost_road._search.routes import Position, Step
+from waypost_road._search.steps import steps_along
+
+
+class Drive:
+    """It works each thing out when asked, and so holds on to the scenario's whole graph."""
+
+    def __init__(self, ends: Ends, start: Anchor, end: Anchor, path: Path) -> None:
+        self._weighted, self._start, self._end, self._cost = ends.weighted, start, end, path.cost
+        self._clock, connector = ends.clock + start.delay, ends.weighted.connector
+        if path.nodes:
+            opening, closing = start.portions[path.nodes[0]], end.portions[path.nodes[-1]]
+        else:
+            opening, closing = connector.direct(start, end, ends.clock)[1], nothing()
+        self._course = Course(connector, opening, path.nodes, path.arcs, closing)
+
+    def distance(self) -> float:
+        return self._course.total(self._weighted.track.metres, self._weighted.link_metres)
+
+    def duration(self) -> float:
+        weighted, course = self._weighted, self._course
+        if weighted.cost_is_time:
+            return (self._cost - self._start.delay - self._end.delay - course.penalties()) / SCALE
+        driving = course.total(weighted.arc_seconds, weighted.link_seconds)
+        return round(driving + course.turning() / SCALE, 3)
+
+    def geometry(self) -> list[Position]:
+        return self._course.geometry(self._start.spot, self._end.spot)
+
+    def arcs(self) -> tuple[Any, Any]:
+        """Vectors of the arcs, and of how much it drives of each."""
+        arcs = self._course.arcs()
+        return arcs, self._course.shares(len(arcs))
+
+    def timings(self) -> tuple[Any, Any]:
+        """Vectors of each arc's seconds and cost."""
+        return self._course.timings(self._clock)
+
+    def logged(self, goal: str) -> DriveLog:
+        line, seconds = self.geometry(), self.duration()
+        steps = steps_along(self._weighted, self._course, self._clock, line, seconds, goal)
+        return DriveLog(steps, self.distance(), seconds, line, self.arcs(), self.timings())
+
+
+class DriveLog(NamedTuple):
+    """The same answers, worked out already."""
+
+    steps: list[Step]
+    metres: float
+    seconds: float
+    line: list[Position]
+    arcs_and_shares: tuple[Any, Any]
+    seconds_and_costs: tuple[Any, Any]
+
+    def distance(self) -> float:
+        return self.metres
+
+    def duration(self) -> float:
+        return self.seconds
+
+    def geometry(self) -> list[Position]:
+        return list(self.line)
+
+    def arcs(self) -> tuple[Any, Any]:
+        return self.arcs_and_shares
+
+    def timings(self) -> tuple[Any, Any]:
+        return self.seconds_and_costs
+
+    def logged(self, goal: str) -> DriveLog:
+        return self
