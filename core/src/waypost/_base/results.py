@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Generic, Protocol, Self
 
 import numpy as np
-from attrs import asdict, field, frozen
+from attrs import asdict, field, fields, frozen
 from numpy.typing import NDArray
 
 from waypost._base.errors import NoRoute
@@ -56,9 +56,10 @@ class _Deferrable:
                 object.__setattr__(self, "_rest", rest := rest())
             if name not in rest:
                 raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
-            object.__setattr__(
-                self, name, value := rest[name]() if callable(rest[name]) else rest[name]
-            )
+            if callable(value := rest[name]):
+                # The function goes, and with it whatever only it was holding.
+                value = rest[name] = value()
+            object.__setattr__(self, name, value)
             return value
 
 
@@ -123,10 +124,43 @@ class Tree(Generic[RouteT]):
     def _place(self, given: Any) -> Any:
         return as_point(given)
 
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        """A search's paths do not pickle. The copy has the costs, and searches again for more."""
+        if (again := vars(self).get("_again")) is None:
+            return super().__reduce_ex__(protocol)
+        plain = {"ids": self.ids, "costs": self.costs, "stats": self.stats, "_again": again}
+        return _restored, (type(self), plain)
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            names = [each.name for each in fields(type(self))]
+            if name not in names or "_again" not in vars(self):
+                raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+            whole = self._again()
+            for each in set(names) - {"ids", "costs", "stats"}:
+                object.__setattr__(self, each, getattr(whole, each))
+            return getattr(whole, name)
+
     def __repr__(self) -> str:
         reached = self.costs[self.costs < math.inf]
         counts = f"{len(reached):,} of {len(self.ids):,} places"
         return brief(self, f"to {counts}, at costs up to {reached.max(initial=0):,.10g}")
+
+
+def with_recipe(tree: Any, again: Callable[[], Any]) -> Any:
+    """Lets a tree pickle. `again` does too, and makes the same tree."""
+    if isinstance(tree, Tree):
+        vars(tree)["_again"] = again
+    return tree
+
+
+def _restored(kind: type[Tree], attributes: dict[str, Any]) -> Tree:
+    tree = object.__new__(kind)
+    for name, value in attributes.items():
+        object.__setattr__(tree, name, value)
+    tree.costs.flags.writeable = False
+    return tree
 
 
 @frozen

@@ -22,11 +22,11 @@ from waypost._base.keywords import showing_options
 from waypost._base.options import Option, check_options
 from waypost._base.places import Places
 from waypost._base.progress import Progress, checked, silent
-from waypost._base.results import Nearby, SearchSpace
-from waypost._base.warning import each_warning_once, warn
+from waypost._base.results import Nearby, SearchSpace, Tree, with_recipe
+from waypost._base.warning import collecting_warnings, each_warning_once, warn
 from waypost._routing.choosing import choose, default_queue
 from waypost._routing.given_places import PLAIN, as_places
-from waypost._routing.layers import layer_count, several
+from waypost._routing.layers import AXES, layer_count, several
 from waypost._routing.matrices import Block, Job, blocks, check_it_fits, gathered
 from waypost._routing.matrix_files import write
 from waypost._routing.saving import save
@@ -258,12 +258,10 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
     ) -> TreeT:
         """The cost from the nearest source to every place, or with `inbound` the other way."""
         arguments = self._some(sources, "source"), _FLAG.check("inbound", inbound)
-        return cast(
-            "TreeT",
-            self._turns.run(
-                self._solver.tree, arguments, self._query(options, limit, timeout, cancel)
-            ),
-        )
+        query = self._query(options, limit, timeout, cancel)
+        tree = self._turns.run(self._solver.tree, arguments, query)
+        recipe = self._network, self._choice.for_trees, arguments, Query(query.options, query.limit)
+        return cast("TreeT", with_recipe(tree, partial(_tree_again, *recipe)))
 
     def matrix(
         self,
@@ -397,11 +395,13 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
             options = {**options, "limit": limit, "timeout": timeout, "cancel": cancel}
         if not options:
             return Query()
-        for name, option in self._options.items():
-            if option.kind is Places and options.get(name) is not None:
-                if isinstance(options[name], set | frozenset) and len(options[name]) > 1:
-                    raise InputError(f"{name} needs an order, which a set lacks. Give a list.")
-                options = {**options, name: Places(self._places(options[name]))}
+        for name, given in options.items():
+            takes_places = name in self._options and self._options[name].kind is Places
+            is_a_set = isinstance(given, set | frozenset) and len(given) > 1
+            if is_a_set and (takes_places or name in AXES):
+                raise InputError(f"{name} needs an order, which a set lacks. Give a list.")
+            if takes_places and given is not None:
+                options = {**options, name: Places(self._places(given))}
         own = check_options("A query on this router", options, self._options)
         limit, cancel = own.pop("limit", math.inf), own.pop("cancel", None)
         return Query(own, limit, time.monotonic() + own.pop("timeout", math.inf), cancel)
@@ -462,6 +462,14 @@ def _remake(
 ) -> Router:
     store_of(network).keep(prepared)
     return kind(network, choose(network, specs))
+
+
+def _tree_again(
+    network: NetworkBase, specs: Mapping[str, Any], arguments: Sequence[Any], query: Query
+) -> Tree:
+    with collecting_warnings():
+        router: Router = Router(network, choose(network, specs))
+        return router._turns.run(router._solver.tree, arguments, query)
 
 
 def _workshop(network: NetworkBase, progress: Progress, processes: int, query: Query) -> Workshop:

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from attrs import field, frozen
 
 from waypost._base.errors import PluginError, WaypostError, in_a_line
 from waypost._plugins.offers import Strategy, resolve
 
-if TYPE_CHECKING:
-    pass
-
+_CHOSEN = "you chose it"
 _MEANT = (WaypostError, MemoryError, Warning)
 
 
@@ -42,7 +40,7 @@ class Pick:
     base: type
     options: Mapping[str, Any] = field(factory=dict)
     package: str = ""
-    reason: str = "you chose it"
+    reason: str = _CHOSEN
     given: Any = None
 
     def __str__(self) -> str:
@@ -82,6 +80,15 @@ class Choice:
     @cached_property
     def roles(self) -> frozenset[str]:
         return frozenset(pick.strategy.role for pick in self.picks)
+
+    @cached_property
+    def for_trees(self) -> dict[str, Any]:
+        """Specs for the same trees, without the heuristic and pruners that only routes wait for."""
+        specs = {role: self.specs.get(role) for role in self.roles}
+        specs |= {p.strategy.role: p.strategy.name for p in self.picks if p.reason != _CHOSEN}
+        if "tie-breaker" in self.picks[0].strategy.uses:
+            specs.setdefault("tie-breaker", "none")
+        return {role: spec for role, spec in specs.items() if role not in ("heuristic", "pruner")}
 
     @property
     def precomputes(self) -> bool:

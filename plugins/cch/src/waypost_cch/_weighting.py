@@ -12,7 +12,18 @@ from numpy.typing import NDArray
 
 from waypost import Route, Stats, StrategyError
 from waypost.contracts import INFINITY, Graph
-from waypost.plugin import Amount, Path, Query, Setup, View, Workshop, as_vector, fork_safe_lock, key_of, to_numpy
+from waypost.plugin import (
+    Amount,
+    Path,
+    Query,
+    Setup,
+    View,
+    Workshop,
+    as_vector,
+    fork_safe_lock,
+    key_of,
+    to_numpy,
+)
 from waypost_cch._hierarchy import Hierarchy, order_like, precompute
 from waypost_cch._kernels.buckets import buckets_for
 from waypost_cch._kernels.metric import Metric

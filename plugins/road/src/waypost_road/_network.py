@@ -172,6 +172,8 @@ class RoadNetwork(Network[RoadRouter]):
         seconds unless it was loaded by distance. `router` is one of this network's.
         """
         places = as_places(sources, self)
+        if isinstance(delays, set | frozenset) and len(delays) > 1:
+            raise InputError("delays needs an order, which a set lacks. Give a list.")
         given = [0] * len(places) if delays is None else _SOME.check("delays", delays)
         waits = [_AMOUNT.check("A delay", delay) for delay in given]
         if len(waits) != len(places):
@@ -196,7 +198,7 @@ class RoadNetwork(Network[RoadRouter]):
         )
         delayed = [Delayed(place, wait) for place, wait in zip(places, waits, strict=True)]
         tree: Any = (router or self._router).tree(delayed, inbound=inbound, limit=within, **options)
-        return Coverage(self, reach_of(tree), places, limit)
+        return Coverage(self, reach_of(tree), places, limit, tree)
 
     def short_trips(self, walk_speed: float, *, step_free: bool = False) -> ShortTrips:
         """For plugins: trips of a few minutes between many points, none of them by ferry.

@@ -16,6 +16,8 @@ from waypost_road._data.roads import SCALE, Array
 from waypost_road._search.measure import Measure
 from waypost_road._search.reach import Reach
 from waypost_road._search.routes import RoadRoute
+from waypost_road._search.tree import RoadTree, reach_of
+from waypost_road._search.weighted import WeightedRoads
 
 if TYPE_CHECKING:
     from waypost_road._analysis.areas import Surface
@@ -52,12 +54,42 @@ class Coverage:
     Its arrays are read-only and follow `ids`, with inf or -1 for not reached.
     """
 
-    def __init__(self, network: Any, reach: Reach, sources: list[Any], limit: float) -> None:
-        weighted = reach.weighted
-        self._network, self._reach, self._weighted = network, reach, weighted
+    def __init__(
+        self,
+        network: Any,
+        reach: Reach,
+        sources: list[Any],
+        limit: float,
+        tree: RoadTree | None = None,
+    ) -> None:
+        self._network, self._reach, self._tree = network, reach, tree
         self.sources, self.limit = sources, limit
-        self.ids, self.inbound = weighted.derived.ids, reach.inbound
-        self._surcharge = weighted.surcharge
+        self.ids, self.inbound = reach.weighted.derived.ids, reach.inbound
+        self._by_time = reach.weighted.by_time
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The copy has the times and what else was read. For more, its tree searches again."""
+        state = {**vars(self), "times": self.times, "_reached": self._reached}
+        bulky = "_reach", "_node_costs", "_nodes_reached", "_source_of_node"
+        return {name: value for name, value in state.items() if name not in bulky}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        for name in state.keys() & {"times", "distances", "nearest", "arcs"}:
+            state[name].flags.writeable = False
+
+    @cached_property
+    def _reach(self) -> Reach:
+        assert self._tree is not None
+        return reach_of(self._tree)
+
+    @property
+    def _weighted(self) -> WeightedRoads:
+        return self._reach.weighted
+
+    @property
+    def _surcharge(self) -> Measure | None:
+        return self._weighted.surcharge
 
     @cached_property
     def _node_costs(self) -> Array:
@@ -83,12 +115,12 @@ class Coverage:
     @property
     def unit(self) -> str:
         """Of `limit`, of delays and of the levels of areas."""
-        return "seconds" if self._weighted.by_time else "metres"
+        return "seconds" if self._by_time else "metres"
 
     @cached_property
     def times(self) -> Array:
         """Seconds from the nearest source, with its delay and without penalties."""
-        if self._weighted.by_time:
+        if self._by_time:
             return self._by_id(self._node_costs)
         return self._by_id(self._sums(self._weighted.duration))
 
@@ -146,7 +178,7 @@ class Coverage:
         place = places[0]
         route, delay = self._reach.route_and_delay(place)
         # With penalties the search went on past the limit. Each arc's weight is rounded.
-        spent = delay + (route.duration if self._weighted.by_time else route.distance)
+        spent = delay + (route.duration if self._by_time else route.distance)
         if self._surcharge and spent > self.limit + (len(route.arcs) + 1) / SCALE:
             raise NoRoute(f"No source reaches {place} within {self.limit:g} {self.unit}.")
         return route
