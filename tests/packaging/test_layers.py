@@ -14,7 +14,7 @@ PACKAGES = sorted(
 )
 # Each may import only those before it.
 ORDER = {
-    "waypost": "contracts build _base _kernels _graph _files _plugins _solving _routing _builtin "
+    "waypost": "contracts build _base _kernels _graph _files _plugins _workers _solving _routing _builtin "
     "_engine _loading _compare __init__ plugin _cli cli testing __main__",
     "waypost_road": "_rules _kernels _data _search _analysis _network _readers _loading _offers "
     "_commands __init__",

@@ -137,7 +137,7 @@ class Tree(Generic[RouteT]):
             names = [each.name for each in fields(type(self))]
             if name not in names or "_again" not in vars(self):
                 raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
-            whole = self._again()
+            whole = vars(self)["_again"]()
             for each in set(names) - {"ids", "costs", "stats"}:
                 object.__setattr__(self, each, getattr(whole, each))
             return getattr(whole, name)

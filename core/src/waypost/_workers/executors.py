@@ -1,0 +1,137 @@
+"""Workers that share nothing with this process: those of a pool or of Dask."""
+
+from __future__ import annotations
+
+import os
+import pickle
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from functools import cached_property, partial
+from typing import Any
+
+from waypost._base.errors import InputError
+from waypost._base.warning import Deferred
+from waypost._workers.forks import worker_died
+
+Sent = tuple[str, bytes | None]
+Results = Generator[Any, None, None]
+_WAIT_SECONDS = 0.05
+_AHEAD = 3
+# In a worker: what it made of the last parcels, by their tokens, up to each.
+_unpacked: dict[tuple[str, ...], Any] = {}
+
+
+class Parcel:
+    """A function that is sent to each worker once. Parcels with one `token` must be alike."""
+
+    def __init__(self, function: Callable[..., Any], token: str = "") -> None:
+        self._function, self.token = function, token or os.urandom(8).hex()
+
+    @cached_property
+    def data(self) -> bytes:
+        return pickle.dumps(self._function, pickle.HIGHEST_PROTOCOL)
+
+
+def on_threads(
+    pool: ThreadPoolExecutor,
+    work: Callable[[Any], Any],
+    items: Iterable[Any],
+    check: Callable[[], None],
+) -> Results:
+    return _in_order(lambda item, _: pool.submit(Deferred.of, work, item), pool, items, check)
+
+
+def on_executor(
+    executor: Any, parcels: list[Parcel], items: Iterable[Any], check: Callable[[], None]
+) -> Results:
+    """A worker calls the first parcel, and each other with what the last gave. That gives its work."""
+    if not hasattr(executor, "submit"):
+        raise InputError(
+            f"executor must be a concurrent.futures.Executor or a Dask client, not {executor!r}."
+        )
+
+    def packed(in_full: bool) -> list[Sent]:
+        return [(parcel.token, parcel.data if in_full else None) for parcel in parcels]
+
+    if hasattr(executor, "scatter"):
+        # Dask keeps scattered data on every worker, so one that dies takes no only copy with it.
+        (scattered,) = executor.scatter([packed(True)], broadcast=True, hash=False)
+        submit = partial(executor.submit, _on_worker, scattered, pure=False)
+        return _in_order(lambda item, _: submit(item), executor, items, check)
+
+    def send(item: Any, again: bool) -> Any:
+        """The first parcel is the large one, which a worker may still have from an earlier job."""
+        rest = [(parcel.token, parcel.data) for parcel in parcels[1:]]
+        sent = packed(True) if again else [(parcels[0].token, None), *rest]
+        return executor.submit(_on_worker, sent, item)
+
+    return _in_order(send, executor, items, check)
+
+
+def _in_order(
+    submit: Callable[[Any, bool], Any],
+    executor: Any,
+    items: Iterable[Any],
+    check: Callable[[], None],
+) -> Results:
+    """A task gives None if its worker lacks a parcel. Few start at once, since each may then need one."""
+    workers = len(executor.nthreads()) if hasattr(executor, "nthreads") else None
+    workers = workers or getattr(executor, "_max_workers", None) or os.cpu_count() or 1
+    pending: deque[list[Any]] = deque()
+
+    def oldest() -> Any:
+        while True:
+            check()
+            with suppress(TimeoutError):
+                pending[0][1].exception(_WAIT_SECONDS)
+                if (result := pending[0][1].result()) is not None:
+                    pending.popleft()
+                    return result.delivered()
+            for task in pending:
+                if task[1].done() and not task[1].exception() and task[1].result() is None:
+                    task[1] = submit(task[0], True)
+
+    try:
+        for number, item in enumerate(items):
+            pending.append([item, submit(item, False)])
+            if len(pending) >= (workers if number < 2 * workers else _AHEAD * workers):
+                yield oldest()
+        while pending:
+            yield oldest()
+    finally:
+        for _, future in pending:
+            future.cancel()
+
+
+def _on_worker(sent: list[Sent], item: Any) -> Deferred | None:
+    global _unpacked
+    known, kept, made = _unpacked, {}, list[Any]()
+    for count, (_, data) in enumerate(sent, 1):
+        key = tuple(token for token, _ in sent[:count])
+        if key not in known and data is None:
+            return None
+        # The caller has done the same, and has given any warnings.
+        kept[key] = known[key] if key in known else Deferred.of(partial(_opened, made), data).value
+        made = [kept[key]]
+    _unpacked = kept
+    return Deferred.of(made[0], item)
+
+
+def _opened(arguments: list[Any], data: bytes) -> Any:
+    return pickle.loads(data)(*arguments)
+
+
+@contextmanager
+def fresh_interpreters(count: int) -> Iterator[Any]:
+    """An executor for where forking is unsafe. loky's workers do not run the user's script again."""
+    from loky import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(count)
+    try:
+        yield pool
+    except BrokenExecutor:
+        raise worker_died() from None
+    finally:
+        pool.shutdown(kill_workers=True)

@@ -1,0 +1,126 @@
+"""Workers that are forks of this process, and so share all that it has prepared."""
+
+from __future__ import annotations
+
+import os
+import select
+import signal
+import socket
+import sys
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any
+
+from attrs import define, field
+
+from waypost._base.errors import WaypostError
+from waypost._base.warning import Deferred
+from waypost._workers.channel import Channel
+from waypost._workers.child import serve
+
+# macOS's own libraries crash in a fork, and Windows has none.
+CAN_FORK = sys.platform == "linux"
+_WAIT_MILLISECONDS = 20
+# For each worker: the items that it has in hand, and those that may be ahead of the caller.
+_IN_HAND, _AHEAD = 2, 4
+
+
+@define
+class _Worker:
+    channel: Channel
+    pid: int = 0
+    positions: deque[int] = field(factory=deque)
+
+
+class Forks:
+    """Whoever calls `start` must call `stop`."""
+
+    def __init__(self, work: Callable[[Any], Any], items: Sequence[Any]) -> None:
+        self._work, self._items = work, items
+        self._workers: list[_Worker] = []
+
+    def start(self, count: int) -> None:
+        """If the system refuses a process, the work goes to those that it gave."""
+        if sys.version_info >= (3, 12):
+            # Python warns of other threads' locks. A worker needs only ours, which it renews.
+            warnings.filterwarnings("ignore", ".*fork", DeprecationWarning, __name__)
+        with suppress(OSError, RuntimeError):
+            for _ in range(min(count, len(self._items))):
+                self._fork()
+        self._workers = [worker for worker in self._workers if worker.pid]
+
+    def _fork(self) -> None:
+        (ours, theirs), parent = socket.socketpair(), os.getpid()
+        self._workers.append(worker := _Worker(Channel(ours)))
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [])
+        try:
+            # The child must not run the host's handlers before it has set its own.
+            signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
+            worker.pid = os.fork()
+            if worker.pid == 0:
+                ours.close()
+                serve(Channel(theirs), self._work, self._items, parent)
+        finally:
+            if os.getpid() != parent:
+                os._exit(1)
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+            theirs.close()
+
+    def results(self, check: Callable[[], None]) -> Iterator[Any]:
+        """In order. `check` is called while they are awaited, and raises to stop."""
+        arrived: dict[int, Deferred | None] = {}
+        waiting = deque(range(len(self._items)))
+        for position, item in enumerate(self._items):
+            while self._workers:
+                self._hand_out(waiting, position + _AHEAD * len(self._workers))
+                check()
+                if position in arrived:
+                    break
+                arrived.update(self._collect())
+            result = arrived.pop(position, None)
+            yield self._work(item) if result is None else result.delivered()
+
+    def _hand_out(self, waiting: deque[int], end: int) -> None:
+        while waiting and waiting[0] < end:
+            worker = min(self._workers, key=lambda each: len(each.positions))
+            # The last items go to whoever is free first.
+            if len(worker.positions) >= (_IN_HAND if len(waiting) > len(self._workers) else 1):
+                return
+            worker.positions.append(waiting.popleft())
+            # A worker's death is noticed when its answer is read.
+            with suppress(ConnectionError):
+                worker.channel.send(worker.positions[-1])
+
+    def _collect(self) -> Iterator[tuple[int, Deferred | None]]:
+        busy = {each.channel.socket.fileno(): each for each in self._workers if each.positions}
+        poll = select.poll()
+        for descriptor in busy:
+            poll.register(descriptor, select.POLLIN)
+        for descriptor, _ in poll.poll(_WAIT_MILLISECONDS):
+            worker = busy[descriptor]
+            try:
+                result = worker.channel.receive()
+            except (EOFError, ConnectionError):
+                raise worker_died() from None
+            yield worker.positions.popleft(), result
+
+    def stop(self) -> None:
+        for worker in self._workers:
+            worker.channel.socket.close()
+            with suppress(ProcessLookupError):
+                if worker.pid:
+                    os.kill(worker.pid, signal.SIGKILL)
+        while self._workers:
+            # A host may reap all children itself.
+            with suppress(ChildProcessError):
+                if pid := self._workers.pop().pid:
+                    os.waitpid(pid, 0)
+
+
+def worker_died() -> WaypostError:
+    return WaypostError(
+        "A worker process died before it had answered. If memory ran out, use fewer: processes=1 "
+        "or WAYPOST_PROCESSES=1 keeps all work in this process."
+    )
