@@ -11,6 +11,7 @@ import contextlib
 import functools
 import hashlib
 import os
+import platform
 import re
 import shlex
 import shutil
@@ -58,11 +59,13 @@ def compiled(
     *,
     source: str = "src",
     hottest: Sequence[str] | None = None,
+    vectorised: Sequence[str] = (),
 ) -> dict[str, Any]:
     """Arguments for `setuptools.setup` that compile `kernels`, glob patterns inside `package`.
 
     A large package may name its `hottest` kernels, like "flood". gcc then fully optimises only
-    those, and takes half as long over the others.
+    those, and takes half as long over the others. The functions in `vectorised`, like
+    "sweep.descend", are also compiled for AVX2 with all that they call, for processors that have it.
 
     The result is empty, and the package stays interpreted, for an editable install or when
     the environment has WAYPOST_COMPILE=0.
@@ -98,7 +101,10 @@ def compiled(
         code = generated.read_text()
         for edit in _expect_indexes_in_range, _trust_plain_arithmetic, _release_vector_arguments:
             code = edit(code)
-        generated.write_text(_spare_the_compiler(code, hottest) if _is_gcc_on_linux() else code)
+        if _is_gcc_on_linux():
+            code = _spare_the_compiler(code, hottest)
+            code = _clone_for_avx2(code, vectorised if package in generated.parts else ())
+        generated.write_text(code)
     return {"ext_modules": shipped, "cmdclass": {"build_ext": _recording_build(package)}}
 
 
@@ -161,6 +167,20 @@ def _spare_the_compiler(code: str, hottest: Sequence[str]) -> str:
     for names, attribute in efforts.items():
         definition = rf"^(?=[A-Za-z][^\n;(]*\b(?:{names})\([^\n;]*\{{$)"
         code = re.sub(definition, f"__attribute__(({attribute})) ", code, flags=re.M)
+    return code
+
+
+def _clone_for_avx2(code: str, functions: Sequence[str]) -> str:
+    """The loader picks a clone by the processor, which takes glibc's indirect functions."""
+    if platform.machine() != "x86_64" or platform.libc_ver()[0] != "glibc":
+        return code
+    for function in functions:
+        name = function.replace(".", "___")
+        definition = rf"^(?=\w[^\n;]*\bCPyDef_\w+___{name}\([^\n;]*\{{$)"
+        attribute = '__attribute__((target_clones("avx2", "default"), flatten)) '
+        code, count = re.subn(definition, attribute, code, flags=re.M)
+        if count != 1:
+            raise SystemExit(f"vectorised names {function!r}, which matches {count} functions")
     return code
 
 
