@@ -36,6 +36,7 @@ from waypost._routing.layers import check_measures
 from waypost._solving.amounts import Amount
 from waypost._solving.graph_solver import GraphSolver
 from waypost._solving.model import Model, Terminal, View
+from waypost._solving.plan import MatrixPlan
 from waypost._solving.query import Query
 from waypost._solving.setup import Setup
 from waypost._solving.solver import Solver
@@ -56,6 +57,7 @@ __all__ = [
     "Heap",
     "Labels",
     "LoadReport",
+    "MatrixPlan",
     "Model",
     "Option",
     "Path",

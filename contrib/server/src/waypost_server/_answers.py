@@ -153,7 +153,7 @@ def matrix(host: Host, call: Call, query: MatrixQuery) -> Any:
         detail = f"A matrix may have {host.limits.cells:,} cells. Ask for it in parts."
         return Reply({"detail": detail}, 413)
     router, options = _asking(host, call, query)
-    costs = router.matrix(*map(host.places, sides), **options)
+    costs = router.matrix(*map(host.places, sides), processes=1, **options)
     cells = costs.astype(object)
     cells[costs == math.inf] = None
     return {"costs": cells.tolist()}

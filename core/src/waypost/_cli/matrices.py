@@ -52,12 +52,11 @@ def matrix(
     if output is not None:
         check_output(request, output, [*origins, *destinations])
     router = request.router()
-    with request.executor() as executor:
-        options |= {"executor": executor, **request.query}
-        if output is not None:
-            router.write_matrix(output, *sides, progress=show_progress, **options)
-            return
-        costs = router.matrix(*sides, progress=progress_on_a_terminal(), **options)
+    options |= request.query
+    if output is not None:
+        router.write_matrix(output, *sides, progress=show_progress, **options)
+        return
+    costs = router.matrix(*sides, progress=progress_on_a_terminal(), **options)
     starts, ends = ([str(label_of(place)) for place in side] for side in sides)
     names = layer_names(request.query) if costs.ndim > 2 else ["costs"]
     layers = costs.reshape(len(names), len(starts), len(ends))
@@ -124,16 +123,8 @@ def accessibility(
         options["decay"] = lambda costs: 0.5 ** (costs / half_life)
     maps, rows = painter(picture), places(origins, options["skip_unplaced"])
     columns, router = places(destinations, options["skip_unplaced"]) or rows, request.router()
-    with request.executor() as executor:
-        result = router.accessibility(
-            rows,
-            columns,
-            opportunities=kinds or None,
-            executor=executor,
-            progress=progress_on_a_terminal(),
-            **options,
-            **request.query,
-        )
+    options |= {"progress": progress_on_a_terminal(), **request.query}
+    result = router.accessibility(rows, columns, opportunities=kinds or None, **options)
     if as_json:
         print_json(result.to_dict())
     else:

@@ -25,8 +25,8 @@ from waypost._plugins.formats import recognise
 from waypost._plugins.offers import ROLE_OF_ARGUMENT
 from waypost._plugins.registry import registry_of
 from waypost._routing.layers import AXES
-from waypost._routing.network import PROCESSES
 from waypost._routing.router import Router
+from waypost._workers.count import PROCESSES
 
 
 def places(texts: Iterable[str], skip_unplaced: bool = False) -> list[str | Point]:
@@ -75,7 +75,7 @@ class Request:
         return router
 
     def executor(self) -> AbstractContextManager[Any]:
-        """What a matrix should run on, given `--processes`."""
+        """A pool of `--processes` workers, for a command's own work. A router needs none."""
         count = PROCESSES.check("processes", self._work.get("processes", 1))
         return ProcessPoolExecutor(count) if count > 1 else nullcontext()
 
@@ -170,7 +170,7 @@ class _NetworkCommand(click.Command):
             for name in ROLE_OF_ARGUMENT
         }
         strategies["processes"] = Option(
-            int, "how many processes matrices and preparation may use (1)"
+            int, "how many processes to use (every core for matrices, and 1 for preparation)"
         )
         options = {
             **(query if self.takes_query else {}),

@@ -1,135 +1,155 @@
-"""Large matrices: in blocks of rows, on an executor, and streamed to a file."""
+"""Works a matrix out in blocks, which are the same for any number of processes."""
 
 from __future__ import annotations
 
-import os
-import pickle
-from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+import math
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
+from attrs import evolve
 from numpy.typing import NDArray
 
 from waypost._base.errors import InputError
-from waypost._base.progress import Progress
+from waypost._base.machine import usable_memory
+from waypost._base.progress import Progress, silent
+from waypost._routing.crew import Asker, Crew, Work, untimed
+from waypost._routing.layers import layer_count
+from waypost._routing.unplaced import around_unplaced, placed, with_stand_ins
+from waypost._solving.plan import MatrixPlan, Positions
 from waypost._solving.query import Query
+from waypost._solving.solver import Solver
 
-# Gives the costs of some rows. It must pickle, to run in another process.
-Solve = Callable[[list[Any], list[Any], Query], Any]
-Block = tuple[slice, NDArray[np.float64]]
-_CELLS_PER_BLOCK = 1 << 20
-_LEAST_BLOCKS = 32
-_BLOCKS_IN_FLIGHT = 64
-_WAIT_SECONDS = 0.05
-# In a worker process: the matrix in progress, so that its router is unpacked once.
-_received: dict[str, tuple[Solve, list[Any], Query]] = {}
-
-
-class Job(NamedTuple):
-    """A matrix to work out."""
-
-    solve: Solve
-    rows: list[Any]
-    columns: list[Any]
-    query: Query
-
-    def whole(self) -> NDArray[np.float64]:
-        costs: NDArray[np.float64] = self.solve(self.rows, self.columns, self.query)
-        return costs
+Costs = NDArray[np.float64]
+# Makes something of some rows' positions and their costs, in the process that found those.
+Finish = Callable[[Positions, Costs], Any]
+_BLOCKS, _PROGRESS_STEPS = 64, 32
+_CELLS_PER_BLOCK, _MOST_CELLS_PER_BLOCK = 1 << 18, 1 << 23
+# A streamed matrix is planned a section at a time, since placed origins take memory.
+_ROWS_PER_SECTION, _CELLS_PER_SECTION = 1 << 16, 1 << 25
+_ALWAYS_FITS = 1 << 24
 
 
 def check_it_fits(cells: int) -> None:
-    try:
-        memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError):
-        return
-    if 8 * cells > memory / 2:
+    if 8 * cells > _ALWAYS_FITS and 8 * cells > (limit := usable_memory().limit) / 2:
         raise InputError(
-            f"This matrix needs {8 * cells / 1e9:,.1f} GB, more than half of this machine's memory. "
-            "Stream it to a file with router.write_matrix(path, ...) or `waypost matrix --output`."
+            f"This matrix needs {8 * cells / 1e9:,.1f} GB, more than half of the {limit / 1e9:,.1f} "
+            "GB that this process may use. Stream it to a file with router.write_matrix(path, ...) "
+            "or `waypost matrix --output`."
         )
 
 
-def blocks(
-    solve: Solve,
-    rows: list[Any],
-    columns: list[Any],
-    query: Query,
-    executor: Any,
-    progress: Progress,
-) -> Iterator[Block]:
-    """Spans of rows and their costs, in order, with only so many blocks in memory at once."""
-    size = max(1, min(_CELLS_PER_BLOCK // max(len(columns), 1), -(-len(rows) // _LEAST_BLOCKS)))
-    parts = [rows[start : start + size] for start in range(0, len(rows), size)] or [[]]
-    if executor is None:
-        results: Iterator[Any] = (solve(part, columns, query) for part in parts)
+class Job:
+    """A matrix to work out. `rows` and `columns` have stand-ins for the places that are skipped."""
+
+    def __init__(
+        self,
+        crew: Crew,
+        sides: tuple[list[Any], list[Any]],
+        query: Query,
+        progress: Progress,
+        skip_unplaced: bool,
+        within: float = math.inf,
+    ) -> None:
+        """Costs up to `within` are those that matter, for a warning of doubtful ones."""
+        self._crew, self._query, self._progress = crew, query, progress
+        turns, solver = crew.asker
+        if skip_unplaced:
+            sides = with_stand_ins(lambda *some: turns.run(solver.matrix, some, query), *sides)
+        self.rows, self.columns = sides
+        doubted = evolve(query, limit=min(query.limit, within))
+        turns.run(solver.review, (placed(self.rows), placed(self.columns)), doubted)
+        self._cells_per_row = max(len(self.columns), 1) * layer_count(query.options)
+        self._reported = -1
+
+    def whole(self) -> Costs:
+        plan = _plan(self._crew.asker, self.rows, self.columns, self._query)
+        if plan.together is None and self._progress is silent and not self._crew.was_asked_for:
+            return plan.solve(np.arange(len(self.columns if plan.by_columns else self.rows)))
+        return self._gathered(plan, self.rows, 0)
+
+    def streamed(self, finish: Finish, in_order: bool) -> Generator[Any, None, None]:
+        """What `finish` makes of each block of rows. Only a few are in memory at once."""
+        # A section that goes by columns is held whole. None does that is under twice as tall as wide.
+        size = max(_CELLS_PER_SECTION // self._cells_per_row, 2 * len(self.columns))
+        size = min(size, _ROWS_PER_SECTION)
+        for first in range(0, max(len(self.rows), 1), size):
+            yield from self._section(self.rows[first : first + size], first, finish, in_order)
+
+    def _section(
+        self, rows: list[Any], first: int, finish: Finish, in_order: bool
+    ) -> Iterator[Any]:
+        def finished(positions: Positions, costs: Costs) -> Any:
+            return finish(first + positions, costs)
+
+        plan = _plan(self._crew.asker, rows, self.columns, self._query)
+        if not plan.by_columns:
+            plan = evolve(plan, order=None) if in_order else plan
+            yield from (made for _, made in self._solved(plan, rows, first, finished))
+            return
+        costs = self._gathered(plan, rows, first)
+        blocks = _blocks(np.arange(len(rows)), 1, self._cells_per_row)
+        yield from self._crew.map(
+            lambda block: finished(block, costs[..., block, :]), blocks, self._query, None
+        )
+
+    def _gathered(self, plan: MatrixPlan, rows: list[Any], first: int) -> Costs:
+        shape, costs = (len(rows), len(self.columns)), None
+        with closing(self._solved(plan, rows, first, lambda _, block: block)) as blocks:
+            for positions, block in blocks:
+                if costs is None:
+                    costs = np.empty((*block.shape[:-2], *shape))
+                (costs.mT if plan.by_columns else costs)[..., positions, :] = (
+                    block.mT if plan.by_columns else block
+                )
+        assert costs is not None
+        return costs
+
+    def _solved(
+        self, plan: MatrixPlan, rows: list[Any], first: int, finish: Finish
+    ) -> Generator[tuple[Positions, Any], None, None]:
+        count = len(self.columns if plan.by_columns else rows)
+        order = np.arange(count) if plan.order is None else plan.order
+        cells = len(rows) if plan.by_columns else self._cells_per_row
+        blocks, done = _blocks(order, plan.together, cells), 0
+        elsewhere = partial(_work_elsewhere, rows, self.columns, untimed(self._query))
+        with closing(self._crew.map(plan.solve, blocks, self._query, elsewhere, finish)) as results:
+            for positions, result in zip(blocks, results, strict=True):
+                done += len(positions)
+                self._report(first + len(rows) * done // max(count, 1))
+                yield positions, result
+
+    def _report(self, done: int) -> None:
+        """In even steps, however large the blocks are."""
+        total, before = len(self.rows), max(self._reported, 0)
+        if self._progress is not silent and done > self._reported:
+            step = max(total // _PROGRESS_STEPS, 1)
+            for each in (*range(before + step, done - step // 2, step), done):
+                self._progress("matrix rows", each, total)
+            self._reported = done
+
+
+def _blocks(order: Positions, together: int | None, cells_each: int) -> list[Positions]:
+    size = -(-len(order) // _BLOCKS)
+    if together is None:
+        size = min(2 * size, 4 * _CELLS_PER_BLOCK // cells_each)
     else:
-        submit = _submitter(solve, columns, query, executor)
-        results = _in_order(submit, parts, query)
-    done = 0
-    for part, costs in zip(parts, results, strict=True):
-        done += len(part)
-        progress("matrix rows", done, len(rows))
-        yield slice(done - len(part), done), costs
+        size = -(-max(min(size, _CELLS_PER_BLOCK // cells_each), 1) // together) * together
+    size = max(min(size, _MOST_CELLS_PER_BLOCK // cells_each), 1)
+    return [order[start : start + size] for start in range(0, max(len(order), 1), size)]
 
 
-def gathered(results: Iterator[Block], row_count: int) -> NDArray[np.float64]:
-    for span, block in results:
-        if span.start == 0:
-            costs = np.empty((*block.shape[:-2], row_count, block.shape[-1]))
-        costs[..., span, :] = block
-    return costs
+def _plan(asker: Asker, rows: list[Any], columns: list[Any], query: Query) -> MatrixPlan:
+    turns, solver = asker
+    sides = placed(rows), placed(columns)
+    planning = solver.plan_matrix if all(sides) else partial(Solver.plan_matrix, solver)
+    plan = turns.run(planning, sides, query)
+    if len(sides[0]) < len(rows) or len(sides[1]) < len(columns):
+        plan = around_unplaced(plan, rows, columns)
+    return evolve(plan, solve=lambda some: turns.run(lambda _: plan.solve(some), (), query))
 
 
-def _submitter(solve: Solve, columns: list[Any], query: Query, executor: Any) -> Callable[..., Any]:
-    if isinstance(executor, ThreadPoolExecutor):
-        return lambda rows: executor.submit(solve, rows, columns, query)
-    if not hasattr(executor, "submit"):
-        raise InputError(
-            f"executor must be a concurrent.futures.Executor or a Dask client, not {executor!r}."
-        )
-    # Another process shares neither the clock nor the event, so this one watches them.
-    packed = os.urandom(8).hex(), pickle.dumps((solve, columns, Query(query.options, query.limit)))
-    if hasattr(executor, "scatter"):
-        # Dask keeps scattered data on every worker, so one that dies takes no only copy with it.
-        (packed,) = executor.scatter([packed], broadcast=True, hash=False)
-        return partial(executor.submit, _block_on_worker, packed, pure=False)
-    return partial(executor.submit, _block_on_worker, packed)
-
-
-def _in_order(
-    submit: Callable[[list[Any]], Any], parts: list[list[Any]], query: Query
-) -> Iterator[Any]:
-    pending: deque[Any] = deque()
-
-    def oldest() -> Any:
-        while True:
-            query.check()
-            with suppress(TimeoutError):
-                pending[0].exception(_WAIT_SECONDS)
-                break
-        return pending.popleft().result()
-
-    try:
-        for part in parts:
-            pending.append(submit(part))
-            if len(pending) >= _BLOCKS_IN_FLIGHT:
-                yield oldest()
-        while pending:
-            yield oldest()
-    finally:
-        for future in pending:
-            future.cancel()
-
-
-def _block_on_worker(packed: tuple[str, bytes], rows: list[Any]) -> Any:
-    token, data = packed
-    if (work := _received.get(token)) is None:
-        _received.clear()
-        work = _received[token] = pickle.loads(data)
-    solve, columns, query = work
-    return solve(rows, columns, query)
+def _work_elsewhere(rows: list[Any], columns: list[Any], query: Query, asker: Asker) -> Work:
+    return _plan(asker, rows, columns, query).solve

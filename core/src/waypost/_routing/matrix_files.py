@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping
+from contextlib import closing
 from typing import IO, Any
 
 import numpy as np
@@ -14,52 +15,51 @@ from waypost._base.output import as_csv, csv_cell
 from waypost._base.places import label_of
 from waypost._files.saved import replacing
 from waypost._routing.layers import layer_names
-from waypost._routing.matrices import Block
+from waypost._routing.matrices import Job
 
-NamedBlock = tuple[list[Any], dict[str, NDArray[np.float64]]]
+NamedBlock = tuple[list[str], dict[str, NDArray[np.float64]]]
 
 
 def write(
     path: str | os.PathLike[str],
-    rows: list[Any],
-    columns: list[Any],
-    results: Iterator[Block],
+    sides: tuple[list[Any], list[Any]],
+    job: Job,
     options: Mapping[str, Any],
 ) -> None:
     """A row for each pair: origin, destination, and a column for each measure and percentile."""
     suffix = os.path.splitext(path)[1].lower()
     if suffix not in (".csv", ".parquet"):
         raise InputError(f"{path} must end in .csv or .parquet.")
-    writer = _write_csv if suffix == ".csv" else _write_parquet
-    with replacing(path) as stream:
-        writer(stream, [str(label_of(place)) for place in columns], _named(rows, results, options))
+    columns = [str(label_of(place)) for place in sides[1]]
+    quoted = list(map(_quoted, columns)) if suffix == ".csv" else []
 
-
-def _named(
-    rows: list[Any], results: Iterator[Block], options: Mapping[str, Any]
-) -> Iterator[NamedBlock]:
-    for span, costs in results:
+    def finish(rows: Any, costs: NDArray[np.float64]) -> Any:
         names = layer_names(options)
-        layers = costs.reshape(len(names), *costs.shape[-2:])
-        yield [str(label_of(place)) for place in rows[span]], dict(zip(names, layers, strict=True))
+        layers = dict(zip(names, costs.reshape(len(names), *costs.shape[-2:]), strict=True))
+        block = [str(label_of(sides[0][row])) for row in rows.tolist()], layers
+        return _csv_lines(block, quoted) if suffix == ".csv" else block
+
+    with replacing(path) as stream, closing(job.streamed(finish, in_order=True)) as blocks:
+        if suffix == ".parquet":
+            _write_parquet(stream, columns, blocks)
+            return
+        for lines in blocks:
+            if stream.tell() == 0:
+                stream.write(as_csv([["origin", "destination", *layer_names(options)]]).encode())
+            stream.write(lines)
 
 
-def _write_csv(stream: IO[bytes], columns: list[str], results: Iterator[NamedBlock]) -> None:
-    def quoted(name: str) -> str:
-        return as_csv([[name]])[:-1]
+def _quoted(name: str) -> str:
+    return as_csv([[name]])[:-1]
 
-    destinations = [quoted(name) for name in columns]
-    for rows, layers in results:
-        if stream.tell() == 0:
-            stream.write(as_csv([["origin", "destination", *layers]]).encode())
-        for index, row in enumerate(rows):
-            cells = zip(
-                destinations,
-                *(map(csv_cell, layer[index].tolist()) for layer in layers.values()),
-                strict=True,
-            )
-            origin = quoted(row)
-            stream.write("".join([f"{origin},{','.join(line)}\n" for line in cells]).encode())
+
+def _csv_lines(block: NamedBlock, destinations: list[str]) -> bytes:
+    lines = []
+    for index, origin in enumerate(map(_quoted, block[0])):
+        values = (map(csv_cell, layer[index].tolist()) for layer in block[1].values())
+        cells = zip(destinations, *values, strict=True)
+        lines.append("".join([f"{origin},{','.join(line)}\n" for line in cells]).encode())
+    return b"".join(lines)
 
 
 def _write_parquet(stream: IO[bytes], columns: list[str], results: Iterator[NamedBlock]) -> None:

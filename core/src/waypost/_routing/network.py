@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from waypost._base.generics import RouterT
 from waypost._base.keywords import checking_keywords
-from waypost._base.options import Option
 from waypost._base.progress import Progress, checked
 from waypost._routing.choosing import choose
 from waypost._routing.router import Router, stopping
@@ -20,9 +19,9 @@ from waypost._routing.saving import save
 from waypost._solving.model import Model
 from waypost._solving.network import NetworkBase, store_of
 from waypost._solving.solver import Solver
+from waypost._workers.count import PROCESSES
 from waypost.contracts import Heuristic, Pruner, Queue, TieBreaker
 
-PROCESSES = Option(int, "", minimum=1, maximum=1024)
 Role = TypeVar("Role")
 # A name, a class or an object, alone or with its options.
 Spec: TypeAlias = "str | type[Role] | Role | tuple[str | type[Role], Mapping[str, Any]]"
@@ -49,7 +48,7 @@ class Network(NetworkBase, Generic[RouterT]):
         heuristic: Spec[Heuristic] | None = None,
         prune: Spec[Pruner] | Sequence[Spec[Pruner]] | None = None,
         progress: Progress | None = None,
-        processes: int = 1,
+        processes: int | None = None,
         timeout: float | None = None,
         cancel: threading.Event | None = None,
     ) -> RouterT:
@@ -60,7 +59,8 @@ class Network(NetworkBase, Generic[RouterT]):
         choice that needs no long preparation, and "none" turns such a default off. A network
         from `Router.save` gets that router's strategies if none is named.
 
-        Long preparation calls `progress(task, done, total)` and uses up to `processes` processes.
+        Long preparation calls `progress(task, done, total)` and uses up to `processes` processes,
+        or else one. That number also replaces the count of cores for this router's batches.
         `timeout` and `cancel` stop what is prepared here, as they stop a query.
         """
         specs: dict[str, Any] = {
@@ -73,7 +73,7 @@ class Network(NetworkBase, Generic[RouterT]):
         }
         if all(spec is None for spec in specs.values()):
             specs.update(store_of(self).strategies)
-        processes = PROCESSES.check("processes", processes)
+        processes = None if processes is None else PROCESSES.check("processes", processes)
         with stopping(timeout, cancel, checked(progress)):
             router = self.router_class(self, choose(self, specs), checked(progress), processes)
         return cast("RouterT", router)

@@ -23,15 +23,16 @@ from waypost._base.options import Option, check_options
 from waypost._base.places import Places
 from waypost._base.progress import Progress, checked, silent
 from waypost._base.results import Nearby, SearchSpace, Tree, with_recipe
-from waypost._base.warning import collecting_warnings, each_warning_once, warn
+from waypost._base.warning import collecting_warnings, warn, with_each_warning_once
 from waypost._routing.choosing import choose, default_queue
+from waypost._routing.crew import Asker, Crew, untimed
 from waypost._routing.given_places import PLAIN, as_places
 from waypost._routing.layers import AXES, layer_count, several
-from waypost._routing.matrices import Block, Job, blocks, check_it_fits, gathered
+from waypost._routing.matrices import Job, check_it_fits
 from waypost._routing.matrix_files import write
+from waypost._routing.pairs import costs_of_pairs
 from waypost._routing.saving import save
 from waypost._routing.tally import Tally, opportunities_at
-from waypost._routing.unplaced import is_placed, placed, solve_around, with_stand_ins
 from waypost._solving.choice import Choice
 from waypost._solving.graph_solver import GraphSolver
 from waypost._solving.network import NetworkBase, store_of
@@ -42,6 +43,8 @@ from waypost._solving.turns import Turns
 from waypost._solving.under_way import UNDER_WAY
 from waypost._solving.usage import Usage
 from waypost._solving.workshop import Workshop
+from waypost._workers.count import PROCESSES, processes_by_default
+from waypost._workers.executors import Parcel
 
 _QUERY_OPTIONS = {
     "limit": Option(float, "the most that an answer may cost", maximum=math.inf),
@@ -82,7 +85,11 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
                 setattr(cls, name, showing_options(getattr(Router, name), options, types))
 
     def __init__(
-        self, network: NetworkBase, choice: Choice, progress: Progress = silent, processes: int = 1
+        self,
+        network: NetworkBase,
+        choice: Choice,
+        progress: Progress = silent,
+        processes: int | None = None,
     ) -> None:
         self.network = cast("NetworkT", network)
         self._network = network
@@ -90,7 +97,8 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         self._turns = Turns(choice, progress)
         pick = choice.one("model")
         model = pick.make(network) if pick else None
-        workshop = partial(_workshop, network, progress, processes)
+        workshop = partial(_workshop, network, progress, processes or 1)
+        self._processes, self._token = processes, os.urandom(8).hex()
         self._setup = Setup(network, model, choice, self._turns, workshop)
         self._chosen: Solver = choice.picks[0].make(self._setup)
         self._solver: Solver = model.around(self._chosen) if model else self._chosen
@@ -215,20 +223,23 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         origins: Any,
         destinations: Any,
         *,
+        processes: int | None = None,
         limit: float | None = None,
         timeout: float | None = None,
         cancel: threading.Event | None = None,
         **options: Any,
     ) -> NDArray[np.float64]:
-        """The cost from each origin to the destination in the same position; inf for no route."""
+        """The cost from each origin to the destination in the same position; inf for no route.
+
+        `processes` is as for `matrix`.
+        """
         ends = self._places(origins), self._places(destinations)
         if len(ends[0]) != len(ends[1]):
             raise InputError(
                 f"There are {len(ends[0])} origins but {len(ends[1])} destinations. Give as many of each."
             )
-        return self._turns.run(
-            self._solver.pairs, ends, self._query(options, limit, timeout, cancel)
-        )
+        query = self._query(options, limit, timeout, cancel)
+        return with_each_warning_once(partial(costs_of_pairs, self._crew(processes), *ends, query))
 
     def explore(
         self,
@@ -260,7 +271,7 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         arguments = self._some(sources, "source"), _FLAG.check("inbound", inbound)
         query = self._query(options, limit, timeout, cancel)
         tree = self._turns.run(self._solver.tree, arguments, query)
-        recipe = self._network, self._choice.for_trees, arguments, Query(query.options, query.limit)
+        recipe = self._network, self._choice.for_trees, arguments, untimed(query)
         return cast("TreeT", with_recipe(tree, partial(_tree_again, *recipe)))
 
     def matrix(
@@ -268,6 +279,7 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         origins: Any,
         destinations: Any = None,
         *,
+        processes: int | None = None,
         executor: Any = None,
         progress: Progress | None = None,
         skip_unplaced: bool = False,
@@ -278,18 +290,15 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
     ) -> NDArray[np.float64]:
         """Costs with a row per origin and a column per destination; inf where there is no route.
 
-        Without `destinations`, the origins serve as both. With an `executor` (any
-        `concurrent.futures.Executor`, or a Dask client) or `progress`, it runs in blocks of rows.
-        With `skip_unplaced`, a place that is not on the network gets inf and a warning.
+        Without `destinations`, the origins serve as both. A large matrix uses every core, unless
+        `processes` says how many, or there is an `executor`: any `concurrent.futures.Executor`,
+        or a Dask client. With `skip_unplaced`, a place off the network gets inf and a warning.
         """
-        rows, columns = self._sides(origins, destinations, skip_unplaced)
-        check_it_fits(len(rows) * len(columns) * layer_count(options))
+        sides = self._sides(origins, destinations, skip_unplaced)
+        check_it_fits(len(sides[0]) * len(sides[1]) * layer_count(options))
         query = self._query(options, limit, timeout, cancel)
-        with each_warning_once():
-            job = self._job(rows, columns, query, skip_unplaced)
-            if executor is None and progress is None:
-                return job.whole()
-            return gathered(self._blocks(job, executor, progress), len(rows))
+        job = self._job(sides, query, self._crew(processes, executor), progress, skip_unplaced)
+        return with_each_warning_once(lambda: job().whole())
 
     def write_matrix(
         self,
@@ -297,6 +306,7 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         origins: Any,
         destinations: Any = None,
         *,
+        processes: int | None = None,
         executor: Any = None,
         progress: Progress | None = None,
         skip_unplaced: bool = False,
@@ -306,11 +316,10 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         **options: Any,
     ) -> None:
         """Stream a matrix of any size to a .csv or .parquet file, a row for each pair."""
-        rows, columns = self._sides(origins, destinations, skip_unplaced)
+        sides = self._sides(origins, destinations, skip_unplaced)
         query = self._query(options, limit, timeout, cancel)
-        with each_warning_once():
-            job = self._job(rows, columns, query, skip_unplaced)
-            write(path, rows, columns, self._blocks(job, executor, progress), options)
+        job = self._job(sides, query, self._crew(processes, executor), progress, skip_unplaced)
+        with_each_warning_once(lambda: write(path, sides, job(), query.options))
 
     def accessibility(
         self,
@@ -321,6 +330,7 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         within: float | Sequence[float] = (),
         decay: Callable[[Any], Any] | None = None,
         nearest: int = 0,
+        processes: int | None = None,
         executor: Any = None,
         progress: Progress | None = None,
         skip_unplaced: bool = False,
@@ -344,10 +354,11 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         if "measure" not in query.options:
             tally.check_reach(min(query.limit, query.options.get("horizon", math.inf)))
             query.limit = min(query.limit, tally.limit)
-        with each_warning_once():
-            job = self._job(rows, columns, query, skip_unplaced, tally.farthest_level)
-            blocks = self._blocks(job, executor, progress)
-            return tally.result(rows, is_placed(job.rows), blocks, options)
+        crew = self._crew(processes, executor)
+        job = self._job((rows, columns), query, crew, progress, skip_unplaced)
+        return with_each_warning_once(
+            lambda: tally.result(rows, job(tally.farthest_level), query.options)
+        )
 
     def nearest(
         self,
@@ -406,37 +417,32 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         limit, cancel = own.pop("limit", math.inf), own.pop("cancel", None)
         return Query(own, limit, time.monotonic() + own.pop("timeout", math.inf), cancel)
 
-    def _block(self, rows: list[Any], columns: list[Any], query: Query) -> NDArray[np.float64]:
-        return self._turns.run(self._solver.matrix, (rows, columns), query)
-
     def _sides(self, origins: Any, destinations: Any, skip: Any) -> tuple[list[Any], list[Any]]:
         rows = self._places(origins, skip := _FLAG.check("skip_unplaced", skip))
         return rows, rows if destinations is None else self._places(destinations, skip)
 
     def _job(
-        self,
-        rows: list[Any],
-        columns: list[Any],
-        query: Query,
-        skip_unplaced: Any,
-        within: float = math.inf,
-    ) -> Job:
-        """Costs up to `within` are those that matter, for a warning of doubtful ones."""
-        job = Job(self._block, rows, columns, query)
-        if _FLAG.check("skip_unplaced", skip_unplaced):
-            rows, columns = with_stand_ins(*job)
-            job = Job(partial(solve_around, self._block), rows, columns, query)
-            rows, columns = placed(rows), placed(columns)
-        self._turns.run(
-            self._solver.review, (rows, columns), evolve(query, limit=min(query.limit, within))
+        self, sides: Any, query: Query, crew: Crew, progress: Progress | None, skip: Any
+    ) -> partial[Job]:
+        return partial(
+            Job, crew, sides, query, checked(progress), _FLAG.check("skip_unplaced", skip)
         )
-        return job
 
-    def _blocks(self, job: Job, executor: Any, progress: Progress | None) -> Iterator[Block]:
-        if executor is not None and self._choice.inexact("heuristic", "pruner"):
-            # One cell is worked out here, since a warning in another process would not be seen.
-            job.solve(job.rows[:1], job.columns[:1], job.query)
-        return blocks(*job, executor, checked(progress))
+    def _crew(self, processes: Any, executor: Any = None) -> Crew:
+        if processes is not None and executor is not None:
+            raise InputError("Give either processes or an executor, which has its own number.")
+        count: Any = (
+            self._most_processes if processes is None else PROCESSES.check("processes", processes)
+        )
+        return Crew(Asker(self._turns, self._solver), self._parcel, executor, count)
+
+    def _most_processes(self) -> int:
+        """A user's own strategy may keep state, which a worker would keep to itself."""
+        return self._processes or (processes_by_default() if self._choice.is_installed else 1)
+
+    def _parcel(self) -> Parcel:
+        token = self._token if self._choice.is_installed else ""
+        return Parcel(partial(_asker_of, self), token)
 
     def __repr__(self) -> str:
         return f"<Router {', '.join(f'{role}={name}' for role, name in self.strategies.items())}>"
@@ -462,6 +468,10 @@ def _remake(
 ) -> Router:
     store_of(network).keep(prepared)
     return kind(network, choose(network, specs))
+
+
+def _asker_of(router: Router) -> Asker:
+    return Asker(router._turns, router._solver)
 
 
 def _tree_again(

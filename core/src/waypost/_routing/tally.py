@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,8 @@ from waypost._base.places import Places, Point, numbers_in, suggest
 from waypost._base.warning import warn
 from waypost._files.table import fold
 from waypost._routing.layers import percentile_suffixes
-from waypost._routing.matrices import Block
+from waypost._routing.matrices import Job
+from waypost._routing.unplaced import is_placed
 
 Numbers = NDArray[np.float64]
 
@@ -116,32 +118,32 @@ class Tally:
                 f"{limit:g}, so it would count too few. Raise that, or leave it out."
             )
 
-    def result(
-        self,
-        origins: list[Any],
-        is_placed: NDArray[np.bool_],
-        blocks: Iterator[Block],
-        options: Mapping[str, Any],
-    ) -> Accessibility:
-        columns: dict[str, Numbers] = {}
-        for span, costs in blocks:
+    def result(self, origins: list[Any], job: Job, options: Mapping[str, Any]) -> Accessibility:
+        def counted(rows: Any, costs: Numbers) -> tuple[Any, list[tuple[str, Numbers]]]:
             suffixes = percentile_suffixes(options)
-            layers = costs.reshape(len(suffixes), *costs.shape[-2:])
-            for suffix, layer in zip(suffixes, layers, strict=True):
-                for name, values in self._counted(layer):
-                    columns.setdefault(name + suffix, np.empty(len(origins)))[span] = values
+            layers = zip(suffixes, costs.reshape(len(suffixes), *costs.shape[-2:]), strict=True)
+            return rows, [
+                (n + end, sums) for end, layer in layers for n, sums in self._counted(layer)
+            ]
+
+        columns: dict[str, Numbers] = {}
+        with closing(job.streamed(counted, in_order=False)) as blocks:
+            for rows, block in blocks:
+                for name, values in block:
+                    if name not in columns:
+                        columns[name] = np.empty(len(origins))
+                    columns[name][rows] = values
         for values in columns.values():
-            values[~is_placed] = math.nan
+            values[~is_placed(job.rows)] = math.nan
         return Accessibility(list(origins), columns)
 
     def _counted(self, costs: Numbers) -> Iterator[tuple[str, Numbers]]:
         weights = self._weights(costs) if self._decay else None
         for kind, counts in self._opportunities.items():
-            # Not a product of matrices, which would start a thread for each core in each process.
             for level in self._levels:
-                yield f"{kind}_within_{level:.15g}", np.einsum("ij,j->i", costs <= level, counts)
+                yield f"{kind}_within_{level:.15g}", _weighted_sums(costs <= level, counts)
             if weights is not None:
-                yield f"{kind}_weighted", np.einsum("ij,j->i", weights, counts)
+                yield f"{kind}_weighted", _weighted_sums(weights, counts)
             if self._nearest:
                 for rank, cost in enumerate(_nearest(costs, counts, self._nearest), 1):
                     yield f"{kind}_nearest_{rank}", cost
@@ -166,6 +168,11 @@ class Tally:
             return np.array([float(self._decay(cost)) for cost in distinct.tolist()])[positions]
         except Exception as error:
             raise InputError(f"The function decay failed: {in_a_line(error)}") from error
+
+
+def _weighted_sums(weights: NDArray[Any], counts: Numbers) -> Numbers:
+    """A product of matrices would start threads, and round a row by its place in the block."""
+    return np.asarray(np.multiply(weights, counts, order="C").sum(axis=1))
 
 
 def _nearest(costs: Numbers, counts: Numbers, most: int) -> Iterator[Numbers]:

@@ -7,25 +7,26 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from attrs import evolve
 from numpy.typing import NDArray
 
 from waypost._base.errors import UnknownPlace
 from waypost._base.places import Unplaced
 from waypost._base.warning import warn
-from waypost._routing.matrices import Solve
-from waypost._solving.query import Query
+from waypost._solving.plan import MatrixPlan, Positions
 
-_TRIED_TOGETHER = 64
+# A list with a bad place is tried again in this many parts.
+_PARTS = 16
 _MOST_NAMED = 10
 
 
 def with_stand_ins(
-    solve: Solve, rows: list[Any], columns: list[Any], query: Query
+    solve: Callable[[list[Any], list[Any]], Any], rows: list[Any], columns: list[Any]
 ) -> tuple[list[Any], list[Any]]:
     """A matrix with one side empty searches nothing, but still checks the places of the other."""
     sides = (
-        _tried(rows, lambda some: solve(some, [], query)),
-        _tried(columns, lambda some: solve([], some, query)),
+        _tried(rows, lambda some: solve(some, [])),
+        _tried(columns, lambda some: solve([], some)),
     )
     for side in sides:
         if side and not placed(side):
@@ -42,15 +43,15 @@ def with_stand_ins(
 
 
 def _tried(places: list[Any], check: Callable[[list[Any]], Any]) -> list[Any]:
-    if len(places) > _TRIED_TOGETHER:
-        starts = range(0, len(places), _TRIED_TOGETHER)
-        return [p for at in starts for p in _tried(places[at : at + _TRIED_TOGETHER], check)]
     try:
         check(placed(places))
     except UnknownPlace as error:
         if len(places) == 1:
             return [Unplaced(places[0], str(error))]
-        return [each for place in places for each in _tried([place], check)]
+        size = -(-len(places) // _PARTS)
+        return [
+            p for at in range(0, len(places), size) for p in _tried(places[at : at + size], check)
+        ]
     return places
 
 
@@ -62,8 +63,23 @@ def is_placed(places: list[Any]) -> NDArray[np.bool_]:
     return np.array([type(place) is not Unplaced for place in places], bool)
 
 
-def solve_around(solve: Solve, rows: list[Any], columns: list[Any], query: Query) -> Any:
-    costs = solve(placed(rows), placed(columns), query)
-    whole = np.full((*costs.shape[:-2], len(rows), len(columns)), math.inf)
-    whole[..., np.flatnonzero(is_placed(rows))[:, None], is_placed(columns)] = costs
-    return whole
+def around_unplaced(plan: MatrixPlan, rows: list[Any], columns: list[Any]) -> MatrixPlan:
+    """From the plan for the placed ones, that for all."""
+    along, across = map(is_placed, (columns, rows) if plan.by_columns else (rows, columns))
+    number = np.cumsum(along) - 1
+
+    def solve(positions: Positions) -> NDArray[np.float64]:
+        kept = np.flatnonzero(along[positions])
+        # A plan is never asked for nothing, but only its answer shows the layers.
+        asked = number[positions[kept]] if len(kept) else np.arange(int(along.any()))
+        costs = plan.solve(asked).mT if plan.by_columns else plan.solve(asked)
+        wide = np.full((*costs.shape[:-2], len(kept), len(across)), math.inf)
+        wide[..., across] = costs[..., : len(kept), :]
+        whole = np.full((*costs.shape[:-2], len(positions), len(across)), math.inf)
+        whole[..., kept, :] = wide
+        return whole.mT if plan.by_columns else whole
+
+    if plan.order is None:
+        return evolve(plan, solve=solve)
+    order = np.append(np.flatnonzero(along)[plan.order], np.flatnonzero(~along))
+    return evolve(plan, solve=solve, order=order)

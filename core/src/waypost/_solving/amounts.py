@@ -7,9 +7,10 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 from numpy.typing import NDArray
 
+from waypost._graph.forward_star import ranges
 from waypost._graph.labels import Labels
 from waypost._solving.model import Access, View
 from waypost._solving.views import exit_nodes
@@ -24,6 +25,14 @@ class Amount:
     per_arc: NDArray[np.float64]
     at_origins: NDArray[np.float64]
     at_destinations: NDArray[np.float64]
+
+
+def at_some_origins(
+    amounts: Sequence[Amount], first_entry: NDArray[Any], rows: NDArray[Any]
+) -> list[Amount]:
+    """`first_entry` says where each origin's entries start, and where the last one's end."""
+    entries = ranges(first_entry[rows], first_entry[rows + 1] - first_entry[rows])
+    return [evolve(amount, at_origins=amount.at_origins[entries]) for amount in amounts]
 
 
 def sums_by_trees(

@@ -91,6 +91,11 @@ class Choice:
         return {role: spec for role, spec in specs.items() if role not in ("heuristic", "pruner")}
 
     @property
+    def is_installed(self) -> bool:
+        """Whether all come from plugins, and none is a user's own class or object."""
+        return all(pick.package for pick in self.picks)
+
+    @property
     def precomputes(self) -> bool:
         return any(pick.strategy.precompute for pick in self.picks)
 

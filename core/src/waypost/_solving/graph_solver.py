@@ -18,9 +18,10 @@ from waypost._graph.forward_star import int64s, to_numpy
 from waypost._graph.labels import Labels
 from waypost._graph.path import Path, no_path
 from waypost._kernels.paths import all_within, tight_parents
-from waypost._solving.amounts import Amount, sums_by_trees
+from waypost._solving.amounts import Amount, at_some_origins, sums_by_trees
 from waypost._solving.equipment import Equipment
 from waypost._solving.model import Access, Model, Terminal, View
+from waypost._solving.plan import MatrixPlan, Positions
 from waypost._solving.query import Query
 from waypost._solving.setup import Setup, choice_of
 from waypost._solving.solver import Solver
@@ -181,8 +182,58 @@ class GraphSolver(Solver):
         self, origins: Sequence[Any], destinations: Sequence[Any], query: Query
     ) -> NDArray[np.float64]:
         view = view_for(self, query)
-        inbound = self._reversible(view) and 2 * len(destinations) < len(origins)
+        inbound = self._is_tall(view, origins, destinations)
         return self._table(view, origins, destinations, None, inbound, query)
+
+    def plan_matrix(
+        self, origins: Sequence[Any], destinations: Sequence[Any], query: Query
+    ) -> MatrixPlan:
+        if self._has_its_own("matrix"):
+            return super().plan_matrix(origins, destinations, query)
+        view = view_for(self, query)
+        starts = self._terminals(view, origins, False)
+        ends = self._terminals(view, destinations, True)
+        accesses = [start.access for start in starts], [end.access for end in ends]
+        plan = self.plan_table(view, *accesses, (), self._is_tall(view, starts, ends), query)
+
+        def solve(positions: Positions) -> NDArray[np.float64]:
+            self._usage.begin()
+            costs = plan.solve(positions)
+            some = [(ends if plan.by_columns else starts)[at] for at in positions.tolist()]
+            rows, columns = (starts, some) if plan.by_columns else (some, ends)
+            return self._finished(view, rows, columns, costs, query)
+
+        return evolve(plan, solve=solve)
+
+    def plan_table(
+        self,
+        view: View,
+        origins: list[Access],
+        destinations: list[Access],
+        amounts: Sequence[Amount],
+        inbound: bool,
+        query: Query,
+    ) -> MatrixPlan:
+        """The parts of `find_table`, by columns if `inbound`. With `amounts`, those of `find_sums`."""
+        first_entry = np.cumsum([0, *map(len, origins)])
+
+        def solve(positions: Positions) -> NDArray[np.float64]:
+            some = [(destinations if inbound else origins)[at] for at in positions.tolist()]
+            if amounts:
+                theirs = at_some_origins(amounts, first_entry, positions)
+                return self.find_sums(view, some, destinations, theirs, query)
+            rows, columns = (origins, some) if inbound else (some, destinations)
+            return self.find_table(view, rows, columns, None, inbound, query)
+
+        may_share_work = self._has_its_own("find_sums" if amounts else "find_table")
+        return MatrixPlan(solve, together=None if may_share_work else 1, by_columns=inbound)
+
+    def _has_its_own(self, method: str) -> bool:
+        return getattr(type(self), method) is not getattr(GraphSolver, method)
+
+    def _is_tall(self, view: View, origins: Sequence[Any], destinations: Sequence[Any]) -> bool:
+        """Whether a matrix is better searched backwards."""
+        return self._reversible(view) and 2 * len(destinations) < len(origins)
 
     def nearest(
         self, place: Any, candidates: Sequence[Any], k: int, inbound: bool, query: Query
@@ -232,6 +283,16 @@ class GraphSolver(Solver):
         accesses = [start.access for start in starts], [end.access for end in ends]
         self._usage.begin()
         costs = self.find_table(view, *accesses, k, inbound, query)
+        return self._finished(view, starts, ends, costs, query)
+
+    def _finished(
+        self,
+        view: View,
+        starts: Sequence[Terminal],
+        ends: Sequence[Terminal],
+        costs: NDArray[np.float64],
+        query: Query,
+    ) -> NDArray[np.float64]:
         self._usage.check_costs("matrices or nearest places")
         with self._in_model:
             _take_direct_ways(view, starts, ends, costs)

@@ -21,6 +21,8 @@ class Query:
     limit: float = math.inf
     _deadline: float = math.inf
     _cancel: Event | None = None
+    # How many times over its work counts, where it is a sample of a batch or the rest of one.
+    _stands_for: float = field(default=1, kw_only=True)
 
     def check(self) -> None:
         """Raise if the query should stop. A solver calls this every few milliseconds."""
@@ -28,3 +30,11 @@ class Query:
             raise QueryStopped("The query was cancelled.")
         if self._deadline < math.inf and time.monotonic() >= self._deadline:
             raise QueryStopped("The query ran out of time. Raise its timeout, or ask for less.")
+
+
+def seconds_left(query: Query) -> float:
+    return query._deadline - time.monotonic()
+
+
+def work_in_all(query: Query, settled: float) -> float:
+    return query._stands_for * settled

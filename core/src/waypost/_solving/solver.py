@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from waypost._base.errors import InputError, NoRoute, StrategyError
 from waypost._base.options import Option
 from waypost._base.results import SearchSpace, Tree
+from waypost._solving.plan import MatrixPlan
 from waypost._solving.query import Query
 from waypost._solving.setup import Setup
 
@@ -69,6 +70,15 @@ class Solver:
         self, origins: Sequence[Any], destinations: Sequence[Any], query: Query
     ) -> NDArray[np.float64]:
         raise NotImplementedError
+
+    def plan_matrix(
+        self, origins: Sequence[Any], destinations: Sequence[Any], query: Query
+    ) -> MatrixPlan:
+        """Do once what all rows share, so that they can go to several cores. No side is empty."""
+        return MatrixPlan(
+            lambda rows: self.matrix([origins[row] for row in rows.tolist()], destinations, query),
+            together=None,
+        )
 
     def review(self, origins: Sequence[Any], destinations: Sequence[Any], query: Query) -> None:
         """Warn of what makes a whole matrix doubtful. `matrix` may get only parts, in other processes."""

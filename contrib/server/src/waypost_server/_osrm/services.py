@@ -104,7 +104,11 @@ class _Services:
         places, roads = self._snapped()
         sides = ([places[n] for n in side] for side in (rows, columns))
         layers = dict(
-            zip(names, self._router.matrix(*sides, measure=names, **self._options()), strict=True)
+            zip(
+                names,
+                self._router.matrix(*sides, measure=names, processes=1, **self._options()),
+                strict=True,
+            )
         )
         found: dict[str, Any] = {}
         if speed:

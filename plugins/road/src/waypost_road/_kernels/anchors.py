@@ -68,6 +68,18 @@ class Anchor:
 
 
 @final
+class Meetings:
+    """The positions of some anchors, by their meeting keys."""
+
+    def __init__(self, anchors: list[Anchor]) -> None:
+        self.anchors = anchors
+        self.by_key: dict[int, list[int]] = {}
+        for number in range(len(anchors)):
+            for key in anchors[number].meeting_keys():
+                self.by_key.setdefault(key, []).append(number)
+
+
+@final
 class Connector:
     """`by_head` lists the links in order of `heads`, their last nodes. `junctions` are sorted."""
 
@@ -192,19 +204,16 @@ class Connector:
         return best, way
 
     def direct_pairs(
-        self, starts: list[Anchor], ends: list[Anchor], clock: i64
+        self, starts: list[Anchor], meetings: Meetings, clock: i64
     ) -> list[tuple[int, int, int]]:
-        columns: dict[int, list[int]] = {}
-        for column in range(len(ends)):
-            for key in ends[column].meeting_keys():
-                columns.setdefault(key, []).append(column)
+        ends, columns = meetings.anchors, meetings.by_key
         pairs: list[tuple[int, int, int]] = []
-        last_row = vec[i64]([NONE] * len(ends))
         for row in range(len(starts)):
+            met: set[int] = set()
             for key in starts[row].meeting_keys():
                 for near in columns.get(key, ()):
-                    if last_row[near] != row:
-                        last_row[near] = row
+                    if near not in met:
+                        met.add(near)
                         pairs.append((row, near, self.direct(starts[row], ends[near], clock)[0]))
         return pairs
 

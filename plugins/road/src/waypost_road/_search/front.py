@@ -6,13 +6,14 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 from attrs import evolve
 
 from waypost import InputError, NoRoute, SearchSpace, StrategyError, Tree
-from waypost.plugin import GraphSolver, Query, Solver
+from waypost.plugin import GraphSolver, MatrixPlan, Query, Solver, check_measures
 from waypost_road._data.roads import Array
 from waypost_road._search.alternatives import with_alternatives
-from waypost_road._search.matrices import measured
+from waypost_road._search.matrices import MEASURES, plan_measures
 from waypost_road._search.via import route_via
 
 _TAKERS = {"via": "route", "alternatives": "routes", "measure": "matrix"}
@@ -68,8 +69,20 @@ class Front(Solver):
         plain = _plain(query, "measure")
         if (measure := query.options.get("measure")) is None:
             return self._solver.matrix(origins, destinations, plain)
+        if origins and destinations:
+            plan = self.plan_matrix(origins, destinations, query)
+            return plan.solve(np.arange(len(destinations if plan.by_columns else origins)))
+        nothing = self._solver.matrix(origins, destinations, plain)
+        return np.empty((*check_measures(measure, MEASURES).shape, *nothing.shape))
+
+    def plan_matrix(
+        self, origins: Sequence[Any], destinations: Sequence[Any], query: Query
+    ) -> MatrixPlan:
+        plain = _plain(query, "measure")
+        if (measure := query.options.get("measure")) is None:
+            return self._solver.plan_matrix(origins, destinations, plain)
         solver = self._on_the_graph("measure")
-        return measured(solver, self._view(plain), origins, destinations, measure, plain)
+        return plan_measures(solver, self._view(plain), origins, destinations, measure, plain)
 
     def review(self, origins: Sequence[Any], destinations: Sequence[Any], query: Query) -> None:
         self._solver.review(origins, destinations, _plain(query, "measure"))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
 from attrs import frozen
 from librt.vecs import vec
 
@@ -12,6 +13,13 @@ from waypost_road._data.layouts import Layout
 from waypost_road._data.roads import SCALE, Array
 from waypost_road._kernels.anchors import Connector
 from waypost_road._kernels.gauge import Gauge
+
+_GRAIN = 2.0**-26
+
+
+def addable(values: Array) -> Array:
+    """Rounded so that sums up to 2**27 are exact, and so the same in any order and by any solver."""
+    return np.asarray(np.rint(values / _GRAIN) * _GRAIN)
 
 
 @frozen(kw_only=True, eq=False)

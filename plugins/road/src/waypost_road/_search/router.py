@@ -54,7 +54,12 @@ class RoadQueries(Router[RoadRoute, RoadTree, NetworkT], options=QUERY):
             self, origin: Any, destination: Any, **options: Unpack[RoutesOptions]
         ) -> list[RoadRoute]: ...
         def pairs(
-            self, origins: Any, destinations: Any, **options: Unpack[RoadOptions]
+            self,
+            origins: Any,
+            destinations: Any,
+            *,
+            processes: int | None = None,
+            **options: Unpack[RoadOptions],
         ) -> NDArray[np.float64]: ...
         def explore(
             self, origin: Any, destination: Any, **options: Unpack[RoadOptions]
@@ -67,6 +72,7 @@ class RoadQueries(Router[RoadRoute, RoadTree, NetworkT], options=QUERY):
             origins: Any,
             destinations: Any = None,
             *,
+            processes: int | None = None,
             executor: Any = None,
             progress: Progress | None = None,
             skip_unplaced: bool = False,
@@ -78,6 +84,7 @@ class RoadQueries(Router[RoadRoute, RoadTree, NetworkT], options=QUERY):
             origins: Any,
             destinations: Any = None,
             *,
+            processes: int | None = None,
             executor: Any = None,
             progress: Progress | None = None,
             skip_unplaced: bool = False,

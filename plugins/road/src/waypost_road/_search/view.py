@@ -8,6 +8,7 @@ from typing import Any
 
 from waypost import NoRoute
 from waypost.plugin import Labels, Path, Setup, Terminal, View
+from waypost_road._kernels.anchors import Meetings
 from waypost_road._search.ends import Delayed, Ends, Pinned
 from waypost_road._search.reach import Reach
 from waypost_road._search.tracing import Trace
@@ -20,6 +21,7 @@ class RoadView(View):
         self.ends, self._connector = Ends(weighted, moment), weighted.connector
         self.is_lasting = weighted.scenario.cost_factors is not None
         self.graph, self.cache, self.clock = weighted.graph, weighted.cache, self.ends.clock
+        self._met: tuple[Sequence[Terminal], Meetings] | None = None
 
     def terminals(self, places: Sequence[Any], ending: bool) -> list[Terminal]:
         return self.ends.terminals(places, ending)
@@ -37,8 +39,11 @@ class RoadView(View):
     def direct_pairs(
         self, origins: Sequence[Terminal], destinations: Sequence[Terminal]
     ) -> list[tuple[int, int, int]]:
-        starts, ends = ([end.detail for end in side] for side in (origins, destinations))
-        return self._connector.direct_pairs(starts, ends, self.clock)
+        # The blocks of a matrix all come with the same destinations.
+        if self._met is None or self._met[0] is not destinations:
+            self._met = destinations, Meetings([end.detail for end in destinations])
+        starts = [start.detail for start in origins]
+        return self._connector.direct_pairs(starts, self._met[1], self.clock)
 
     def no_route(self, origin: str, destination: str, limit: float) -> NoRoute:
         failure = super().no_route(origin, destination, limit)

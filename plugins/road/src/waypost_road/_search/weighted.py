@@ -23,7 +23,7 @@ from waypost_road._kernels.moves import Traffic
 from waypost_road._kernels.raster import Drawing
 from waypost_road._kernels.speeds import Curves
 from waypost_road._rules.tags import FERRY
-from waypost_road._search.measure import Measure
+from waypost_road._search.measure import Measure, addable
 
 
 class WeightedRoads:
@@ -75,7 +75,7 @@ class WeightedRoads:
     def per_move(self, measure: Measure) -> Array:
         """Of one of the three above."""
         if measure not in self._per_move:
-            self._per_move[measure] = measure.per_move(self.layout, self.roads.penalty)
+            self._per_move[measure] = addable(measure.per_move(self.layout, self.roads.penalty))
         return self._per_move[measure]
 
     @cached_property

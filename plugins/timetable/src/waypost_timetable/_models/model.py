@@ -87,6 +87,7 @@ class _DatedView(View):
         self.graph, self.cache, self.pruner = stage.graph, stage.cache, stage.pruner
         self.limit, self.clock = inquiry.horizon, inquiry.time - stage.schedule.start
         self._stranded: list[Any] = []
+        self._ends: tuple[Sequence[Terminal], Ends] | None = None
 
     def _locate(self, place: Any, walks: Steps) -> Place:
         located = locate(self._timetable, place, walks)
@@ -114,8 +115,12 @@ class _DatedView(View):
         self, origins: Sequence[Terminal], destinations: Sequence[Terminal]
     ) -> list[tuple[int, int, int]]:
         starts = Ends(self._timetable, [each.place for each in origins], True)
-        ends = Ends(self._timetable, [each.place for each in destinations], False)
-        return list(zip(*(column.tolist() for column in ends.on_foot_from(starts)), strict=True))
+        # The blocks of a matrix all come with the same destinations.
+        if self._ends is None or self._ends[0] is not destinations:
+            places = [each.place for each in destinations]
+            self._ends = destinations, Ends(self._timetable, places, False)
+        walks = self._ends[1].on_foot_from(starts)
+        return list(zip(*(column.tolist() for column in walks), strict=True))
 
     def route(self, origin: Terminal, destination: Terminal, path: Path, setup: Setup) -> Journey:
         stage = self._stage

@@ -65,7 +65,12 @@ class TimetableQueries(Router[Journey, ArrivalTree, NetworkT], options=SOLVER_QU
             self, origin: Any, destination: Any, **options: Unpack[WindowOptions]
         ) -> list[Journey]: ...
         def pairs(
-            self, origins: Any, destinations: Any, **options: Unpack[JourneyOptions]
+            self,
+            origins: Any,
+            destinations: Any,
+            *,
+            processes: int | None = None,
+            **options: Unpack[JourneyOptions],
         ) -> NDArray[np.float64]: ...
         def explore(
             self, origin: Any, destination: Any, **options: Unpack[JourneyOptions]
@@ -78,6 +83,7 @@ class TimetableQueries(Router[Journey, ArrivalTree, NetworkT], options=SOLVER_QU
             origins: Any,
             destinations: Any = None,
             *,
+            processes: int | None = None,
             executor: Any = None,
             progress: Progress | None = None,
             skip_unplaced: bool = False,
@@ -89,6 +95,7 @@ class TimetableQueries(Router[Journey, ArrivalTree, NetworkT], options=SOLVER_QU
             origins: Any,
             destinations: Any = None,
             *,
+            processes: int | None = None,
             executor: Any = None,
             progress: Progress | None = None,
             skip_unplaced: bool = False,
@@ -103,6 +110,7 @@ class TimetableQueries(Router[Journey, ArrivalTree, NetworkT], options=SOLVER_QU
             within: float | Sequence[float] = (),
             decay: Callable[[Any], Any] | None = None,
             nearest: int = 0,
+            processes: int | None = None,
             executor: Any = None,
             progress: Progress | None = None,
             skip_unplaced: bool = False,

@@ -1,0 +1,47 @@
+"""Works many pairs out in blocks, which are the same for any number of processes."""
+
+from __future__ import annotations
+
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from attrs import evolve
+from numpy.typing import NDArray
+
+from waypost._routing.crew import Asker, Crew, Work, untimed
+from waypost._solving.query import Query
+
+_BLOCKS, _MOST_PER_BLOCK = 64, 4096
+_MOST_SAMPLED, _FEWEST_PER_BLOCK = 16, 4
+
+
+def costs_of_pairs(
+    crew: Crew, origins: list[Any], destinations: list[Any], query: Query
+) -> NDArray[np.float64]:
+    count = len(origins)
+    if count <= 1:
+        return crew.asker.turns.run(crew.asker.solver.pairs, (origins, destinations), query)
+    # A sample from all over stands for the whole, so a router knows at once what it is in for.
+    sample = np.arange(0, count, max(count // _MOST_SAMPLED, _MOST_SAMPLED))
+    rest = np.delete(np.arange(count), sample)
+    size = min(max(count // _BLOCKS, _FEWEST_PER_BLOCK), _MOST_PER_BLOCK)
+    blocks = [rest[start:end] for start, end in pairwise([*range(0, len(rest), size), None])]
+
+    def work(query: Query) -> partial[Work]:
+        return partial(_work, origins, destinations, query)
+
+    costs = np.empty(count)
+    costs[sample] = work(evolve(query, stands_for=count / len(sample)))(crew.asker)(sample)
+    counted, elsewhere = (work(evolve(each, stands_for=0)) for each in (query, untimed(query)))
+    costs[rest] = np.concatenate(list(crew.map(counted(crew.asker), blocks, query, elsewhere)))
+    return costs
+
+
+def _work(origins: list[Any], destinations: list[Any], query: Query, asker: Asker) -> Work:
+    def costs(positions: NDArray[np.intp]) -> NDArray[np.float64]:
+        sides = [[side[at] for at in positions.tolist()] for side in (origins, destinations)]
+        return asker.turns.run(asker.solver.pairs, sides, query)
+
+    return costs
