@@ -11,11 +11,14 @@ from numpy.typing import NDArray
 from waypost import StrategyError
 from waypost.contracts import NONE, Graph
 from waypost.plugin import Heap, Workshop, as_vector, int32s, int64s, tails, to_numpy
+from waypost_cch._kernels.elimination import EliminationTree
 from waypost_cch._kernels.metric import Metric
 from waypost_cch._kernels.thinning import thin_out
 from waypost_cch._kernels.topology import Topology, contract, slots_of_arcs
 
-_MOST_TRIANGLES = 3e10
+_MOST_EDGES, _MOST_TRIANGLES = 400_000_000, 3e10
+# For each arc, where nobody asked for a hierarchy. A city has 4 edges and 35 triangles.
+_EDGES_THAT_PAY, _TRIANGLES_THAT_PAY = 16, 500
 # Beyond one changed arc in this many, starting afresh is quicker than mending.
 _ARCS_PER_CHANGE = 2000
 # A metric to mend takes 16 bytes an edge.
@@ -23,7 +26,7 @@ _MOST_EDGES_TO_MEND = 1 << 22
 
 
 def precompute(
-    graph: Graph, rank: NDArray[np.int32] | None, workshop: Workshop
+    graph: Graph, rank: NDArray[np.int32] | None, workshop: Workshop, is_unasked: bool
 ) -> dict[str, NDArray[Any]]:
     """The topology, in the order of `rank` if there is one already."""
     workshop.progress("hierarchy", 0, 2)
@@ -31,11 +34,14 @@ def precompute(
         rank = _nested_dissection(graph)
     workshop.progress("hierarchy", 1, 2)
     tail, head = rank[tails(graph)], rank[to_numpy(graph.head)]
+    edges, triangles = _MOST_EDGES, _MOST_TRIANGLES
+    if is_unasked:
+        edges = min(edges, _EDGES_THAT_PAY * len(tail) + 100_000)
+        triangles = min(triangles, _TRIANGLES_THAT_PAY * len(tail) + 1e7)
     try:
-        first, higher = contract(
-            *map(int32s, _adjacency(len(rank), np.minimum(tail, head), np.maximum(tail, head)))
-        )
-        if (np.diff(to_numpy(first)).astype(float) ** 2).sum() / 2 > _MOST_TRIANGLES:
+        lower, upper = _adjacency(len(rank), np.minimum(tail, head), np.maximum(tail, head))
+        first, higher = contract(int32s(lower), int32s(upper), edges)
+        if (np.diff(to_numpy(first)).astype(float) ** 2).sum() / 2 > triangles:
             raise OverflowError
     except OverflowError:
         raise StrategyError(
@@ -82,6 +88,11 @@ class Hierarchy:
         self.topology = Topology(*(as_vector(arrays[name]) for name in names))
         self._first_weights = to_numpy(first_weights)
         self._base: Metric | None = None
+        self._tree: EliminationTree | None = None
+
+    def tree(self) -> EliminationTree:
+        self._tree = self._tree or EliminationTree(self.topology.rank, self.topology.parent)
+        return self._tree
 
     def was_made_for(self, graph: Graph) -> bool:
         """Whether these are the first weights that it met, which are worth thinning at once."""

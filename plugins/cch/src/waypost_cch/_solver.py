@@ -6,11 +6,23 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from attrs import evolve
 from numpy.typing import NDArray
 
 from waypost import Route
-from waypost.plugin import Amount, GraphSolver, Labels, Path, Query, Setup, View, exit_nodes
-from waypost_cch._weighting import Access, Weighting
+from waypost.plugin import (
+    Amount,
+    GraphSolver,
+    Labels,
+    MatrixPlan,
+    Path,
+    Query,
+    Setup,
+    View,
+    exit_nodes,
+)
+from waypost_cch._tables import Access
+from waypost_cch._weighting import Weighting
 
 
 class HierarchySolver(GraphSolver):
@@ -71,11 +83,10 @@ class HierarchySolver(GraphSolver):
         inbound: bool,
         query: Query,
     ) -> NDArray[np.float64]:
-        weighting = self._weighting(view, query)
-        if not weighting.precise:
+        if not self._weighting(view, query).has_tables:
             return super().find_table(view, origins, destinations, k, inbound, query)
-        ends = [exit_nodes(view.graph, exits) for exits in destinations]
-        return weighting.table(origins, ends, view.limit, query)
+        plan = self.plan_table(view, origins, destinations, (), inbound, query)
+        return plan.solve(np.arange(len(destinations if inbound else origins)))
 
     def find_sums(
         self,
@@ -85,9 +96,28 @@ class HierarchySolver(GraphSolver):
         amounts: Sequence[Amount],
         query: Query,
     ) -> NDArray[np.float64]:
-        weighting, sums = self._weighting(view, query), None
-        if weighting.precise and len(view.graph.site) == 0:
-            sums = weighting.sums(origins, destinations, amounts, query)
-        if sums is None:
+        if not self._sweeps(view, amounts, query):
             return super().find_sums(view, origins, destinations, amounts, query)
-        return sums
+        plan = self.plan_table(view, origins, destinations, amounts, False, query)
+        return plan.solve(np.arange(len(origins))).reshape(-1, len(origins), len(destinations))
+
+    def plan_table(
+        self,
+        view: View,
+        origins: list[Access],
+        destinations: list[Access],
+        amounts: Sequence[Amount],
+        inbound: bool,
+        query: Query,
+    ) -> MatrixPlan:
+        if not self._sweeps(view, amounts, query):
+            plan = super().plan_table(view, origins, destinations, amounts, inbound, query)
+            return evolve(plan, together=1)
+        if len(view.graph.site):
+            destinations = [exit_nodes(view.graph, exits) for exits in destinations]
+        places = origins, destinations
+        return self._weighting(view, query).plan(view, places, amounts, inbound, query)
+
+    def _sweeps(self, view: View, amounts: Sequence[Amount], query: Query) -> bool:
+        """Otherwise a table takes a tree for each row."""
+        return self._weighting(view, query).has_tables and not (amounts and len(view.graph.site))

@@ -14,6 +14,7 @@ from waypost import Route, Stats, StrategyError
 from waypost.contracts import INFINITY, Graph
 from waypost.plugin import (
     Amount,
+    MatrixPlan,
     Path,
     Query,
     Setup,
@@ -25,19 +26,19 @@ from waypost.plugin import (
     to_numpy,
 )
 from waypost_cch._hierarchy import Hierarchy, order_like, precompute
-from waypost_cch._kernels.buckets import buckets_for
 from waypost_cch._kernels.metric import Metric
 from waypost_cch._kernels.search import HierarchySearch, search_on_metric, search_on_thinned
+from waypost_cch._kernels.sweep import amounts_of_entries
 from waypost_cch._kernels.thinning import Thinned
 from waypost_cch._kernels.unpacking import listed, nodes_along
-from waypost_cch._sums import Summer
+from waypost_cch._tables import Access, plan_sweeps, side_by_side
 
-Access = list[tuple[int, int]]
 # New weights answer at once. Thinning them out pays for itself after about this many searches.
 _SEARCHES_BEFORE_THINNING = 5000
 _SEARCHES_PER_SWEEP = 250
 _PAIRS_PER_STEP = 256
-_CELLS_PER_STEP = 1 << 18
+_SUMS_KEPT = 3
+_MOST_EXACT_FLOAT = 2**53
 # Up to this relative error in the integer weights, their sums pass for the true ones.
 _NEGLIGIBLE = 1e-10
 
@@ -65,11 +66,13 @@ class Weighting:
             )
         else:
             self._metric = hierarchy.metric_for(graph)
+        self._sums: list[tuple[list[Any], Any]] = []
         self._idle: HierarchySearch | None = None
         self._idle = self._take_search(0)
         # Routes unpack themselves when first asked, which is outside the router's own lock.
         self._lock = fork_safe_lock()
         self._exact, self._scale, true = setup.exact, graph.scale, view.true_weights
+        self._is_rounded = true is not None
         self.precise = true is None or np.allclose(
             to_numpy(graph.weight) / graph.scale, true, _NEGLIGIBLE, 0
         )
@@ -117,41 +120,47 @@ class Weighting:
             units, self._idle = search.sweep(sources, inbound), search
         return to_numpy(units).take(self._ranks)
 
-    def table(
-        self, origins: list[Access], destinations: list[Access], limit: int, query: Query
-    ) -> NDArray[np.float64]:
-        """In the user's unit."""
-        costs = np.empty((len(origins), len(destinations)))
-        with self._lock:
-            search = self._take_search(len(origins) + len(destinations))
-            buckets = buckets_for(search, destinations)
-            step = min(max(_CELLS_PER_STEP // len(destinations), 1), 256)
-            for start in range(0, len(origins), step):
-                query.check()
-                units = to_numpy(buckets.rows(origins[start : start + step]))
-                self.costs(units, limit, costs[start : start + step].reshape(-1))
-            self._idle = search
-        return costs
-
-    def sums(
+    def plan(
         self,
-        origins: list[Access],
-        destinations: list[Access],
+        view: View,
+        places: tuple[list[Access], list[Access]],
         amounts: Sequence[Amount],
+        inbound: bool,
         query: Query,
-    ) -> NDArray[np.float64] | None:
-        """As `GraphSolver.find_sums`. None if the costs are too large to be summed here."""
+    ) -> MatrixPlan:
         with self._lock:
-            search = self._take_search(_SEARCHES_BEFORE_THINNING)
-            assert self._thinned is not None
-            sums = Summer(search, self._thinned, self.graph).table(
-                origins, destinations, amounts, query
-            )
-            self._idle = search
+            # Only a thinned hierarchy knows the parts of every shortcut.
+            searches = _SEARCHES_BEFORE_THINNING if amounts else sum(map(len, places))
+            search = self._idle = self._take_search(searches)
+        sides, tree = (search.forward, search.backward), self._arrays.derived.tree()
+        per_entry = self._summed(search, [each.per_arc for each in amounts])
+        return plan_sweeps(view, tree, sides, places, amounts, per_entry, inbound, query)
+
+    def _summed(self, search: HierarchySearch, per_arc: list[Any]) -> Any:
+        if not per_arc:
+            return side_by_side([])
+        for known, sums in self._sums:
+            if list(map(id, known)) == list(map(id, per_arc)):
+                return sums
+        sums = amounts_of_entries(
+            search.forward,
+            search.backward,
+            search.unpacker.parts,
+            side_by_side(per_arc),
+            len(per_arc),
+        )
+        self._sums = [(per_arc, sums), *self._sums][:_SUMS_KEPT]
         return sums
 
-    def costs(self, units: NDArray[np.int64], limit: int, out: Any = None) -> NDArray[np.float64]:
-        costs: NDArray[np.float64] = np.divide(units, self._scale, out=out)
+    @cached_property
+    def has_tables(self) -> bool:
+        """Tables add floats. Whole costs must stay exact there, and rounded ones may round again."""
+        weights = to_numpy(self.graph.weight)
+        is_small = weights.sum(dtype=float, where=weights < INFINITY) < _MOST_EXACT_FLOAT / 2
+        return bool(self.precise and (self._is_rounded or is_small))
+
+    def costs(self, units: NDArray[np.int64], limit: int) -> NDArray[np.float64]:
+        costs: NDArray[np.float64] = units / self._scale
         costs[units > limit] = math.inf
         return costs
 
@@ -195,13 +204,14 @@ class Weighting:
 def _topology_for(setup: Setup, graph: Graph, query: Query, keep: bool) -> Any:
     def compute(workshop: Workshop) -> dict[str, NDArray[Any]]:
         if "base" not in graph.columns:
-            return precompute(graph, None, workshop)
+            return precompute(graph, None, workshop, is_unasked)
         base, base_node = graph.column("base")
         base_rank = _topology_for(setup, base, query, True)["rank"]
         if key_of(base, "cch", {}, (), weights=False) == key:
             return dict(_topology_for(setup, base, query, True))
-        return precompute(graph, order_like(base_rank, base_node), workshop)
+        return precompute(graph, order_like(base_rank, base_node), workshop, is_unasked)
 
+    is_unasked = "unasked" in setup.features
     key = key_of(graph, "cch", {}, (), weights=False)
     return setup.prepared(key, compute, query, keep, common=keep and "base" not in graph.columns)
 

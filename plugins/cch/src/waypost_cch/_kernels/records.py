@@ -17,11 +17,6 @@ DOWN: Final = 1
 # The parts of a slot that has not been unpacked yet.
 UNKNOWN: Final = 0
 
-# The fields of a hub, in a vector that lists one hub after another.
-HUB_RANK: Final = 0
-HUB_COST: Final = 1
-HUB_SIZE: Final = 2
-
 
 def slot_of(edge: i64, direction: i64) -> i64:
     return 2 * edge + direction

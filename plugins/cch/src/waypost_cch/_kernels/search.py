@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final, final
+from typing import final
 
 from librt.vecs import append, extend, vec
 from mypy_extensions import i32, i64, u8
@@ -14,8 +14,6 @@ from waypost_cch._kernels.side import Side, packed_entries
 from waypost_cch._kernels.thinning import Thinned
 from waypost_cch._kernels.topology import Topology
 from waypost_cch._kernels.unpacking import Unpacker
-
-_PAST_A_STOP: Final = -2
 
 
 @final
@@ -123,14 +121,14 @@ class HierarchySearch:
         _reverse_from(nodes, low)
         return nodes
 
-    def _climb(self, side: Side, nodes: vec[i32], remember: bool) -> vec[i32]:
+    def _climb(self, side: Side, nodes: vec[i32]) -> vec[i32]:
         """Label the nodes that `_start` listed, and return them."""
         labels = side.labels
         for index in range(i64(len(nodes)) - 1, -1, -1):
             node = i64(nodes[index])
             self.is_listed[node] = 0
             if labels[node] < FAR:
-                side.relax(node, labels[node], remember)
+                side.climb(node, labels[node])
         return nodes
 
     def sweep(self, sources: list[tuple[int, int]], inbound: bool) -> vec[i64]:
@@ -147,51 +145,12 @@ class HierarchySearch:
                     rising.climb(node, labels[node])
             rising.labels = clean
         else:
-            nodes = self._climb(rising, self._start(rising, sources, _new_list()), False)
+            nodes = self._climb(rising, self._start(rising, sources, _new_list()))
             for entry in nodes:
                 labels[i64(entry)] = rising.labels[i64(entry)]
             _forget(rising, nodes)
         (self.forward if inbound else self.backward).descend(labels)
         return labels
-
-    def hubs(self, starts: list[tuple[int, int]], backward: bool, remember: bool) -> vec[i64]:
-        """The ancestors at which a cheapest path may turn, each as HUB_RANK and HUB_COST."""
-        side = self.backward if backward else self.forward
-        nodes = self._climb(side, self._start(side, starts, _new_list()), remember)
-        return _hubs_among(nodes, side, self.forward if backward else self.backward, False)
-
-    def hubs_above(self, rank: i64, remember: bool) -> vec[i64]:
-        side = self.forward
-        nodes = self._climb(side, self._start_at(side, rank, 0, _new_list()), remember)
-        return _hubs_among(nodes, side, self.backward, False)
-
-    def hubs_up_to(self, starts: list[tuple[int, int]], stops: vec[i32]) -> vec[i64]:
-        """Forward hubs, less those that are reached by way of a rank whose `stops` is not NONE."""
-        side = self.forward
-        nodes = self._climb(side, self._start(side, starts, _new_list()), True)
-        came_from, labels = side.came_from, side.labels
-        for index in range(i64(len(nodes)) - 1, -1, -1):
-            node = i64(nodes[index])
-            below = i64(came_from[node]) if labels[node] < FAR else i64(NONE)
-            if below >= 0 and (stops[below] != NONE or came_from[below] == _PAST_A_STOP):
-                came_from[node] = _PAST_A_STOP
-        return _hubs_among(nodes, side, self.backward, True)
-
-
-def _hubs_among(nodes: vec[i32], side: Side, opposite: Side, has_stops: bool) -> vec[i64]:
-    """A node that is cheaper to reach from above is no hub. The labels are cleared."""
-    labels = side.labels
-    hubs = vec[i64](capacity=256)
-    for entry in nodes:
-        node = i64(entry)
-        if labels[node] < FAR and not (has_stops and side.came_from[node] == _PAST_A_STOP):
-            from_above = opposite.best_from_above(node, labels)
-            if from_above < labels[node]:
-                labels[node] = from_above
-            else:
-                hubs = append(append(hubs, node), labels[node])
-    _forget(side, nodes)
-    return hubs
 
 
 def search_on_metric(metric: Metric) -> HierarchySearch:

@@ -121,22 +121,6 @@ class Side:
         else:
             self.climb(node, cost)
 
-    def best_from_above(self, node: i64, labels: vec[i64]) -> i64:
-        """The least cost of coming down one of these edges."""
-        packed = self.packed
-        best: i64 = FAR
-        if len(packed) > 0:
-            for entry in range(i64(self.first[node]), i64(self.first[node + 1])):
-                offer = labels[_head_in(packed[entry])] + _weight_in(packed[entry])
-                best = offer if offer < best else best
-            return best
-        head = self.head
-        weights = self.weights
-        for entry in range(i64(self.first[node]), i64(self.first[node + 1])):
-            offer = labels[i64(head[entry])] + weights[self.stride * entry + self.offset]
-            best = offer if offer < best else best
-        return best
-
     def descend(self, labels: vec[i64]) -> None:
         if len(self.tail) == 0:
             self.tail = tails_of(self.first)

@@ -14,7 +14,7 @@ from waypost.contracts import NONE
 from waypost_cch._kernels.records import slot_of
 
 
-def contract(first: vec[i32], higher: vec[i32]) -> tuple[vec[i32], vec[i32]]:
+def contract(first: vec[i32], higher: vec[i32], most_edges: i64) -> tuple[vec[i32], vec[i32]]:
     """Add the shortcuts: each node's higher neighbours pass to the lowest of them, its parent."""
     count = len(first) - 1
     first_edge = vec[i32]([0] * (count + 1))
@@ -36,7 +36,7 @@ def contract(first: vec[i32], higher: vec[i32]) -> tuple[vec[i32], vec[i32]]:
                     head = append(head, other)
             child = i64(sibling[child])
         first_edge[node + 1] = i32(len(head))
-        if len(head) > 400_000_000:
+        if len(head) > most_edges:
             raise OverflowError
         parent = count
         for edge in range(i64(first_edge[node]), len(head)):

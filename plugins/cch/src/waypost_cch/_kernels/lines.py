@@ -1,0 +1,54 @@
+"""Lines of costs, with a lane for each of many searches, in loops that gcc vectorises.
+
+For that the count is a constant, and the lengths are checked first. Floats hold integers exactly up
+to 2**53, and unlike 64-bit integers every x86-64 processor takes their minimum in one step.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Final
+
+from librt.vecs import vec
+from mypy_extensions import i64
+
+LANES: Final = 32
+NO_WAY: Final = math.inf
+
+
+def new_lines(count: i64) -> vec[vec[float]]:
+    blank = vec[float]([0.0] * LANES)
+    return vec[vec[float]]([blank[:] for _ in range(count)])
+
+
+def fill(out: vec[float], value: float) -> None:
+    if len(out) < LANES:
+        raise ValueError
+    for lane in range(i64(LANES)):
+        out[lane] = value
+
+
+def copy(out: vec[float], line: vec[float], extra: float) -> None:
+    if len(out) < LANES or len(line) < LANES:
+        raise ValueError
+    for lane in range(i64(LANES)):
+        out[lane] = line[lane] + extra
+
+
+def lower(out: vec[float], line: vec[float], cost: float) -> None:
+    if len(out) < LANES or len(line) < LANES:
+        raise ValueError
+    for lane in range(i64(LANES)):
+        offer, held = line[lane] + cost, out[lane]
+        out[lane] = offer if offer < held else held
+
+
+def carry(
+    costs: vec[float], line: vec[float], cost: float, out: vec[float], sums: vec[float], more: float
+) -> None:
+    """Before `lower(costs, line, cost)`: the lanes that it will lower take `sums + more`."""
+    if len(costs) < LANES or len(line) < LANES or len(out) < LANES or len(sums) < LANES:
+        raise ValueError
+    for lane in range(i64(LANES)):
+        offer, held = sums[lane] + more, out[lane]
+        out[lane] = offer if line[lane] + cost < costs[lane] else held

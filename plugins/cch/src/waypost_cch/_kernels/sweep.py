@@ -1,0 +1,207 @@
+"""Matrices by RPHAST (Delling, Goldberg and Werneck 2011), for many roots at once.
+
+The roots climb together, and then one pass goes down over only what leads to a goal. That pass
+takes the nodes in preorder, so it needs a line for each depth and not for each node. With amounts,
+each line of costs is followed by one for each of them, and a vector of amounts has as many to an item.
+"""
+
+from __future__ import annotations
+
+from typing import final
+
+from librt.vecs import append, extend, vec
+from mypy_extensions import i32, i64, u8
+
+from waypost_cch._kernels.elimination import EliminationTree, Subtree
+from waypost_cch._kernels.lines import LANES, NO_WAY, carry, copy, fill, lower, new_lines
+from waypost_cch._kernels.metric import FAR
+from waypost_cch._kernels.records import arc_in, slot_after, slot_before
+from waypost_cch._kernels.side import Side
+
+
+def amounts_of_entries(
+    forward: Side, backward: Side, parts: vec[i64], per_arc: vec[float], count: i64
+) -> vec[float]:
+    """For a thinned hierarchy. A shortcut's parts lie at a lower node."""
+    sums = vec[float]([0.0] * (count * len(parts)))
+    for turn in range(2 * (len(forward.first) - 1)):
+        first = backward.first if turn & 1 else forward.first
+        for entry in range(i64(first[turn >> 1]), i64(first[(turn >> 1) + 1])):
+            both = parts[entry]
+            for amount in range(count):
+                if both < 0:
+                    total = per_arc[count * arc_in(both) + amount]
+                else:
+                    total = sums[count * slot_before(both) + amount]
+                    total += sums[count * slot_after(both) + amount]
+                sums[count * entry + amount] = total
+    return sums
+
+
+@final
+class Descent:
+    """The nodes on the ways down to some goals, each with its edges from above and its exits."""
+
+    def __init__(
+        self,
+        tree: EliminationTree,
+        side: Side,
+        goals: list[list[tuple[int, int]]],
+        per_entry: vec[float],
+        count: i64,
+    ) -> None:
+        self.goals = ancestors = Subtree(tree, goals)
+        is_needed, edges = _needed(ancestors, side)
+        # Indexes of `goals.nodes`, and where the edges of each end.
+        self.steps = steps = vec[i32](capacity=len(is_needed))
+        self.edges_end = ends = vec[i32](capacity=len(is_needed))
+        self.source_depth = source_depth = vec[i32]([0] * edges)
+        self.weight = weight = vec[float]([0.0] * edges)
+        self.amounts = amounts = vec[float]([0.0] * (count * edges))
+        depth, head, weights = tree.depth, side.head, side.weights
+        edge: i64 = 0
+        for index in range(len(is_needed)):
+            if is_needed[index] == 0:
+                continue
+            node = i64(ancestors.nodes[index])
+            for entry in range(i64(side.first[node]), i64(side.first[node + 1])):
+                if (cost := weights[side.stride * entry + side.offset]) < FAR:
+                    source_depth[edge], weight[edge] = depth[i64(head[entry])], float(cost)
+                    for amount in range(count):
+                        amounts[count * edge + amount] = per_entry[count * entry + amount]
+                    edge += 1
+            steps, ends = append(steps, i32(index)), append(ends, i32(edge))
+        self.steps, self.edges_end = steps, ends
+
+
+def _needed(ancestors: Subtree, side: Side) -> tuple[vec[u8], i64]:
+    """Which ancestors have a way down to a goal, and at most how many edges lead to those."""
+    is_needed = vec[u8]([0] * len(ancestors.nodes))
+    # Whether a node below has an edge from its ancestor of that depth.
+    is_wanted = vec[u8]([0] * len(ancestors.at_depth))
+    depth, head, first_entry = ancestors.depth, side.head, ancestors.first_entry
+    edges: i64 = 0
+    for index in range(len(is_needed) - 1, -1, -1):
+        node = i64(ancestors.nodes[index])
+        if is_wanted[i64(depth[node])] != 0 or first_entry[index] < first_entry[index + 1]:
+            is_needed[index], is_wanted[i64(depth[node])] = 1, 0
+            edges += i64(side.first[node + 1] - side.first[node])
+            for entry in range(i64(side.first[node]), i64(side.first[node + 1])):
+                is_wanted[i64(depth[i64(head[entry])])] = 1
+    return is_needed, edges
+
+
+@final
+class Sweep:
+    """Each call of `run` starts afresh, so an interrupt harms nothing."""
+
+    def __init__(
+        self,
+        tree: EliminationTree,
+        rising: Side,
+        falling: Side,
+        goals: list[list[tuple[int, int]]],
+        per_entry: vec[float],
+        at_goals: vec[float],
+        count: i64,
+    ) -> None:
+        self.tree = tree
+        self.rising = rising
+        self.descent = Descent(tree, falling, goals, per_entry, count)
+        self.per_entry = per_entry
+        self.at_goals = at_goals
+        self.count = count
+        self.climbed = new_lines(0)
+        self.path = new_lines((1 + count) * tree.height)
+        self.found = new_lines((1 + count) * len(goals))
+
+    def run(self, roots: list[list[tuple[int, int]]], at_roots: vec[float]) -> vec[float]:
+        """For up to LANES roots: each goal's lines, one after another."""
+        ancestors = Subtree(self.tree, roots)
+        self._start(ancestors, at_roots)
+        self._climb(ancestors)
+        self._descend(ancestors.nodes)
+        result = vec[float](capacity=LANES * len(self.found))
+        for line in self.found:
+            result = extend(result, line)
+        return result
+
+    def _start(self, roots: Subtree, at_roots: vec[float]) -> None:
+        count, size = self.count, 1 + self.count
+        if (more := size * len(roots.nodes) - len(self.climbed)) > 0:
+            self.climbed = extend(self.climbed, new_lines(more))
+        lines = self.climbed
+        for index in range(len(roots.nodes)):
+            costs = lines[size * index]
+            fill(costs, NO_WAY)
+            for position in range(i64(roots.first_entry[index]), i64(roots.first_entry[index + 1])):
+                entry = i64(roots.entries[position])
+                lane = i64(roots.owner[entry])
+                if roots.cost[entry] < costs[lane]:
+                    costs[lane] = roots.cost[entry]
+                    for amount in range(count):
+                        lines[size * index + 1 + amount][lane] = at_roots[count * entry + amount]
+
+    def _climb(self, roots: Subtree) -> None:
+        side, lines, count, size = self.rising, self.climbed, self.count, 1 + self.count
+        head, weights, depth, at_depth = side.head, side.weights, roots.depth, roots.at_depth
+        stride, offset, per_entry = side.stride, side.offset, self.per_entry
+        for index in range(len(roots.nodes) - 1, -1, -1):
+            roots.visit(index)
+            node, line = i64(roots.nodes[index]), lines[size * index]
+            for entry in range(i64(side.first[node]), i64(side.first[node + 1])):
+                if (cost := weights[stride * entry + offset]) >= FAR:
+                    continue
+                to = size * i64(at_depth[i64(depth[i64(head[entry])])])
+                out = lines[to]
+                for layer in range(1, size):
+                    more = per_entry[count * entry + layer - 1]
+                    carry(
+                        out, line, float(cost), lines[to + layer], lines[size * index + layer], more
+                    )
+                lower(out, line, float(cost))
+
+    def _descend(self, climbed_nodes: vec[i32]) -> None:
+        descent, path, count, size = self.descent, self.path, self.count, 1 + self.count
+        source_depth, weight, amounts = descent.source_depth, descent.weight, descent.amounts
+        goals, preorder, depth = descent.goals, self.tree.preorder, self.tree.depth
+        for goal in range(0, len(self.found), size):
+            fill(self.found[goal], NO_WAY)
+        edge: i64 = 0
+        met: i64 = 0
+        for step in range(len(descent.steps)):
+            index, end = i64(descent.steps[step]), i64(descent.edges_end[step])
+            node = i64(goals.nodes[index])
+            to = size * i64(depth[node])
+            out = path[to]
+            while met < len(climbed_nodes) and preorder[i64(climbed_nodes[met])] < preorder[node]:
+                met += 1
+            if met < len(climbed_nodes) and i64(climbed_nodes[met]) == node:
+                for layer in range(size):
+                    copy(path[to + layer], self.climbed[size * met + layer], 0.0)
+            elif edge < end:
+                source = size * i64(source_depth[edge])
+                copy(out, path[source], weight[edge])
+                for layer in range(1, size):
+                    copy(path[to + layer], path[source + layer], amounts[count * edge + layer - 1])
+                edge += 1
+            else:
+                fill(out, NO_WAY)
+            while edge < end:
+                source = size * i64(source_depth[edge])
+                line, cost = path[source], weight[edge]
+                for layer in range(1, size):
+                    more = amounts[count * edge + layer - 1]
+                    carry(out, line, cost, path[to + layer], path[source + layer], more)
+                lower(out, line, cost)
+                edge += 1
+            for position in range(i64(goals.first_entry[index]), i64(goals.first_entry[index + 1])):
+                self._leave(i64(goals.entries[position]), to)
+
+    def _leave(self, entry: i64, source: i64) -> None:
+        goals, found, path, count = self.descent.goals, self.found, self.path, self.count
+        to, cost = (1 + count) * i64(goals.owner[entry]), goals.cost[entry]
+        for layer in range(1, 1 + count):
+            more = self.at_goals[count * entry + layer - 1]
+            carry(found[to], path[source], cost, found[to + layer], path[source + layer], more)
+        lower(found[to], path[source], cost)

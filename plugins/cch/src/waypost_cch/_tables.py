@@ -1,0 +1,67 @@
+"""Plans tables of costs, and of other amounts such as metres along the same paths."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from librt.vecs import vec
+from numpy.typing import NDArray
+
+from waypost.plugin import MAX_COST, Amount, MatrixPlan, Query, View, as_vector, ranges, to_numpy
+from waypost_cch._kernels.elimination import EliminationTree
+from waypost_cch._kernels.lines import LANES
+from waypost_cch._kernels.side import Side
+from waypost_cch._kernels.sweep import Sweep
+
+Access = list[tuple[int, int]]
+
+
+def plan_sweeps(
+    view: View,
+    tree: EliminationTree,
+    sides: tuple[Side, Side],
+    places: tuple[list[Access], list[Access]],
+    amounts: Sequence[Amount],
+    per_entry: Any,
+    inbound: bool,
+    query: Query,
+) -> MatrixPlan:
+    """`sides` and `places` are the origins' and the destinations'. Amounts go only outwards."""
+    (rising, falling), (roots, goals) = (sides[::-1], places[::-1]) if inbound else (sides, places)
+    at_goals = side_by_side([each.at_destinations for each in amounts])
+    sweep = Sweep(tree, rising, falling, goals, per_entry, at_goals, len(amounts))
+    first_entry = np.cumsum([0, *map(len, roots)])
+    preorders = to_numpy(tree.first_preorders(roots))
+
+    def lines_from(some: NDArray[np.intp]) -> NDArray[np.float64]:
+        at_roots = vec[float]()
+        if amounts:
+            entries = ranges(first_entry[some], first_entry[some + 1] - first_entry[some])
+            at_roots = side_by_side([each.at_origins[entries] for each in amounts])
+        lines = to_numpy(sweep.run([roots[at] for at in some.tolist()], at_roots))
+        return lines.reshape(len(goals), -1, LANES)[:, :, : len(some)].transpose(1, 2, 0)
+
+    def solve(positions: NDArray[np.intp]) -> NDArray[np.float64]:
+        table = np.empty((1 + len(amounts), len(positions), len(goals)))
+        for start in range(0, len(positions), LANES):
+            query.check()
+            table[:, start : start + LANES] = lines_from(positions[start : start + LANES])
+        costs: NDArray[np.float64] = table[0]
+        if view.limit < MAX_COST:
+            costs[costs > view.limit] = math.inf
+        if view.graph.scale != 1:
+            costs /= view.graph.scale
+        if amounts:
+            np.copyto(table[1:], math.inf, where=costs == math.inf)
+            return table
+        return costs.T if inbound else costs
+
+    order = np.argsort(preorders, kind="stable")
+    return MatrixPlan(solve, together=LANES, order=order, by_columns=inbound)
+
+
+def side_by_side(columns: list[Any]) -> Any:
+    return as_vector(np.column_stack(columns).astype(float).ravel()) if columns else vec[float]()
