@@ -44,6 +44,8 @@ class LabelingSolver(GraphSolver):
         super().__init__(setup)
         # The cache of the view being searched. It stays set if the search is cut short.
         self._half_used: dict[Any, Any] | None = None
+        # By all its searches together, which tells a default router when to prepare.
+        self.settled = 0
 
     def prepare(self, query: Query) -> None:
         view = view_for(self, query)
@@ -167,6 +169,7 @@ class LabelingSolver(GraphSolver):
         with self.searching(view, search):
             search.begin(sources, goals, wanted, limit, view.clock)
             in_slices(search.advance, query)
+        self.settled += search.settled
         return search
 
     def _true_costs(

@@ -14,7 +14,7 @@ def waypost_strategies() -> list[Strategy]:
             role="solver",
             name="labeling",
             summary="One search, composed of the chosen strategies",
-            make="waypost._builtin.labeling:LabelingSolver",
+            make="waypost._builtin.switching:labeling",
             uses=("model", "queue", "tie-breaker", "heuristic", "pruner"),
             prefer=lambda network: (0, "it needs no preparation"),
         ),

@@ -50,6 +50,10 @@ class Strategy:
     keeps: Callable[..., str] | None = None
     # (rank, reason) for a network. The highest rank is the default; None is never one.
     prefer: Callable[[Any], tuple[int, str] | None] | None = None
+    # For a solver that a default router may move to: `cost_to_prepare(graph, has_data)` gives the
+    # time, as a count of nodes that a plain search settles, and the bytes. `has_data` says whether
+    # the network holds data whose key has this solver's name.
+    cost_to_prepare: Callable[[Any, bool], tuple[float, float]] | None = None
 
 
 @frozen(kw_only=True)

@@ -37,7 +37,7 @@ from waypost._solving.choice import Choice
 from waypost._solving.graph_solver import GraphSolver
 from waypost._solving.network import NetworkBase, store_of
 from waypost._solving.query import Query
-from waypost._solving.setup import Setup, prepared_by, roles_not_looked_up
+from waypost._solving.setup import Setup, prepared_by, roles_not_looked_up, standing_of
 from waypost._solving.solver import Solver
 from waypost._solving.turns import Turns
 from waypost._solving.under_way import UNDER_WAY
@@ -103,7 +103,6 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         self._chosen: Solver = choice.picks[0].make(self._setup)
         self._solver: Solver = model.around(self._chosen) if model else self._chosen
         self._options = {**self._solver.query_options, **_QUERY_OPTIONS}
-        self._quick_route = self._solver.quick_route
         if not needs_query(self):
             self._turns.run(
                 self._solver.prepare,
@@ -116,10 +115,13 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
     @property
     def strategies(self) -> dict[str, str]:
         """The name in use for each role. Several pruners are joined by "+"."""
-        roles = dict.fromkeys(pick.strategy.role for pick in self._choice.picks)
-        return {
-            role: "+".join(pick.strategy.name for pick in self._choice.all(role)) for role in roles
-        }
+        choice = self._in_use
+        roles = dict.fromkeys(pick.strategy.role for pick in choice.picks)
+        return {role: "+".join(pick.strategy.name for pick in choice.all(role)) for role in roles}
+
+    @property
+    def _in_use(self) -> Choice:
+        return standing_of(self._setup).choice or self._choice
 
     @property
     def exact(self) -> bool:
@@ -128,14 +130,14 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
 
     def explain(self) -> str:
         """What was picked for each role, and why."""
-        choice = self._choice
+        choice = self._in_use
         lines = [f"{p.strategy.role}: {p.strategy.name}, because {p.reason}" for p in choice.picks]
         ties = choice.one("tie-breaker")
         if ties and choice.features.isdisjoint(("unpruned", f"keeps {ties.strategy.name}")):
             lines.append(
                 "The tie-breaker is best effort: a pruner may cut the path that it prefers."
             )
-        return "\n".join(lines)
+        return "\n".join(filter(None, [*lines, standing_of(self._setup).remark]))
 
     def prepare(
         self,
@@ -184,14 +186,14 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         Either end may be a list of places, of which the best is taken.
         """
         if (
-            self._quick_route
+            self._solver.quick_route
             and not options
             and limit is None
             and timeout is None
             and cancel is None
             and type(origin) in PLAIN
             and type(destination) in PLAIN
-            and (route := self._quick_route(origin, destination)) is not None
+            and (route := self._solver.quick_route(origin, destination)) is not None
         ):
             return route  # type: ignore[no-any-return]
         ends = self._some(origin, "origin"), self._some(destination, "destination")
@@ -441,8 +443,11 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         return self._processes or (processes_by_default() if self._choice.is_installed else 1)
 
     def _parcel(self) -> Parcel:
-        token = self._token if self._choice.is_installed else ""
-        return Parcel(partial(_asker_of, self), token)
+        """A worker's router keeps to the solver in use, so that it breaks ties in the same way."""
+        solver = self._in_use.picks[0].strategy.name
+        specs = {**self._choice.specs, "solver": self._choice.specs.get("solver") or solver}
+        token = f"{self._token} {solver}" if self._choice.is_installed else ""
+        return Parcel(partial(_asker_of, self._network, specs, prepared_by(self._setup)), token)
 
     def __repr__(self) -> str:
         return f"<Router {', '.join(f'{role}={name}' for role, name in self.strategies.items())}>"
@@ -470,7 +475,8 @@ def _remake(
     return kind(network, choose(network, specs))
 
 
-def _asker_of(router: Router) -> Asker:
+def _asker_of(network: NetworkBase, specs: Mapping[str, Any], prepared: Mapping[str, Any]) -> Asker:
+    router = _remake(Router, network, specs, prepared)
     return Asker(router._turns, router._solver)
 
 

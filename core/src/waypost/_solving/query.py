@@ -36,5 +36,5 @@ def seconds_left(query: Query) -> float:
     return query._deadline - time.monotonic()
 
 
-def work_in_all(query: Query, settled: float) -> float:
-    return query._stands_for * settled
+def times_counted(query: Query) -> float:
+    return query._stands_for

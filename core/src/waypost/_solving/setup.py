@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from attrs import field, frozen
+from attrs import define, field, frozen
 
 from waypost._base.options import Option
 from waypost._plugins.offers import ROLES, Strategy
@@ -19,6 +19,14 @@ from waypost._solving.workshop import Workshop
 _ROLE = Option(str, "", choices=ROLES)
 
 
+@define
+class Standing:
+    """For a default router: the choice that it has moved to, or why it has not."""
+
+    choice: Choice | None = None
+    remark: str = ""
+
+
 @frozen(eq=False)
 class Setup:
     """What a solver is made from. `model` is its `Model`, or None if it uses none."""
@@ -29,8 +37,9 @@ class Setup:
     _turns: Turns
     _workshop: Callable[[Query], Workshop]
     # The keys of what this router has prepared or taken over.
-    _keys: set[str] = field(factory=set, init=False)
+    _keys: set[str] = field(factory=set)
     _looked_up: set[str] = field(factory=set, init=False)
+    _standing: Standing = field(factory=Standing)
 
     def chosen(self, role: str) -> list[Strategy]:
         """The offers that fill a role, such as "queue". Only pruners can be several."""
@@ -81,6 +90,10 @@ class Setup:
 
 def choice_of(setup: Setup) -> Choice:
     return setup._choice
+
+
+def standing_of(setup: Setup) -> Standing:
+    return setup._standing
 
 
 def roles_not_looked_up(setup: Setup) -> set[str]:

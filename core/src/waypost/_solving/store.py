@@ -47,6 +47,9 @@ class Store:
     def find(self, key: str) -> Prepared | None:
         return self._alive.get(key)
 
+    def has_data_of(self, name: str) -> bool:
+        return any(key.startswith(f"{name} ") for key in list(self._alive))
+
     def share(self, key: str, prepared: Prepared) -> None:
         self._alive[key] = prepared
 

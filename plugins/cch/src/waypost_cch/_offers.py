@@ -2,7 +2,14 @@
 
 from __future__ import annotations
 
+from waypost.contracts import Graph
 from waypost.plugin import Strategy, hookimpl
+
+
+def _cost_to_prepare(graph: Graph, has_data: bool) -> tuple[int, int]:
+    """As measured on cities. With the order at hand only the weights are left, and METIS is not loaded."""
+    nodes = int(graph.node_count)
+    return (15 * nodes + 20_000, 400 * nodes) if has_data else (100 * nodes + 500_000, 800 * nodes)
 
 
 @hookimpl
@@ -15,5 +22,6 @@ def waypost_strategies() -> list[Strategy]:
             make="waypost_cch._solver:HierarchySolver",
             needs=("reversible",),
             uses=("model",),
+            cost_to_prepare=_cost_to_prepare,
         )
     ]

@@ -1,0 +1,133 @@
+"""The solver that a default router moves to, and the decision when to prepare it.
+
+A router prepares once its plain searches have cost as much as that will. So it never takes much
+over twice as long as the best choice in hindsight. Work is counted in settled nodes and not in
+seconds, so that a program moves at the same query on every run.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from contextlib import suppress
+from contextvars import copy_context
+
+from attrs import define, evolve
+
+from waypost._base.errors import QueryStopped, StrategyError, WaypostError
+from waypost._base.machine import usable_memory
+from waypost._plugins.offers import SEARCH_ROLES
+from waypost._plugins.registry import registry_of
+from waypost._routing.choosing import choose
+from waypost._solving.choice import Choice
+from waypost._solving.graph_solver import GraphSolver
+from waypost._solving.model import View
+from waypost._solving.network import store_of
+from waypost._solving.query import Query, seconds_left
+from waypost._solving.setup import Setup, choice_of, standing_of
+from waypost._solving.under_way import UNDER_WAY
+from waypost._solving.views import cached
+
+# Under a time limit, a preparation begins only if its expected time fits in so many times.
+_MARGIN = 4
+
+
+@define
+class Account:
+    """What plain searches on one graph have cost so far."""
+
+    settled: float = 0
+    # The count from which it is worth asking the offers for their price again.
+    due: float = 0
+    is_prepared: bool = False
+    # The nodes that `nearest` has lately settled beyond what a prepared solver takes.
+    excess_of_nearest: float = 0
+
+
+def candidates(setup: Setup) -> list[Choice]:
+    """None if the user chose any part of the search, or if the graph is only one date's."""
+    choice, network = choice_of(setup), setup.network
+    is_named = any(choice.specs.get(role) is not None for role in ("solver", *SEARCH_ROLES))
+    if is_named or not choice.is_installed or choice.one("tie-breaker") or setup.model.needs_query:
+        return []
+    found = []
+    for offer, _ in registry_of(network.engine).offers("solver"):
+        if offer.cost_to_prepare and offer.exact and choice.features.issuperset(offer.needs):
+            with suppress(WaypostError):
+                found.append(choose(network, {**choice.specs, "solver": offer.name}))
+    return [each for each in found if each.one("model") == choice.one("model")]
+
+
+class Successor:
+    def __init__(self, setup: Setup, choices: list[Choice]) -> None:
+        self._setup, self._choices, self._standing = setup, choices, standing_of(setup)
+        self._standing.remark = "It will move to a faster solver once preparing one pays."
+        self.solver: GraphSolver | None = None
+        self._seconds_per_node, self._margin = 1e-7, _MARGIN
+
+    def account(self, view: View) -> Account:
+        return cached(view, (self._setup, "account"), Account)
+
+    def note_pace(self, settled: int, seconds: float) -> None:
+        """Time only says whether a preparation fits within a query's limit."""
+        if settled > 10_000:
+            self._seconds_per_node = seconds / settled
+
+    def is_ready(self, view: View, query: Query) -> bool:
+        """Whether `solver` is prepared for a view. That happens now, if it is due."""
+        account = self.account(view)
+        if account.settled > account.due and not account.is_prepared:
+            self._consider(view, account, query)
+        return account.is_prepared
+
+    def _consider(self, view: View, account: Account, query: Query) -> None:
+        if not self._choices or view.graph.arc_costs is not None or view.pruner is not None:
+            account.due = math.inf
+            return
+        (work, size), choice = min(
+            ((self._price(view, choice), choice) for choice in self._choices), key=lambda p: p[0]
+        )
+        if account.settled < work:
+            # Another router may prepare meanwhile, which lowers the price.
+            account.due = min(work, account.settled + work / 8)
+        elif seconds_left(query) > self._margin * work * self._seconds_per_node:
+            try:
+                if size > usable_memory().free / 2:
+                    raise MemoryError
+                copy_context().run(self._prepare, choice, query)
+                account.is_prepared = True
+            except QueryStopped:
+                self._margin *= 2
+                query.check()
+            except (WaypostError, MemoryError) as error:
+                self._give_up(choice, error)
+
+    def _price(self, view: View, choice: Choice) -> tuple[float, float]:
+        pick, store = choice.picks[0], store_of(self._setup.network)
+        assert pick.strategy.cost_to_prepare is not None
+        with pick.blamed():
+            work, size = pick.strategy.cost_to_prepare(
+                view.graph, store.has_data_of(pick.strategy.name)
+            )
+        return work, size
+
+    def _prepare(self, choice: Choice, query: Query) -> None:
+        """Within half the time that is left, so that a plain search can still have the rest."""
+        own = evolve(query, limit=math.inf, deadline=time.monotonic() + seconds_left(query) / 2)
+        UNDER_WAY.set((own, UNDER_WAY.get()[1]))
+        pick = evolve(choice.picks[0], reason="its queries so far have made preparing it pay")
+        moved = evolve(
+            choice, picks=(pick, *choice.picks[1:]), features=choice.features | {"unasked"}
+        )
+        solver = self.solver or pick.make(evolve(self._setup, choice=moved))
+        if not isinstance(solver, GraphSolver):
+            raise StrategyError("It is not a GraphSolver.")
+        with pick.blamed():
+            solver.prepare(own)
+        self.solver, self._choices = solver, [choice]
+        self._standing.choice, self._standing.remark = moved, ""
+
+    def _give_up(self, choice: Choice, error: Exception) -> None:
+        self._choices = [each for each in self._choices if each is not choice]
+        reason = "There is too little memory." if isinstance(error, MemoryError) else error
+        self._standing.remark = f"It could not prepare the {choice.picks[0]}: {reason}"
