@@ -75,7 +75,7 @@ class Peers:
         return answers
 
     def osrm_matrix(self, origins, destinations, measures):
-        """Returns the last measure's first row. The rest stays in OSRM's own objects, which saves it time."""
+        """The answer stays in OSRM's own objects, which saves it time."""
         count = len(origins)
         asked = osrm.TableParameters(
             coordinates=[tuple(point) for point in origins + destinations],
@@ -84,8 +84,12 @@ class Peers:
             annotations=measures,
             generate_hints=False,
         )
-        row = self.osrm.Table(asked)[f"{measures[-1]}s"][0]
-        return [cell if isinstance(cell, float) else None for cell in row]
+        self.table = self.osrm.Table(asked)
+
+    def osrm_cells(self, measure):
+        """All of the last matrix."""
+        rows = self.table[f"{measure}s"]
+        return [[cell if isinstance(cell, float) else None for cell in row] for row in rows]
 
     def valhalla_build(self, extract, folder):
         config = Path(folder) / "valhalla.json"

@@ -23,8 +23,8 @@ SCATTER_DEGREES = 1e-4
 class City:
     def __init__(self, name, extract, folder):
         self.name, self.extract, self.folder = name, extract, folder
-        self.router = self.build()
-        self.network = self.router.network
+        self.network = self.load()
+        self.router = self.network.router()
         # Left out: islands that no ferry serves, whose points OSRM moves to the mainland, and the
         # nodes of ferry lines and of roads that only leave the map, which are far from any street.
         middle = self.network.ids[len(self.network.ids) // 2]
@@ -39,10 +39,10 @@ class City:
         except waypost.UnknownPlace:
             return False
 
-    def build(self):
+    def load(self):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", waypost.WaypostWarning)
-            return waypost.load(self.extract).router(solver="cch")
+            return waypost.load(self.extract)
 
     def draw(self, *shape):
         """New [lon, lat] points."""
@@ -60,6 +60,8 @@ def city(request, data, ask_peer, report, tmp_path_factory):
     name = request.param
     city = City(name.title(), data / f"osm/{name}.osm.pbf", tmp_path_factory.mktemp(name))
     ask_peer("osrm_build", city.extract, city.folder, city.draw(2))
+    # Warm, as a service is after its first few hundred routes.
+    city.router.pairs(*map(points, city.draw(2, ROUTES)))
     report(f"{city.name}: points are drawn near {city.share_of_nodes:.1%} of the nodes")
     return city
 
@@ -117,33 +119,70 @@ def test_steps(race, report, ask_peer, city):
 
 @pytest.mark.parametrize("measures", [["duration"], ["duration", "distance"]], ids=["one", "both"])
 def test_matrix(race, report, ask_peer, city, measures):
-    theirs, ours = [], []
-
-    def peer():
-        seconds, row = ask_peer("osrm_matrix", *city.draw(2, SIDE), measures)
-        theirs.extend(row)
-        return seconds
+    ours = []
 
     def matrix():
-        ours.extend(city.router.matrix(*map(points, city.drawn), measure=measures)[-1, 0])
+        ours[:] = city.router.matrix(*map(points, city.drawn), measure=measures)
 
+    peer = {"OSRM": lambda: ask_peer("osrm_matrix", *city.draw(2, SIDE), measures)[0]}
     race(
-        f"{city.name}, matrix of {' and '.join(measures)}",
-        matrix,
-        {"OSRM": peer},
-        rounds=5,
-        self_timed=True,
+        f"{city.name}, matrix of {' and '.join(measures)}", matrix, peer, rounds=7, self_timed=True
     )
-    ratios = np.divide(ours, np.array(theirs, float))
-    report(f"  {(~np.isfinite(ratios)).sum()} of {len(ratios)} cells checked have no route")
-    assert np.nanmedian(ratios) == pytest.approx(1, abs=0.25)
+    plain = city.network.router(solver="labeling")
+    differing = (plain.matrix(*map(points, city.drawn), measure=measures) != ours).sum(axis=(1, 2))
+    report(
+        f"  {differing.max():,} cells take another of equally cheap routes than the plain search"
+    )
+    assert differing[0] == 0 and differing.max() < SIDE * SIDE / 100
+    # The profiles differ, so OSRM's cells can only be near.
+    for measure, own in zip(measures, ours, strict=True):
+        theirs = np.array(ask_peer("osrm_cells", measure)[1], float)
+        both = np.isfinite(own) & (theirs > 0)
+        low, median, high = np.percentile(own[both] / theirs[both], [1, 50, 99])
+        lone = (np.isfinite(own) != np.isfinite(theirs)).sum()
+        report(
+            f"  {measure} of all {own.size:,} cells: {median:.2f} times OSRM's, {low:.2f} to {high:.2f} "
+            f"for 98%; {lone:,} have a route on one side only"
+        )
+        assert (
+            0.5 < low < high < 2 and median == pytest.approx(1, abs=0.25) and lone < own.size / 50
+        )
+
+
+def test_a_matrix_with_progress(race, city):
+    sides, found = [points(side) for side in city.draw(2, SIDE)], {}
+
+    def matrix(**options):
+        found[bool(options)] = city.router.matrix(*sides, **options)
+
+    watched = functools.partial(matrix, progress=lambda *step: None)
+    race(f"{city.name}, a matrix with progress", watched, {"without": matrix})
+    assert np.array_equal(found[True], found[False])
+
+
+@pytest.mark.parametrize("query", ["route", "matrix"])
+def test_a_fresh_router(race, city, query, tmp_path):
+    """Each opens the network anew, so that none finds another's hierarchy. That is not timed."""
+    city.load().save(tmp_path / "roads")
+    sides, found = [points(side) for side in city.draw(2, SIDE if query == "matrix" else 1)], {}
+    named = ["cch"] if query == "matrix" else ["labeling", "bidirectional"]
+    networks = [waypost.load(tmp_path / "roads") for _ in range(6 * (1 + len(named)))]
+
+    def first(solver):
+        answer = getattr(networks.pop().router(solver=solver), query)(*sides)
+        found[solver] = answer if query == "matrix" else answer.cost
+
+    peers = {solver: functools.partial(first, solver) for solver in named}
+    race(f"{city.name}, a fresh router's {query}", lambda: first(None), peers, rounds=5)
+    assert all(np.array_equal(found[None], found[solver]) for solver in named)
 
 
 def test_from_extract_to_first_route(race, ask_peer, city, tmp_path):
+    """With the hierarchy, which is what OSRM builds."""
     ends = city.draw(2)
     race(
         f"{city.name}, from extract to first route",
-        lambda: city.build().route(*points(ends)).distance,
+        lambda: city.load().router(solver="cch").route(*points(ends)).distance,
         {"OSRM": lambda: ask_peer("osrm_build", city.extract, tmp_path, ends)[0]},
         rounds=2,
         self_timed=True,
@@ -156,22 +195,16 @@ def quiet_streets(tags, factor=1.5):
     return factor if tags.get("highway") in ("primary", "secondary") else 1
 
 
-def test_a_new_rule(race, ask_peer, city, tmp_path):
-    """OSRM takes a rule only by a new build. Its profile stays the same here, which costs as much."""
-    ends, factors = city.draw(2), itertools.count(2)
+def test_a_new_rule(benchmark, report, city):
+    ends, factors, found = points(city.draw(2)), itertools.count(2), []
 
     def first_route():
-        rule = functools.partial(quiet_streets, factor=next(factors))
-        return city.network.with_costs(rule).router(solver="cch").route(*points(ends)).distance
+        ruled = city.network.with_costs(functools.partial(quiet_streets, factor=next(factors)))
+        found[:] = ruled, ruled.router(solver="cch").matrix(ends)
 
-    rebuild = {"OSRM": lambda: ask_peer("osrm_build", city.extract, tmp_path, ends)[0]}
-    race(
-        f"{city.name}, a new rule and its first route",
-        first_route,
-        rebuild,
-        rounds=2,
-        self_timed=True,
-    )
+    benchmark.pedantic(first_route, rounds=5)
+    report(f"{city.name}, a new rule on the hierarchy: {1000 * benchmark.stats['median']:.0f} ms")
+    assert np.array_equal(found[1], found[0].router(solver="labeling").matrix(ends))
 
 
 def test_routes_under_a_rule(race, city):

@@ -97,6 +97,8 @@ def compiled(
         if _is_library(extension) and _is_gcc_on_linux():
             # With the whole program in view, gcc drops most of mypyc's runtime uncompiled.
             extension.extra_compile_args += ["-fwhole-program", *(_QUICK_FLAGS if is_tuned else ())]
+            # Nothing traps on floats, and only so may gcc choose between two sums in a vector.
+            extension.extra_compile_args += ["-fno-trapping-math"] * bool(vectorised)
     for generated in _STAGE.glob("c/**/__native*.c"):
         code = generated.read_text()
         for edit in _expect_indexes_in_range, _trust_plain_arithmetic, _release_vector_arguments:

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from librt.vecs import vec
 from numpy.typing import NDArray
 
-from waypost.plugin import MAX_COST, Amount, MatrixPlan, Query, View, as_vector, ranges, to_numpy
+from waypost.plugin import MAX_COST, Amount, MatrixPlan, Query, View, ranges, to_numpy
+from waypost_cch._amounts import Summed, side_by_side
 from waypost_cch._kernels.elimination import EliminationTree
 from waypost_cch._kernels.lines import LANES
 from waypost_cch._kernels.side import Side
-from waypost_cch._kernels.sweep import Sweep
+from waypost_cch._kernels.sweep import Prices, Sweep
 
 Access = list[tuple[int, int]]
 
@@ -25,14 +25,16 @@ def plan_sweeps(
     sides: tuple[Side, Side],
     places: tuple[list[Access], list[Access]],
     amounts: Sequence[Amount],
-    per_entry: Any,
+    summed: Summed | None,
     inbound: bool,
     query: Query,
 ) -> MatrixPlan:
     """`sides` and `places` are the origins' and the destinations'. Amounts go only outwards."""
     (rising, falling), (roots, goals) = (sides[::-1], places[::-1]) if inbound else (sides, places)
-    at_goals = side_by_side([each.at_destinations for each in amounts])
-    sweep = Sweep(tree, rising, falling, goals, per_entry, at_goals, len(amounts))
+    prices = summed.prices(amounts) if summed else Prices(vec[float](), 0, 0)
+    unit = summed.unit if summed and prices.is_packed else 1
+    at_goals = side_by_side([each.at_destinations / unit for each in amounts])
+    sweep = Sweep(tree, rising, falling, goals, prices, at_goals)
     first_entry = np.cumsum([0, *map(len, roots)])
     preorders = to_numpy(tree.first_preorders(roots))
 
@@ -40,7 +42,7 @@ def plan_sweeps(
         at_roots = vec[float]()
         if amounts:
             entries = ranges(first_entry[some], first_entry[some + 1] - first_entry[some])
-            at_roots = side_by_side([each.at_origins[entries] for each in amounts])
+            at_roots = side_by_side([each.at_origins[entries] / unit for each in amounts])
         lines = to_numpy(sweep.run([roots[at] for at in some.tolist()], at_roots))
         return lines.reshape(len(goals), -1, LANES)[:, :, : len(some)].transpose(1, 2, 0)
 
@@ -48,8 +50,11 @@ def plan_sweeps(
         table = np.empty((1 + len(amounts), len(positions), len(goals)))
         for start in range(0, len(positions), LANES):
             query.check()
-            table[:, start : start + LANES] = lines_from(positions[start : start + LANES])
+            lines = lines_from(positions[start : start + LANES])
+            table[: len(lines), start : start + LANES] = lines
         costs: NDArray[np.float64] = table[0]
+        if prices.is_packed:
+            _unpack(table, prices.factor, unit)
         if view.limit < MAX_COST:
             costs[costs > view.limit] = math.inf
         if view.graph.scale != 1:
@@ -63,5 +68,10 @@ def plan_sweeps(
     return MatrixPlan(solve, together=LANES, order=order, by_columns=inbound)
 
 
-def side_by_side(columns: list[Any]) -> Any:
-    return as_vector(np.column_stack(columns).astype(float).ravel()) if columns else vec[float]()
+def _unpack(table: NDArray[np.float64], factor: float, unit: float) -> None:
+    costs, counts = table
+    np.multiply(costs, 1 / factor, out=counts)
+    np.floor(counts, out=costs)
+    with np.errstate(invalid="ignore"):
+        counts -= costs
+    counts *= factor * unit

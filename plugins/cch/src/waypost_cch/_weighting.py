@@ -25,20 +25,19 @@ from waypost.plugin import (
     key_of,
     to_numpy,
 )
+from waypost_cch._amounts import MOST_EXACT_FLOAT, Summed
 from waypost_cch._hierarchy import Hierarchy, order_like, precompute
 from waypost_cch._kernels.metric import Metric
 from waypost_cch._kernels.search import HierarchySearch, search_on_metric, search_on_thinned
-from waypost_cch._kernels.sweep import amounts_of_entries
 from waypost_cch._kernels.thinning import Thinned
 from waypost_cch._kernels.unpacking import listed, nodes_along
-from waypost_cch._tables import Access, plan_sweeps, side_by_side
+from waypost_cch._tables import Access, plan_sweeps
 
 # New weights answer at once. Thinning them out pays for itself after about this many searches.
 _SEARCHES_BEFORE_THINNING = 5000
 _SEARCHES_PER_SWEEP = 250
 _PAIRS_PER_STEP = 256
 _SUMS_KEPT = 3
-_MOST_EXACT_FLOAT = 2**53
 # Up to this relative error in the integer weights, their sums pass for the true ones.
 _NEGLIGIBLE = 1e-10
 
@@ -66,7 +65,7 @@ class Weighting:
             )
         else:
             self._metric = hierarchy.metric_for(graph)
-        self._sums: list[tuple[list[Any], Any]] = []
+        self._sums: list[Summed] = []
         self._idle: HierarchySearch | None = None
         self._idle = self._take_search(0)
         # Routes unpack themselves when first asked, which is outside the router's own lock.
@@ -133,31 +132,25 @@ class Weighting:
             searches = _SEARCHES_BEFORE_THINNING if amounts else sum(map(len, places))
             search = self._idle = self._take_search(searches)
         sides, tree = (search.forward, search.backward), self._arrays.derived.tree()
-        per_entry = self._summed(search, [each.per_arc for each in amounts])
-        return plan_sweeps(view, tree, sides, places, amounts, per_entry, inbound, query)
+        summed = self._summed(search, [each.per_arc for each in amounts]) if amounts else None
+        return plan_sweeps(view, tree, sides, places, amounts, summed, inbound, query)
 
-    def _summed(self, search: HierarchySearch, per_arc: list[Any]) -> Any:
-        if not per_arc:
-            return side_by_side([])
-        for known, sums in self._sums:
-            if list(map(id, known)) == list(map(id, per_arc)):
-                return sums
-        sums = amounts_of_entries(
-            search.forward,
-            search.backward,
-            search.unpacker.parts,
-            side_by_side(per_arc),
-            len(per_arc),
-        )
-        self._sums = [(per_arc, sums), *self._sums][:_SUMS_KEPT]
-        return sums
+    def _summed(self, search: HierarchySearch, per_arc: list[Any]) -> Summed:
+        for known in self._sums:
+            if list(map(id, known.per_arc)) == list(map(id, per_arc)):
+                return known
+        self._sums = [Summed(search, per_arc, self._most_cost), *self._sums][:_SUMS_KEPT]
+        return self._sums[0]
 
-    @cached_property
+    @property
     def has_tables(self) -> bool:
         """Tables add floats. Whole costs must stay exact there, and rounded ones may round again."""
+        return bool(self.precise and (self._is_rounded or 2 * self._most_cost < MOST_EXACT_FLOAT))
+
+    @cached_property
+    def _most_cost(self) -> float:
         weights = to_numpy(self.graph.weight)
-        is_small = weights.sum(dtype=float, where=weights < INFINITY) < _MOST_EXACT_FLOAT / 2
-        return bool(self.precise and (self._is_rounded or is_small))
+        return float(weights.sum(dtype=float, where=weights < INFINITY))
 
     def costs(self, units: NDArray[np.int64], limit: int) -> NDArray[np.float64]:
         costs: NDArray[np.float64] = units / self._scale

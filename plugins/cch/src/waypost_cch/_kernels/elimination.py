@@ -51,7 +51,7 @@ class Subtree:
     """
 
     def __init__(self, tree: EliminationTree, places: list[list[tuple[int, int]]]) -> None:
-        self.depth = tree.depth
+        self.depth, self.preorder = tree.depth, tree.preorder
         owner, cost, rank = vec[i32](), vec[float](), vec[i32]()
         keys: list[int] = []
         for number in range(len(places)):

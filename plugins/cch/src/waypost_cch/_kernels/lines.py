@@ -43,6 +43,25 @@ def lower(out: vec[float], line: vec[float], cost: float) -> None:
         out[lane] = offer if offer < held else held
 
 
+def least(out: vec[float], one: vec[float], cost: float, two: vec[float], second: float) -> None:
+    if len(out) < LANES or len(one) < LANES or len(two) < LANES:
+        raise ValueError
+    for lane in range(i64(LANES)):
+        offer, other = one[lane] + cost, two[lane] + second
+        out[lane] = other if other < offer else offer
+
+
+def lower_twice(
+    out: vec[float], one: vec[float], cost: float, two: vec[float], second: float
+) -> None:
+    if len(out) < LANES or len(one) < LANES or len(two) < LANES:
+        raise ValueError
+    for lane in range(i64(LANES)):
+        offer, other, held = one[lane] + cost, two[lane] + second, out[lane]
+        offer = other if other < offer else offer
+        out[lane] = offer if offer < held else held
+
+
 def carry(
     costs: vec[float], line: vec[float], cost: float, out: vec[float], sums: vec[float], more: float
 ) -> None:

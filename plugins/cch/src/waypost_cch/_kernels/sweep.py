@@ -13,7 +13,17 @@ from librt.vecs import append, extend, vec
 from mypy_extensions import i32, i64, u8
 
 from waypost_cch._kernels.elimination import EliminationTree, Subtree
-from waypost_cch._kernels.lines import LANES, NO_WAY, carry, copy, fill, lower, new_lines
+from waypost_cch._kernels.lines import (
+    LANES,
+    NO_WAY,
+    carry,
+    copy,
+    fill,
+    least,
+    lower,
+    lower_twice,
+    new_lines,
+)
 from waypost_cch._kernels.metric import FAR
 from waypost_cch._kernels.records import arc_in, slot_after, slot_before
 from waypost_cch._kernels.side import Side
@@ -39,39 +49,51 @@ def amounts_of_entries(
 
 
 @final
-class Descent:
-    """The nodes on the ways down to some goals, each with its edges from above and its exits."""
+class Prices:
+    """What an entry of the hierarchy adds to each line.
 
-    def __init__(
-        self,
-        tree: EliminationTree,
-        side: Side,
-        goals: list[list[tuple[int, int]]],
-        per_entry: vec[float],
-        count: i64,
-    ) -> None:
-        self.goals = ancestors = Subtree(tree, goals)
-        is_needed, edges = _needed(ancestors, side)
+    With a `shift`, the one amount is a small whole number, and goes in the low bits of the cost.
+    """
+
+    def __init__(self, per_entry: vec[float], count: i64, shift: i64) -> None:
+        self.per_entry = per_entry
+        self.count: i64 = 0 if shift > 0 else count
+        self.factor = float(i64(1) << shift)
+        self.is_packed = shift > 0
+
+    def cost(self, units: float, amounts: vec[float], item: i64) -> float:
+        return self.factor * units + amounts[item] if self.is_packed else units
+
+
+@final
+class Descent:
+    """The nodes on the ways down to some goals, each with its edges from above."""
+
+    def __init__(self, goals: Subtree, side: Side, prices: Prices) -> None:
+        is_needed, edges = _needed(goals, side)
+        count, per_entry = prices.count, prices.per_entry
         # Indexes of `goals.nodes`, and where the edges of each end.
-        self.steps = steps = vec[i32](capacity=len(is_needed))
-        self.edges_end = ends = vec[i32](capacity=len(is_needed))
+        steps, ends = vec[i32](capacity=len(is_needed)), vec[i32](capacity=len(is_needed))
         self.source_depth = source_depth = vec[i32]([0] * edges)
         self.weight = weight = vec[float]([0.0] * edges)
         self.amounts = amounts = vec[float]([0.0] * (count * edges))
-        depth, head, weights = tree.depth, side.head, side.weights
+        depth, head, weights = goals.depth, side.head, side.weights
         edge: i64 = 0
         for index in range(len(is_needed)):
             if is_needed[index] == 0:
                 continue
-            node = i64(ancestors.nodes[index])
+            node = i64(goals.nodes[index])
             for entry in range(i64(side.first[node]), i64(side.first[node + 1])):
                 if (cost := weights[side.stride * entry + side.offset]) < FAR:
-                    source_depth[edge], weight[edge] = depth[i64(head[entry])], float(cost)
+                    source_depth[edge] = depth[i64(head[entry])]
+                    weight[edge] = prices.cost(float(cost), per_entry, entry)
                     for amount in range(count):
                         amounts[count * edge + amount] = per_entry[count * entry + amount]
                     edge += 1
             steps, ends = append(steps, i32(index)), append(ends, i32(edge))
         self.steps, self.edges_end = steps, ends
+        self.preorder = vec[i32]([goals.preorder[i64(goals.nodes[i64(at)])] for at in steps])
+        self.depth = vec[i32]([depth[i64(goals.nodes[i64(at)])] for at in steps])
 
 
 def _needed(ancestors: Subtree, side: Side) -> tuple[vec[u8], i64]:
@@ -101,26 +123,26 @@ class Sweep:
         rising: Side,
         falling: Side,
         goals: list[list[tuple[int, int]]],
-        per_entry: vec[float],
+        prices: Prices,
         at_goals: vec[float],
-        count: i64,
     ) -> None:
         self.tree = tree
         self.rising = rising
-        self.descent = Descent(tree, falling, goals, per_entry, count)
-        self.per_entry = per_entry
+        self.goals = Subtree(tree, goals)
+        self.descent = Descent(self.goals, falling, prices)
+        self.prices = prices
         self.at_goals = at_goals
-        self.count = count
+        self.count = prices.count
         self.climbed = new_lines(0)
-        self.path = new_lines((1 + count) * tree.height)
-        self.found = new_lines((1 + count) * len(goals))
+        self.path = new_lines((1 + prices.count) * tree.height)
+        self.found = new_lines((1 + prices.count) * len(goals))
 
     def run(self, roots: list[list[tuple[int, int]]], at_roots: vec[float]) -> vec[float]:
         """For up to LANES roots: each goal's lines, one after another."""
         ancestors = Subtree(self.tree, roots)
         self._start(ancestors, at_roots)
         self._climb(ancestors)
-        self._descend(ancestors.nodes)
+        self._descend(vec[i32]([self.tree.preorder[i64(node)] for node in ancestors.nodes]))
         result = vec[float](capacity=LANES * len(self.found))
         for line in self.found:
             result = extend(result, line)
@@ -137,15 +159,16 @@ class Sweep:
             for position in range(i64(roots.first_entry[index]), i64(roots.first_entry[index + 1])):
                 entry = i64(roots.entries[position])
                 lane = i64(roots.owner[entry])
-                if roots.cost[entry] < costs[lane]:
-                    costs[lane] = roots.cost[entry]
+                if (cost := self.prices.cost(roots.cost[entry], at_roots, entry)) < costs[lane]:
+                    costs[lane] = cost
                     for amount in range(count):
                         lines[size * index + 1 + amount][lane] = at_roots[count * entry + amount]
 
     def _climb(self, roots: Subtree) -> None:
         side, lines, count, size = self.rising, self.climbed, self.count, 1 + self.count
         head, weights, depth, at_depth = side.head, side.weights, roots.depth, roots.at_depth
-        stride, offset, per_entry = side.stride, side.offset, self.per_entry
+        stride, offset, prices = side.stride, side.offset, self.prices
+        per_entry = prices.per_entry
         for index in range(len(roots.nodes) - 1, -1, -1):
             roots.visit(index)
             node, line = i64(roots.nodes[index]), lines[size * index]
@@ -159,48 +182,67 @@ class Sweep:
                     carry(
                         out, line, float(cost), lines[to + layer], lines[size * index + layer], more
                     )
-                lower(out, line, float(cost))
+                lower(out, line, prices.cost(float(cost), per_entry, entry))
 
-    def _descend(self, climbed_nodes: vec[i32]) -> None:
-        descent, path, count, size = self.descent, self.path, self.count, 1 + self.count
-        source_depth, weight, amounts = descent.source_depth, descent.weight, descent.amounts
-        goals, preorder, depth = descent.goals, self.tree.preorder, self.tree.depth
+    def _descend(self, climbed: vec[i32]) -> None:
+        """`climbed` has the preorder numbers of the nodes that the roots have climbed to."""
+        descent, path, size, goals = self.descent, self.path, 1 + self.count, self.goals
+        source, weight, first_entry = descent.source_depth, descent.weight, goals.first_entry
         for goal in range(0, len(self.found), size):
             fill(self.found[goal], NO_WAY)
         edge: i64 = 0
         met: i64 = 0
         for step in range(len(descent.steps)):
-            index, end = i64(descent.steps[step]), i64(descent.edges_end[step])
-            node = i64(goals.nodes[index])
-            to = size * i64(depth[node])
+            end, to = i64(descent.edges_end[step]), size * i64(descent.depth[step])
             out = path[to]
-            while met < len(climbed_nodes) and preorder[i64(climbed_nodes[met])] < preorder[node]:
+            while met < len(climbed) and climbed[met] < descent.preorder[step]:
                 met += 1
-            if met < len(climbed_nodes) and i64(climbed_nodes[met]) == node:
+            if met < len(climbed) and climbed[met] == descent.preorder[step]:
                 for layer in range(size):
                     copy(path[to + layer], self.climbed[size * met + layer], 0.0)
-            elif edge < end:
-                source = size * i64(source_depth[edge])
-                copy(out, path[source], weight[edge])
-                for layer in range(1, size):
-                    copy(path[to + layer], path[source + layer], amounts[count * edge + layer - 1])
+            elif edge == end:
+                fill(out, NO_WAY)
+            elif size > 1:
+                self._begin_with(edge, to)
                 edge += 1
             else:
-                fill(out, NO_WAY)
+                other = edge + ((end - edge + 1) & 1)
+                one, two = path[i64(source[edge])], path[i64(source[other])]
+                least(out, one, weight[edge], two, weight[other])
+                edge = other + 1
+            # Two edges at a time save half the stores.
+            while edge < end and size == 1:
+                other = min(edge + 1, end - 1)
+                one, two = path[i64(source[edge])], path[i64(source[other])]
+                lower_twice(out, one, weight[edge], two, weight[other])
+                edge = other + 1
             while edge < end:
-                source = size * i64(source_depth[edge])
-                line, cost = path[source], weight[edge]
-                for layer in range(1, size):
-                    more = amounts[count * edge + layer - 1]
-                    carry(out, line, cost, path[to + layer], path[source + layer], more)
-                lower(out, line, cost)
+                self._go_down(edge, to)
                 edge += 1
-            for position in range(i64(goals.first_entry[index]), i64(goals.first_entry[index + 1])):
+            index = i64(descent.steps[step])
+            for position in range(i64(first_entry[index]), i64(first_entry[index + 1])):
                 self._leave(i64(goals.entries[position]), to)
 
+    def _begin_with(self, edge: i64, to: i64) -> None:
+        descent, path, count = self.descent, self.path, self.count
+        source = (1 + count) * i64(descent.source_depth[edge])
+        copy(path[to], path[source], descent.weight[edge])
+        for layer in range(1, 1 + count):
+            copy(path[to + layer], path[source + layer], descent.amounts[count * edge + layer - 1])
+
+    def _go_down(self, edge: i64, to: i64) -> None:
+        descent, path, count = self.descent, self.path, self.count
+        source = (1 + count) * i64(descent.source_depth[edge])
+        out, line, cost = path[to], path[source], descent.weight[edge]
+        for layer in range(1, 1 + count):
+            more = descent.amounts[count * edge + layer - 1]
+            carry(out, line, cost, path[to + layer], path[source + layer], more)
+        lower(out, line, cost)
+
     def _leave(self, entry: i64, source: i64) -> None:
-        goals, found, path, count = self.descent.goals, self.found, self.path, self.count
-        to, cost = (1 + count) * i64(goals.owner[entry]), goals.cost[entry]
+        goals, found, path, count = self.goals, self.found, self.path, self.count
+        to = (1 + count) * i64(goals.owner[entry])
+        cost = self.prices.cost(goals.cost[entry], self.at_goals, entry)
         for layer in range(1, 1 + count):
             more = self.at_goals[count * entry + layer - 1]
             carry(found[to], path[source], cost, found[to + layer], path[source + layer], more)

@@ -35,7 +35,7 @@ class Snapper:
         return self.grid.snap(place.lat, place.lon, self._roads.snap_radius) or self._refuse(place)
 
     def spots(self, places: Sequence[Any]) -> list[Spot]:
-        if len(places) < 2 or not all(isinstance(place, Point) for place in places):
+        if len(places) < 2 or set(map(type, places)) != {Point}:
             return [self.spot(place) for place in places]
         lats, lons = vec[float]([p.lat for p in places]), vec[float]([p.lon for p in places])
         found = self.grid.snap_all(lats, lons, self._roads.snap_radius)

@@ -101,6 +101,12 @@ class Connector:
         self.by_head = by_head
         self.heads = heads
 
+    def anchors(self, spots: list[Spot], ending: bool, clock: i64) -> list[Anchor]:
+        return [self.destination(s, 0) if ending else self.origin(s, 0, clock) for s in spots]
+
+    def closed_among(self, spots: list[Spot]) -> list[int]:
+        return [number for number in range(len(spots)) if self.is_closed(spots[number])]
+
     def origin(self, spot: Spot, delay: i64, clock: i64) -> Anchor:
         anchor, track, moves = Anchor(spot, delay), self.track, self.moves
         if spot.arc != NONE:

@@ -16,6 +16,11 @@ _COLUMNS: Final = 360 * 1024
 # A road is listed in the cell of each of its samples, which lie this many cells apart.
 _SAMPLE_CELLS: Final = 0.5
 _FIRST_REACH: Final = 25.0
+# A *disc* holds an arc in one word: 24 bits each for its middle's latitude and longitude, counted
+# in these steps, and 15 for its radius in steps, of which the highest stands for any.
+_STEPS_PER_DEGREE: Final = 32768.0
+_ANY_RADIUS: Final = (1 << 15) - 1
+_DISCS_AT_ONCE: Final = 64
 
 
 def wrapped(degrees: float) -> float:
@@ -95,6 +100,13 @@ class Spot:
         self.metres = metres
 
 
+def _lies_beyond(disc: i64, y: float, x: float, squeeze: float, metres: float) -> bool:
+    north, east = float(disc >> 24 & 0xFFFFFF) - y, abs(float(disc & 0xFFFFFF) - x)
+    east = min(east, 360.0 * _STEPS_PER_DEGREE - east) * squeeze
+    most = float(disc >> 48) + metres * (_STEPS_PER_DEGREE / METRES_PER_DEGREE)
+    return north * north + east * east > most * most and disc >> 48 != _ANY_RADIUS
+
+
 @final
 class Grid:
     """Cell `cells[c]` lists the entries from `first[c]` on. An entry is an arc and its kind.
@@ -117,6 +129,8 @@ class Grid:
         self.arcs = arcs
         self.kinds = kinds
         self.handicap = handicap
+        # Read in order, they spare most entries four fetches from all over memory. 0 until needed.
+        self.discs = vec[i64]([0] * len(arcs))
 
     def snap_all(self, lats: vec[float], lons: vec[float], radius: float) -> list[Spot | None]:
         return [self.snap(lats[index], lons[index], radius) for index in range(len(lats))]
@@ -125,11 +139,16 @@ class Grid:
         """The best spot within `radius` metres, in windows that grow until none can be better."""
         squeeze = max(math.cos(math.radians(lat)), 1e-6)
         best, best_share, best_score = i64(NONE), 0.0, 1e300
-        reach = min(_FIRST_REACH, radius)
+        reach, discs = min(_FIRST_REACH, radius), self.discs
+        y, x = (lat + 90.0) * _STEPS_PER_DEGREE, (lon + 180.0) * _STEPS_PER_DEGREE
         while True:
             spans = self.window(lat, lon, reach / METRES_PER_DEGREE, squeeze)
             for span in range(0, len(spans), 2):
                 for entry in range(spans[span], spans[span + 1]):
+                    if discs[entry] == 0:
+                        self._make_discs(entry)
+                    if _lies_beyond(discs[entry], y, x, squeeze, min(reach, best_score)):
+                        continue
                     arc = i64(self.arcs[entry])
                     share, metres = self._towards(arc, lat, lon, squeeze)
                     score = metres + self.handicap[i64(self.kinds[entry])]
@@ -140,6 +159,21 @@ class Grid:
             if best_score <= reach or reach >= radius:
                 return None if best == NONE else self._spot(best, best_share, lat, lon)
             reach = min(min(best_score, 4.0 * reach), radius)
+
+    def _make_discs(self, start: i64) -> None:
+        shape = self.shape
+        for entry in range(start, min(start + _DISCS_AT_ONCE, len(self.arcs))):
+            arc = i64(self.arcs[entry])
+            tail, head = i64(shape.tail[arc]), i64(shape.head[arc])
+            rise, run = (
+                shape.lat[head] - shape.lat[tail],
+                wrapped(shape.lon[head] - shape.lon[tail]),
+            )
+            # Three more steps cover what the three numbers lose in rounding.
+            radius = i64(math.sqrt(rise * rise + run * run) * (_STEPS_PER_DEGREE / 2.0)) + 3
+            y = i64((shape.lat_at(arc, 0.5) + 90.0) * _STEPS_PER_DEGREE)
+            x = i64((shape.lon_at(arc, 0.5) + 180.0) * _STEPS_PER_DEGREE)
+            self.discs[entry] = min(radius, _ANY_RADIUS) << 48 | y << 24 | x
 
     def _towards(self, arc: i64, lat: float, lon: float, squeeze: float) -> tuple[float, float]:
         """The share of an arc that lies before its nearest spot, and the metres to that."""

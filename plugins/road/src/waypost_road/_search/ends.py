@@ -56,6 +56,12 @@ class Ends:
             return [Terminal(each, each.anchor.access(), each.anchor) for each in given]
         if len(given) == 1 and type(place := given[0]) is not Delayed:
             return [self._terminal(place, weighted.snapper.spot(place), ending)]
+        if Delayed not in set(map(type, given)):
+            spots = weighted.snapper.spots(given)
+            for number in weighted.connector.closed_among(spots):
+                _warn_of_closure(given[number])
+            anchors = weighted.connector.anchors(spots, ending, self.clock)
+            return list(map(Terminal, given, map(Anchor.access, anchors), anchors))
         places = [each.place if type(each) is Delayed else each for each in given]
         spots = weighted.snapper.spots(places)
         return [self._terminal(*place, ending) for place in zip(given, spots, strict=True)]
