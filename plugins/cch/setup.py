@@ -7,7 +7,7 @@ setup(
     **compiled(
         "waypost_cch",
         ["_kernels/*.py"],
-        hottest=["metric", "side", "sweep", "lines", "elimination"],
+        hottest=["metric", "side", "search", "unpacking", "sweep", "lines", "elimination"],
         vectorised=["sweep.Sweep._start", "sweep.Sweep._climb", "sweep.Sweep._descend"],
     )
 )

@@ -3,4 +3,6 @@ from runpy import run_path
 from setuptools import setup
 
 compiled = run_path("../../core/src/waypost/build.py")["compiled"]
-setup(**compiled("waypost_road", ["_kernels/*.py"], hottest=["flood", "raster"]))
+setup(
+    **compiled("waypost_road", ["_kernels/*.py"], hottest=["flood", "raster", "snapping", "course"])
+)

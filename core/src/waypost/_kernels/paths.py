@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import final
+from typing import cast, final
 
 from librt.vecs import append, vec
 from mypy_extensions import i32, i64, u8
@@ -136,6 +136,9 @@ def tight_parents(graph: Graph, costs: vec[i64], sources: list[tuple[int, int]])
     return parents
 
 
-def all_within(nodes: list[int], count: i64) -> bool:
-    """Whether each is from 0 to below `count`."""
-    return all(0 <= node < count for node in nodes)
+def all_within(nodes: object, count: i64) -> bool:
+    """Whether they are a vector or a list of plain integers, each from 0 to below `count`."""
+    if isinstance(nodes, list):
+        return all(isinstance(node, int) and 0 <= node < count for node in nodes)
+    vector = cast(vec[i32], nodes)
+    return all(0 <= i64(node) < count for node in vector)

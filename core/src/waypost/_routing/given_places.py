@@ -22,12 +22,12 @@ from waypost._files.table import fold
 from waypost._solving.network import NetworkBase
 
 PLAIN = frozenset([int, str, np.int32, np.int64])
-_READY = PLAIN | {Point}
+READY = PLAIN | {Point}
 
 
 def as_places(given: Any, network: NetworkBase, skip_unplaced: bool = False) -> list[Any]:
     """One place or many, in any form that queries take, as a list of ids, names and `Point`s."""
-    if type(given) in _READY or isinstance(given, str | bytes) or network.is_one_place(given):
+    if type(given) in READY or isinstance(given, str | bytes) or network.is_one_place(given):
         return [given]
     if hasattr(given, "index") and hasattr(given, "to_numpy"):
         return _from_pandas(given, network, skip_unplaced)
@@ -41,7 +41,7 @@ def as_places(given: Any, network: NetworkBase, skip_unplaced: bool = False) -> 
     if not isinstance(given, Iterable):
         return [given]
     places = list(np.atleast_1d(given).tolist() if isinstance(given, np.ndarray) else given)
-    if not _READY.issuperset(map(type, places)):
+    if not READY.issuperset(map(type, places)):
         places = [_one(place, network, skip_unplaced) for place in places]
     return Places(places, given.columns) if isinstance(given, Places) else places
 

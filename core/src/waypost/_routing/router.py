@@ -26,7 +26,7 @@ from waypost._base.results import Nearby, SearchSpace, Tree, with_recipe
 from waypost._base.warning import collecting_warnings, warn, with_each_warning_once
 from waypost._routing.choosing import choose, default_queue
 from waypost._routing.crew import Asker, Crew, untimed
-from waypost._routing.given_places import PLAIN, as_places
+from waypost._routing.given_places import PLAIN, READY, as_places
 from waypost._routing.layers import AXES, layer_count, several
 from waypost._routing.matrices import Job, check_it_fits
 from waypost._routing.matrix_files import write
@@ -185,20 +185,20 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
 
         Either end may be a list of places, of which the best is taken.
         """
-        if (
-            self._solver.quick_route
-            and not options
-            and limit is None
-            and timeout is None
-            and cancel is None
-            and type(origin) in PLAIN
-            and type(destination) in PLAIN
-            and (route := self._solver.quick_route(origin, destination)) is not None
-        ):
-            return route  # type: ignore[no-any-return]
+        route: RouteT
+        if not options and limit is timeout is cancel is None:
+            kinds, solver = {type(origin), type(destination)}, self._solver
+            if solver.quick_route and kinds <= PLAIN:  # noqa: SIM102
+                if (route := solver.quick_route(origin, destination)) is not None:
+                    return route
+            if kinds <= READY:
+                route = self._turns.run(solver.route, ([origin], [destination]), Query())
+                return route
         ends = self._some(origin, "origin"), self._some(destination, "destination")
-        query = self._query(options, limit, timeout, cancel)
-        return cast("RouteT", self._turns.run(self._solver.route, ends, query))
+        route = self._turns.run(
+            self._solver.route, ends, self._query(options, limit, timeout, cancel)
+        )
+        return route
 
     def routes(
         self,

@@ -108,6 +108,6 @@ class Choice:
             specs[role] = [*specs.get(role, ()), spec] if role == "pruner" else spec
         return specs
 
-    @property
+    @cached_property
     def exact(self) -> bool:
         return all(pick.strategy.exact for pick in self.picks)

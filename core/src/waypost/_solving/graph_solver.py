@@ -27,7 +27,7 @@ from waypost._solving.setup import Setup, choice_of
 from waypost._solving.solver import Solver
 from waypost._solving.usage import Usage
 from waypost._solving.views import cached, exit_nodes, reversed_graph
-from waypost.contracts import INFINITY, Graph
+from waypost.contracts import INFINITY, Graph, Pruner
 
 
 class GraphSolver(Solver):
@@ -135,21 +135,24 @@ class GraphSolver(Solver):
         return min(view.limit, slack + nearest - (nearest / view.graph.scale > query.limit))
 
     def route(self, origins: Sequence[Any], destinations: Sequence[Any], query: Query) -> Any:
-        view = view_for(self, query)
-        starts, ends = (
-            self._terminals(view, origins, False),
-            self._terminals(view, destinations, True),
-        )
-        limit = self.limit(view, query)
         with self._in_model:
+            view = self.model.view(**query.options)
+            starts, ends = view.terminals(origins, False), view.terminals(destinations, True)
+            sources, exits, graph = _joined(starts), _joined(ends), view.graph
+            self._check_access(sources, graph.node_count)
+            self._check_access(exits, graph.site_count)
             direct, start, end = _best_direct(view, starts, ends)
-        self._usage.begin()
-        path = self.find_path(view, _joined(starts), _joined(ends), min(limit, direct - 1), query)
+        if view.pruner is not None:
+            _warn_if_inexact(self, view.pruner)
+        limit = view.limit if query.limit == math.inf else self.limit(view, query)
+        path = self.find_path(view, sources, exits, min(limit, direct - 1), query)
         self._usage.check_roles()
-        if path.nodes:
-            self._check_nodes("solver", path.nodes, view.graph.node_count)
-            site = view.graph.site[path.nodes[-1]] if len(view.graph.site) else path.nodes[-1]
-            start, end = _owner(starts, path.nodes[0]), _owner(ends, int(site))
+        if nodes := path.nodes:
+            self._check_nodes("solver", nodes, graph.node_count)
+            start, end = starts[0], ends[0]
+            if len(starts) + len(ends) > 2:
+                site = graph.site[nodes[-1]] if len(graph.site) else nodes[-1]
+                start, end = _owner(starts, nodes[0]), _owner(ends, int(site))
         elif direct <= limit:
             path = Path(direct, [], [], path.stats)
         with self._in_model:
@@ -307,13 +310,18 @@ class GraphSolver(Solver):
         self._check_nodes("model", [node for end in terminals for node, _ in end.access], count)
         return terminals
 
+    def _check_access(self, access: Access, count: int) -> None:
+        for node, _ in access:
+            if not 0 <= node < count:
+                self._check_nodes("model", [node], count)
+
     def _check_nodes(self, role: str, nodes: list[int], count: int) -> None:
         """A negative index would count from the end, and give a plausible wrong answer."""
         try:
             if all_within(nodes, count):
                 return
         except TypeError:
-            pass  # The kernel takes only a list of plain integers.
+            pass  # The kernel takes only lists and vectors.
         for node in nodes:
             if not 0 <= node < count:
                 raise PluginError(
@@ -327,12 +335,17 @@ class GraphSolver(Solver):
 def view_for(solver: GraphSolver, query: Query) -> View:
     with solver._in_model:
         view = solver.model.view(**query.options)
-    if view.pruner is not None and not view.pruner.exact:
+    if view.pruner is not None:
+        _warn_if_inexact(solver, view.pruner)
+    return view
+
+
+def _warn_if_inexact(solver: GraphSolver, pruner: Pruner) -> None:
+    if not pruner.exact:
         warn(
             f"The {choice_of(solver.setup).one('model')} has an inexact pruner of its own. Only "
             "some searches use that, so their costs may differ. Leave the arcs out of its graph."
         )
-    return view
 
 
 def _best_exit(view: View, labels: Labels, exits: Access) -> tuple[float, int]:

@@ -55,6 +55,8 @@ class View:
     pruner: Pruner | None = None
     # Whether many queries will come on this graph, so that it pays to prepare fully at once.
     is_lasting: bool = False
+    # Whether a path's nodes and arcs may be a `vec[i32]` each, which spares a solver the lists.
+    takes_vectors: bool = False
 
     def origin(self, place: Any) -> Terminal:
         raise NotImplementedError

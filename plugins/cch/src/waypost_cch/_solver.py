@@ -68,7 +68,8 @@ class HierarchySolver(GraphSolver):
     def find_path(
         self, view: View, sources: Access, exits: Access, limit: int, query: Query
     ) -> Path:
-        return self._weighting(view, query).path(sources, exit_nodes(view.graph, exits), limit)
+        ends = exit_nodes(view.graph, exits)
+        return self._weighting(view, query).path(sources, ends, limit, view.takes_vectors)
 
     def find_labels(self, view: View, sources: Access, inbound: bool, query: Query) -> Labels:
         units = self._weighting(view, query).sweep(sources, inbound)

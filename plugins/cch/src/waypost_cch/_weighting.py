@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -103,15 +103,17 @@ class Weighting:
                 self._idle = search
         return units
 
-    def path(self, sources: Access, exits: Access, limit: int) -> Path:
+    def path(self, sources: Access, exits: Access, limit: int, as_vectors: bool) -> Path:
         with self._lock:
             search = self._take_search(2)
-            cost, start, arcs = search.path(sources, exits)
+            cost, first, arcs = search.path(sources, exits)
             stats, self._idle = Stats(search.settled), search
         if cost > limit:
             return Path(INFINITY, [], [], stats)
-        first = next(node for node, _ in sources if search.rank[node] == start)
-        return Path(cost, listed(nodes_along(self.graph, first, arcs)), listed(arcs), stats)
+        nodes: Any = nodes_along(self.graph, first, arcs)
+        if as_vectors:
+            return Path(cost, nodes, cast("Any", arcs), stats)
+        return Path(cost, listed(nodes), listed(arcs), stats)
 
     def sweep(self, sources: Access, inbound: bool) -> NDArray[np.int64]:
         with self._lock:

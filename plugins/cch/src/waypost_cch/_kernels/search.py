@@ -69,7 +69,7 @@ class HierarchySearch:
     def path(
         self, sources: list[tuple[int, int]], targets: list[tuple[int, int]]
     ) -> tuple[i64, i64, vec[i32]]:
-        """The cost, the rank of the first node, and the input arcs."""
+        """The cost, the first node, and the input arcs."""
         forward = self.forward
         backward = self.backward
         nodes = self._start(backward, targets, self._start(forward, sources, _new_list()))
@@ -94,6 +94,10 @@ class HierarchySearch:
             return best, NONE, vec[i32]()
         self.top = top
         start, arcs = self.arcs()
+        for first, _ in sources:
+            if i64(self.rank[first]) == start:
+                start = first
+                break
         return best, start, arcs
 
     def arcs(self) -> tuple[i64, vec[i32]]:

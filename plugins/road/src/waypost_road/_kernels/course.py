@@ -23,18 +23,22 @@ class Course:
         self,
         connector: Connector,
         opening: Portion,
-        states: list[int],
-        moves: list[int],
+        state: i64,
+        moves: vec[i32],
         closing: Portion,
     ) -> None:
+        """The moves start in `state`."""
         self.connector = connector
         self.opening = opening
         self.closing = closing
-        self.moves = vec[i64](moves)
+        self.moves = vec[i64]([i64(move) for move in moves])
         graph = connector.moves
         self.links = self.moves
         if graph.has_turns:
-            self.links = vec[i64]([graph.link_of(states[index]) for index in range(len(moves))])
+            self.links = links = self.moves[:]
+            for index in range(len(moves)):
+                links[index] = graph.link_of(state)
+                state = i64(graph.to_state[i64(moves[index])])
 
     def total(self, per_arc: vec[float], per_link: vec[float]) -> float:
         track = self.connector.track

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from librt.vecs import extend, vec
+from librt.vecs import append, extend, vec
 from mypy_extensions import i32, i64
 
 from waypost.contracts import INFINITY, NONE
@@ -228,14 +228,11 @@ class Flood:
         """That of the latest `one_way`. `move_of` has the graph's move for each of `moves`."""
         here, there = starts.anchors[start], ends.anchors[end]
         if last == NONE:
-            return Course(self.chosen, self.chosen.direct(here, there, 0)[1], [], [], nothing())
-        states: list[int] = [last]
-        moves: list[int] = []
-        state = last
+            way = self.chosen.direct(here, there, 0)[1]
+            return Course(self.chosen, way, NONE, vec[i32](), nothing())
+        back, state = vec[i32](), last
         while (entry := self.labels[LABEL_SIZE * state + _ENTRY]) != NONE:
-            moves.append(i64(move_of[entry // ENTRY_SIZE]))
+            back = append(back, move_of[entry // ENTRY_SIZE])
             state = count_below(self.moves.first, entry + 1) - 1
-            states.append(state)
-        states.reverse()
-        moves.reverse()
-        return Course(self.chosen, here.portions[state], states, moves, there.portions[last])
+        moves = vec[i32]([back[index] for index in range(len(back) - 1, -1, -1)])
+        return Course(self.chosen, here.portions[state], state, moves, there.portions[last])

@@ -43,7 +43,8 @@ def with_alternatives(
     if not best.path.arcs or best.cost == 0:
         return [best.route()]
     limit = min(query.limit, _MOST_STRETCH * best.cost / SCALE)
-    search = _Search(solver, view, sides, best.path, evolve(query, limit=limit))
+    listed = evolve(best.path, nodes=list(best.path.nodes), arcs=list(best.path.arcs))
+    search = _Search(solver, view, sides, listed, evolve(query, limit=limit))
     traces = [
         Trace(
             view.ends,

@@ -4,6 +4,10 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+from librt.vecs import vec
+from mypy_extensions import i32
+
+from waypost.contracts import NONE
 from waypost.plugin import Path
 from waypost_road._data.roads import SCALE
 from waypost_road._kernels.anchors import Anchor
@@ -20,11 +24,15 @@ class Drive:
     def __init__(self, ends: Ends, start: Anchor, end: Anchor, path: Path) -> None:
         self._weighted, self._start, self._end, self._cost = ends.weighted, start, end, path.cost
         self._clock, connector = ends.clock + start.delay, ends.weighted.connector
-        if path.nodes:
-            opening, closing = start.portions[path.nodes[0]], end.portions[path.nodes[-1]]
+        moves: Any = vec[i32](path.arcs) if isinstance(path.arcs, list) else path.arcs
+        if nodes := path.nodes:
+            first, last = nodes[0], nodes[-1]
+            self._course = Course(
+                connector, start.portions[first], first, moves, end.portions[last]
+            )
         else:
-            opening, closing = connector.direct(start, end, ends.clock)[1], nothing()
-        self._course = Course(connector, opening, path.nodes, path.arcs, closing)
+            way = connector.direct(start, end, ends.clock)[1]
+            self._course = Course(connector, way, NONE, moves, nothing())
 
     def distance(self) -> float:
         return self._course.total(self._weighted.track.metres, self._weighted.link_metres)

@@ -8,7 +8,7 @@ from typing import Any
 
 from attrs import frozen
 
-from waypost import InputError
+from waypost import InputError, Point
 from waypost.plugin import Terminal, warn
 from waypost_road._data.roads import SCALE
 from waypost_road._data.speeds import seconds_of_day
@@ -52,10 +52,10 @@ class Ends:
             raise InputError(
                 "Speeds on this network depend on the time of day. Give depart, such as 08:00."
             )
+        if len(given) == 1 and type(place := given[0]) is Point:
+            return [self._terminal(place, weighted.snapper.spot(place), ending)]
         if given and type(given[0]) is Pinned:
             return [Terminal(each, each.anchor.access(), each.anchor) for each in given]
-        if len(given) == 1 and type(place := given[0]) is not Delayed:
-            return [self._terminal(place, weighted.snapper.spot(place), ending)]
         if Delayed not in set(map(type, given)):
             spots = weighted.snapper.spots(given)
             for number in weighted.connector.closed_among(spots):

@@ -32,6 +32,8 @@ class Front(Solver):
         self._solver.prepare(_plain(query, *_TAKERS))
 
     def route(self, origins: Sequence[Any], destinations: Sequence[Any], query: Query) -> Any:
+        if not query.options:
+            return self._solver.route(origins, destinations, query)
         plain = _plain(query, "via")
         if not (via := query.options.get("via")):
             return self._solver.route(origins, destinations, plain)

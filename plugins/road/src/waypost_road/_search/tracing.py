@@ -31,7 +31,8 @@ class Trace:
         self._exact = exact and (weighted.layout.has_turns or not self._roads.has_turn_rules)
 
     def route(self) -> RoadRoute:
-        self._check_times(0)
+        if self._moment is not None:
+            self._check_times(0)
         cost = self.cost / SCALE
         return RoadRoute.deferred(cost, partial(self._attributes, _THE_END, cost))
 

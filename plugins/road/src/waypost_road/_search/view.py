@@ -17,6 +17,8 @@ from waypost_road._search.weighted import WeightedRoads
 
 
 class RoadView(View):
+    takes_vectors = True
+
     def __init__(self, weighted: WeightedRoads, moment: datetime | time | None) -> None:
         self.ends, self._connector = Ends(weighted, moment), weighted.connector
         self.is_lasting = weighted.scenario.cost_factors is not None
@@ -34,6 +36,8 @@ class RoadView(View):
 
     def direct(self, origin: Terminal, destinations: Sequence[Terminal]) -> list[int]:
         direct = self._connector.direct
+        if len(destinations) == 1:
+            return [direct(origin.detail, destinations[0].detail, self.clock)[0]]
         return [direct(origin.detail, end.detail, self.clock)[0] for end in destinations]
 
     def direct_pairs(
