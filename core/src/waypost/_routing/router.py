@@ -186,7 +186,7 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         Either end may be a list of places, of which the best is taken.
         """
         route: RouteT
-        if not options and limit is timeout is cancel is None:
+        if not options and limit is None and timeout is None and cancel is None:
             kinds, solver = {type(origin), type(destination)}, self._solver
             if solver.quick_route and kinds <= PLAIN:  # noqa: SIM102
                 if (route := solver.quick_route(origin, destination)) is not None:

@@ -12,32 +12,38 @@ import numpy as np
 from numpy.typing import NDArray
 
 from waypost import InputError
-from waypost.plugin import Query, check_measures, int32s, to_numpy
+from waypost.plugin import MatrixPlan, Query, check_measures, int32s, to_numpy
 from waypost_timetable.solving import Ends, Inquiry
-from waypost_transit._kernels.onward import Goals
-from waypost_transit._kernels.riders import NEVER
+from waypost_transit._kernels.lines import LATE, SLOTS
+from waypost_transit._kernels.many import ManyRaptor, telling_departures
+from waypost_transit._kernels.onward import Goals, Onward
 from waypost_transit._kernels.rows import Rows
 from waypost_transit._matrix_options import MEASURES, check_percentiles, nearest_ranks
+from waypost_transit._nearness import in_clusters
 from waypost_transit._tables import ANY_RIDES, Tables
 
 Array = NDArray[Any]
-_MOST_ROWS_TOGETHER, _MOST_CELLS_TOGETHER = 256, 1 << 21
+# Vectors: where each origin's entries start, and the port and the seconds of each.
+Entries = tuple[Any, Any, Any]
+_MOST_ROWS_TOGETHER, _MOST_SAMPLES_TOGETHER = 256, 1 << 22
+# For fewer searches, one at a time is quicker.
+_FEWEST_AT_ONCE = 8
 
 
 class Columns:
-    """A matrix's destinations. They are kept for its next block of rows."""
+    """A matrix's destinations. The last are kept, since the next matrix often has the same."""
 
     def __init__(self, tables: Tables, places: Sequence[Any]) -> None:
         self.tables, self.places = tables, list(places)
         self.ends = Ends(tables.schedule.timetable, places, False)
 
     @cached_property
-    def goals(self) -> Goals:
+    def goals(self) -> Onward:
         changes = self.tables.schedule.changes
         column, port, seconds = self.ends.reach.then(changes.alight_ports)
         order = np.argsort(port, kind="stable")
         first = np.searchsorted(port[order], np.arange(len(changes.stop_of_alight_port) + 1))
-        return Goals(self.tables.onward(first, column[order], seconds[order], len(self.places)))
+        return self.tables.onward(first, column[order], seconds[order], len(self.places))
 
 
 class Matrix:
@@ -47,17 +53,27 @@ class Matrix:
             raise InputError("Percentiles are over a window of departures. Give until as well.")
         self._columns, self._tables, self._query = columns, columns.tables, query
         first = inquiry.time - self._tables.schedule.start
-        self._times = range(first, first + (inquiry.spread or 0) + 1, 60)[::-1]
+        self._times = range(first, first + (inquiry.spread or 0) + 1, 60)
         self._limit = int(min(inquiry.horizon, query.limit))
         self._most_rides = options.get("max_rides", ANY_RIDES)
         self._measures = check_measures(options.get("measure", "cost"), MEASURES)
         percentiles = check_percentiles(options.get("percentiles", 50))
         self._ranks = nearest_ranks(percentiles, len(self._times))
 
+    def plan(self, origins: Sequence[Any]) -> MatrixPlan:
+        together = 1 if self._measures.any() else max(SLOTS // len(self._times), 1)
+        coordinates = Ends(self._tables.schedule.timetable, origins, True).coordinates
+        return MatrixPlan(
+            lambda rows: self.of([origins[row] for row in rows.tolist()]),
+            together=together,
+            order=in_clusters(coordinates, together) if 1 < together < len(origins) else None,
+        )
+
     def of(self, origins: Sequence[Any]) -> NDArray[np.float64]:
         timetable, width = self._tables.schedule.timetable, len(self._columns.places)
         result = np.empty((*self._measures.shape, *self._ranks.shape, len(origins), width))
-        count = max(1, min(_MOST_ROWS_TOGETHER, _MOST_CELLS_TOGETHER // max(width, 1)))
+        count = _MOST_SAMPLES_TOGETHER // max(width * len(self._times), 1)
+        count = max(min(count, _MOST_ROWS_TOGETHER), SLOTS // len(self._times), 1)
         for start in range(0, len(origins), count):
             ends = Ends(timetable, origins[start : start + count], True)
             if width:
@@ -65,56 +81,74 @@ class Matrix:
         return result
 
     def _fill(self, result: Array, origins: Ends) -> None:
-        walks = np.full(result.shape[-2:], NEVER, np.int32)
+        walks = np.full(result.shape[-2:], LATE, np.int32)
         row, column, seconds = self._columns.ends.on_foot_from(origins)
         np.minimum.at(walks, (row, column), seconds.astype(np.int32))
         row, port, seconds = origins.reach.then(self._tables.schedule.changes.board_ports)
-        first, entries = (
-            np.searchsorted(row, np.arange(len(walks) + 1)).tolist(),
-            (int32s(port), int32s(seconds)),
-        )
-        spans = [(*entries, start, end) for start, end in pairwise(first)]
+        first = np.searchsorted(row, np.arange(len(walks) + 1))
+        entries = int32s(first), int32s(port), int32s(seconds)
+        spans = [(*entries[1:], start, end) for start, end in pairwise(first.tolist())]
         if self._measures.any():
             for number, (span, walk) in enumerate(zip(spans, walks, strict=True)):
                 result[..., number, :] = self._with_parts(span, walk)
             return
-        costs = np.empty((*self._ranks.shape, *walks.shape), np.int32)
-        samples = int32s(np.zeros((len(walks.T), len(self._times)), np.int32))
-        by_column = to_numpy(samples).reshape(-1, len(self._times))
-        for number, span in enumerate(spans):
-            self._sample(span, samples)
-            costs[..., number, :] = (np.sort(by_column) if len(self._times) > 1 else by_column).T[
-                self._ranks
-            ]
-        result[:] = np.minimum(costs, walks, out=costs)
+        if len(spans) * len(self._times) < _FEWEST_AT_ONCE:
+            samples = np.array([[self._alone(s, time) for time in self._times] for s in spans])
+            samples = samples.transpose(2, 0, 1)
+        else:
+            samples = self._at_once(entries)
+        if len(self._times) > 1:
+            samples.sort()
+        costs = np.minimum(samples.T[self._ranks], walks)
+        result[:] = costs
         result[..., costs > self._limit] = math.inf
+
+    def _at_once(self, entries: Entries) -> Array:
+        """The seconds to each column, from each origin, at each time."""
+        times, count, many = np.array(self._times, np.int32), len(entries[0]) - 1, self._many
+        is_telling = np.ones(count, np.uint8)
+        if len(times) > 1:
+            is_telling = to_numpy(
+                telling_departures(many.raptor, times[0].item(), len(times), *entries)
+            )
+        origin, minute = np.divmod(np.flatnonzero(is_telling), len(times))
+        arrivals = np.empty((len(self._columns.places), len(origin)), np.int32)
+        for start in range(0, len(origin), SLOTS):
+            slots = slice(start, start + SLOTS)
+            many.reset(self._times[-1] + self._limit)
+            many.enter(int32s(origin[slots]), int32s(times[minute[slots]]), *entries)
+            for rides in range(1, self._most_rides + 1):
+                self._query.check()
+                if not many.round(rides < self._most_rides):
+                    break
+            arrivals[:, slots] = to_numpy(many.finish()).reshape(-1, SLOTS)[:, : len(origin[slots])]
+        if len(origin) < len(is_telling):
+            arrivals = arrivals.take(np.cumsum(is_telling, dtype=np.intp) - is_telling, axis=1)
+        samples = arrivals.reshape(-1, count, len(times))
+        samples -= times
+        return samples
+
+    @cached_property
+    def _many(self) -> ManyRaptor:
+        return ManyRaptor(self._tables.raptor, self._tables.arrivals, self._columns.goals)
 
     @cached_property
     def _rows(self) -> Rows:
-        layered = self._most_rides < ANY_RIDES and len(self._times) > 1 and not self._measures.any()
-        return Rows(self._tables.raptor, self._columns.goals, self._most_rides, layered)
+        return Rows(self._tables.raptor, Goals(self._columns.goals), self._most_rides, self._limit)
 
-    def _sample(self, entries: tuple[Any, Any, int, int], samples: Any) -> None:
-        rows, times = self._rows, self._times
-        rows.reset(times[0] + self._limit)
-        for number, time in enumerate(times):
-            self._query.check()
-            rows.leave(time, *entries)
-            rows.costs(time, samples, number, len(times))
+    def _alone(self, entries: tuple[Any, Any, int, int], time: int) -> Array:
+        self._query.check()
+        self._rows.leave(time, *entries)
+        return np.asarray((to_numpy(self._rows.goals.best) >> 32) - time)
 
     def _with_parts(self, entries: tuple[Any, Any, int, int], walk: Array) -> Array:
-        """Each departure is searched anew, so that its parts are those of its own journey."""
-        rows, parts, goals = self._rows, self._tables.parts, self._columns.goals
+        """Each departure is searched alone, so that its parts are those of its own journey."""
+        parts = self._tables.parts
         samples = np.empty((4, len(self._times), len(walk)), np.int32)
-        for number, time in enumerate(reversed(self._times)):
-            self._query.check()
-            rows.reset(time + self._limit)
-            rows.leave(time, *entries)
-            parts.read(goals, *entries)
-            samples[:, number] = (
-                (to_numpy(goals.best) >> 32) - time,
-                *map(to_numpy, (parts.walk, parts.ride, parts.rides)),
-            )
+        for number, time in enumerate(self._times):
+            samples[0, number] = self._alone(entries, time)
+            parts.read(self._rows.goals, *entries)
+            samples[1:, number] = list(map(to_numpy, (parts.walk, parts.ride, parts.rides)))
         on_foot = np.array([walk, walk, 0 * walk, 0 * walk])[:, None]
         samples = np.where(walk <= samples[0], on_foot, samples)
         chosen = np.argsort(samples[0], axis=0, kind="stable")[self._ranks]

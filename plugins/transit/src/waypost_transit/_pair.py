@@ -1,4 +1,4 @@
-"""Searches between two places: from a time, by a time, or over a window of departures."""
+"""Searches for journeys: from a time, by a time, or over a window of departures."""
 
 from __future__ import annotations
 
@@ -9,26 +9,19 @@ from attrs import evolve
 from waypost import Stats
 from waypost.plugin import Query
 from waypost_timetable import Journey
-from waypost_timetable.solving import Inquiry, assemble, on_foot
-from waypost_transit._access import Access
+from waypost_timetable.solving import Inquiry, Place, assemble
+from waypost_transit._access import Between, ports_of, stops_of
 from waypost_transit._tables import Tables, stats_of
 
 
 class PairSearch:
-    """The journeys between two places. Times are Unix times."""
+    """The journeys from any of some places to any of some others. Times are Unix times."""
 
     def __init__(
-        self,
-        tables: Tables,
-        inquiry: Inquiry,
-        start: Access,
-        end: Access,
-        scan: bool,
-        only_best: bool,
+        self, tables: Tables, inquiry: Inquiry, between: Between, scan: bool, only_best: bool
     ) -> None:
-        self._tables, self._inquiry, self._start, self._end = tables, inquiry, start, end
-        self._scan, self._only_best = scan, only_best
-        self._walk = on_foot(inquiry.timetable, start.place, end.place)
+        self._tables, self._inquiry, self._between = tables, inquiry, between
+        self._scan, self._only_best, self._walk = scan, only_best, between.walk
         # The work of each search so far, for a query that finds nothing.
         self.work: list[Stats] = []
 
@@ -40,22 +33,32 @@ class PairSearch:
         kernel, zero = tables.scan if self._scan else tables.raptor, tables.schedule.start
         if walk and self._walk is not None and time + self._walk <= latest:
             ways, latest = [-1], time + self._walk - 1
-        tables.riders.reset(self._end.stops, latest - zero)
-        ways += [ride for _, ride in kernel.run(self._start.ports, time - zero, most_rides)]
+        tables.riders.reset(stops_of(self._between.ends), latest - zero)
+        ways += [
+            ride for _, ride in kernel.run(ports_of(self._between.starts), time - zero, most_rides)
+        ]
         inquiry = self._inquiry if time == self._inquiry.time else evolve(self._inquiry, time=time)
-        ends, stats = (self._start.place, self._end.place), stats_of(kernel)
-        self.work.append(stats)
+        self.work.append(stats := stats_of(kernel))
         return [
             assemble(
                 tables.schedule,
                 inquiry,
-                *ends,
-                tables.riders.journey(ride),
+                *self._ends_of(rides),
+                rides,
                 stats,
                 fewest_rides=not self._scan,
             )
-            for ride in (ways[-1:] if self._only_best else ways)
+            for rides in map(tables.riders.journey, ways[-1:] if self._only_best else ways)
         ]
+
+    def _ends_of(self, rides: list[tuple[int, int]]) -> tuple[Place, Place]:
+        if not rides:
+            return self._between.walked
+        schedule, changes = self._tables.schedule, self._tables.schedule.changes
+        return self._between.nearest_to(
+            changes.stop_of_board_port.item(schedule.board_port.item(rides[0][0])),
+            changes.stop_of_alight_port.item(schedule.alight_port.item(rides[-1][1])),
+        )
 
     def arriving_by(self, most_rides: int, limit: float) -> list[Journey]:
         """A search backward finds the latest departures, and one forward from each its journey."""
@@ -64,12 +67,15 @@ class PairSearch:
         span, departures = int(min(inquiry.horizon, limit)), []
         if self._walk is not None and self._walk <= span:
             departures, span = [deadline - self._walk], self._walk - 1
-        mirror.riders.reset(self._start.stops, end - deadline + span)
+        mirror.riders.reset(stops_of(self._between.starts), end - deadline + span)
         departures += [
-            end - time for time, _ in mirror.raptor.run(self._end.ports, end - deadline, most_rides)
+            end - time
+            for time, _ in mirror.raptor.run(
+                ports_of(self._between.ends), end - deadline, most_rides
+            )
         ]
         self.work.append(stats_of(mirror.raptor))
-        forward = PairSearch(self._tables, inquiry, self._start, self._end, False, False)
+        forward = PairSearch(self._tables, inquiry, self._between, False, False)
         journeys = [
             forward.leaving_at(t, deadline, most_rides)[0]
             for t in departures[-1 if self._only_best else 0 :]

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from waypost import InputError, NoRoute, Stats, StrategyError, Tree
-from waypost.plugin import Query, Setup, Solver, to_numpy
+from waypost.plugin import MatrixPlan, Query, Setup, Solver, to_numpy
 from waypost_timetable import Journey, Timetable
 from waypost_timetable.solving import (
     SOLVER_QUERY,
@@ -20,6 +20,7 @@ from waypost_timetable.solving import (
     arrival_tree,
     review,
 )
+from waypost_transit._access import Between
 from waypost_transit._matrix import Columns, Matrix
 from waypost_transit._pair import PairSearch
 from waypost_transit._tables import ANY_RIDES, Tables, stats_of
@@ -79,26 +80,25 @@ class RaptorSolver(Solver):
             self._windows.covering(inquiry),
             query.options.get("max_rides", ANY_RIDES),
         )
-        found, work, stranded = [], [], []
-        for origin in origins:
-            for destination in destinations:
-                query.check()
-                accesses = tables.access(origin, True), tables.access(destination, False)
-                stranded += [each.place.point for each in accesses if not each.stops]
-                search = PairSearch(tables, inquiry, *accesses, scan, only_best)
-                if inquiry.backward:
-                    found += search.arriving_by(most_rides, query.limit)
-                elif inquiry.spread is not None:
-                    found += search.over_window(most_rides, query)
-                else:
-                    found += search.leaving_at(
-                        inquiry.time,
-                        inquiry.time + int(min(inquiry.horizon, query.limit)),
-                        most_rides,
-                    )
-                work += search.work
+        starts = [tables.access(place, True) for place in origins]
+        ends = [tables.access(place, False) for place in destinations]
+        search = PairSearch(
+            tables,
+            inquiry,
+            Between.of(inquiry, (origins, destinations), starts, ends),
+            scan,
+            only_best,
+        )
+        if inquiry.backward:
+            found = search.arriving_by(most_rides, query.limit)
+        elif inquiry.spread is not None:
+            found = search.over_window(most_rides, query)
+        else:
+            latest = inquiry.time + int(min(inquiry.horizon, query.limit))
+            found = search.leaving_at(inquiry.time, latest, most_rides)
         if not found:
-            start, end = (" or ".join(map(str, ends[:3])) for ends in (origins, destinations))
+            stranded, work = [at.place.point for at in starts + ends if not at.stops], search.work
+            start, end = (" or ".join(map(str, side[:3])) for side in (origins, destinations))
             failure = inquiry.no_route(start, end, query.limit, stranded)
             failure.stats = Stats(sum(s.settled for s in work), sum(s.relaxed for s in work))
             raise failure
@@ -135,11 +135,20 @@ class RaptorSolver(Solver):
     def matrix(
         self, origins: Sequence[Any], destinations: Sequence[Any], query: Query
     ) -> NDArray[np.float64]:
+        return self._matrix_to(destinations, query).of(origins)
+
+    def plan_matrix(
+        self, origins: Sequence[Any], destinations: Sequence[Any], query: Query
+    ) -> MatrixPlan:
+        return self._matrix_to(destinations, query).plan(origins)
+
+    def _matrix_to(self, destinations: Sequence[Any], query: Query) -> Matrix:
         inquiry = self._inquiry(query, _FOR_MATRICES)
         tables, columns = self._windows.covering(inquiry), self._columns
         if not (columns and columns.tables is tables and columns.places == destinations):
-            columns = self._columns = Columns(tables, destinations)
-        return Matrix(columns, inquiry, query).of(origins)
+            columns = Columns(tables, destinations)
+            self._columns = columns if destinations else self._columns
+        return Matrix(columns, inquiry, query)
 
     def review(self, origins: Sequence[Any], destinations: Sequence[Any], query: Query) -> None:
         review(self._inquiry(query, _FOR_MATRICES), origins, destinations, query.limit)

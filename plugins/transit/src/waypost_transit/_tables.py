@@ -11,7 +11,7 @@ from attrs import evolve
 from numpy.typing import NDArray
 
 from waypost import Stats
-from waypost.plugin import as_vector, int32s, int64s
+from waypost.plugin import as_vector, int32s, int64s, ranges, to_numpy
 from waypost_timetable import Schedule
 from waypost_transit._access import Access, find_access
 from waypost_transit._kernels.onward import Onward
@@ -19,6 +19,7 @@ from waypost_transit._kernels.parts import Parts
 from waypost_transit._kernels.raptor import Raptor
 from waypost_transit._kernels.riders import NEVER, ChangeTable, Riders
 from waypost_transit._kernels.scan import Scan
+from waypost_transit._kernels.seats import Links
 
 # For the kernels' `most_rides`, where there is no limit.
 ANY_RIDES = 1 << 30
@@ -49,14 +50,14 @@ class Tables:
     def memory(self) -> int:
         connections, changes = len(self.schedule.run), len(self.riders.changes.port)
         return (
-            77 * connections
+            81 * connections
             + 16 * changes
             + ("mirror" in vars(self)) * (53 * connections + 24 * changes)
         )
 
     @cached_property
     def raptor(self) -> Raptor:
-        schedule, lanes = self.schedule, self.schedule.lanes()
+        schedule, lanes = self.schedule, self._lanes()
         typical = lanes.connection[lanes.first_connection[:-1]]
         board, alight = self._ports(typical)
         # In the order of the kernel's HOP_ fields.
@@ -65,12 +66,10 @@ class Tables:
         )
         lane_of_hop = np.repeat(np.arange(len(lanes.first_hop) - 1), np.diff(lanes.first_hop))
         first_at_port, hops_at_port = self._by_port(board, lane_of_hop)
-        lane_of = np.zeros(len(schedule.run), np.int32)
-        lane_of[typical] = lane_of_hop
         steps = schedule.changes.between_ports
         return Raptor(
             self.riders,
-            seated=self._seated(lane_of, np.arange(len(lane_of))),
+            links=self._links(lanes),
             first_hop=int32s(lanes.first_hop),
             hops=int32s(hops),
             departure=int32s(schedule.departure[lanes.connection]),
@@ -82,6 +81,29 @@ class Tables:
             passes=as_vector(self._passes),
             changes=self.onward(steps.first, steps.to, steps.seconds, self._no_boarding),
         )
+
+    def _lanes(self) -> Any:
+        """The kernels follow seated links themselves, so linked runs need no lanes of their own."""
+        return evolve(self.schedule, seated=self.schedule.seated[:0]).lanes()
+
+    def _links(self, lanes: Any) -> Links:
+        schedule, first_hops = self.schedule, lanes.first_hop[:-1]
+        runs = np.diff(lanes.first_connection)[first_hops] * (len(schedule.seated) > 0)
+        starts = lanes.connection[ranges(lanes.first_connection[first_hops], runs)]
+        lane = np.repeat(np.arange(len(runs)), runs)
+        ends = starts + np.diff(lanes.first_hop)[lane] - 1
+        number = np.empty(len(schedule.run_trip), np.int32)
+        number[schedule.run[starts]] = np.arange(len(starts))
+        before, onto = number[schedule.run[schedule.seated]].T
+        order = np.argsort(before, kind="stable")
+        first = np.searchsorted(before[order], np.arange(len(starts) + 1))
+        of_runs = lane, schedule.departure[starts], starts, ends
+        return Links(*map(int32s, (np.r_[0, np.cumsum(runs)], *of_runs, first, onto[order])))
+
+    @cached_property
+    def arrivals(self) -> Any:
+        """Each hop's, run by run."""
+        return int32s(self.schedule.arrival[to_numpy(self.raptor.connection)])
 
     def onward(
         self, first: NDArray[Any], to: NDArray[Any], seconds: NDArray[Any], count: int
@@ -127,7 +149,9 @@ class Tables:
             schedule.changes.stop_of_board_port,
             np.cumsum(is_another),
         )
-        return Parts(self.raptor, *map(int32s, columns))
+        board, alight, stops, vehicle = map(int32s, columns)
+        seated = {last << 32 | first for last, first in schedule.seated.tolist()}
+        return Parts(self.raptor, board, alight, stops, vehicle, seated)
 
     @cached_property
     def scan(self) -> Scan:
@@ -139,9 +163,7 @@ class Tables:
         leaving = np.append(_events(schedule.departure[order], board), NEVER << 32)
         arriving = _events(schedule.arrival[order], alight)
         words = int64s(leaving), int64s(arriving), int32s(schedule.run[order]), int32s(order)
-        return Scan(
-            self.riders, *words, len(schedule.run_trip), self._seated(schedule.run, position)
-        )
+        return Scan(self.riders, *words, len(schedule.run_trip), self._seated(position))
 
     @cached_property
     def mirror(self) -> Tables:
@@ -185,10 +207,10 @@ class Tables:
         first = np.searchsorted(board[hops], np.arange(self._no_boarding + 1))
         return first, np.column_stack([lane[hops], hops])
 
-    def _seated(self, group: NDArray[Any], place: NDArray[Any]) -> dict[int, list[tuple[int, int]]]:
+    def _seated(self, place: NDArray[Any]) -> dict[int, list[tuple[int, int]]]:
         links = defaultdict(list)
         for last, first in self.schedule.seated.tolist():
-            links[last].append((group.item(first), place.item(first)))
+            links[last].append((self.schedule.run.item(first), place.item(first)))
         return dict(links)
 
 

@@ -92,6 +92,14 @@ class Ends:
         if self._points:
             self._data.footways.check(self._points, leaving)
 
+    @property
+    def coordinates(self) -> Array:
+        """(lat, lon) for each place: its own, or that of one of its stops. NaN if it has none."""
+        found = np.full((self._count, 2), np.nan)
+        found[self._own.starts()] = self._data.ground.coordinates[self._own.to]
+        found[self._point_rows] = np.reshape([(at.lat, at.lon) for at in self._points], (-1, 2))
+        return found
+
     @cached_property
     def reach(self) -> Steps:
         """From each place to the stops in reach, as `Place.reach`, with the stops in order."""

@@ -19,6 +19,7 @@ class Parts:
     """`walk`, `ride` and `rides` are for each goal. The other vectors are a schedule's.
 
     Connections have the same `vehicle` if they are of one run, even where that was cut in parts.
+    `seated` has each link as one number: its last connection above 32 bits, and its next below.
     """
 
     def __init__(
@@ -28,13 +29,15 @@ class Parts:
         alight_port: vec[i32],
         stop_of_board_port: vec[i32],
         vehicle: vec[i32],
+        seated: set[int],
     ) -> None:
         self.raptor = raptor
         self.board_port = board_port
         self.alight_port = alight_port
         self.stop_of_board_port = stop_of_board_port
         self.vehicle = vehicle
-        self.first_walk = vec[i32]([NONE] * len(stop_of_board_port))
+        self.seated = seated
+        self.first_walk = vec[i32]()
         # For each ride: the three sums up to its end, in the place of its own fields.
         self.sums = vec[i32]()
         self.walk = vec[i32]()
@@ -44,6 +47,7 @@ class Parts:
     def read(self, goals: Goals, ports: vec[i32], seconds: vec[i32], start: i64, end: i64) -> None:
         """After one search, which began with these entries."""
         records, count = self.raptor.riders.rides, len(goals.best)
+        self.first_walk = vec[i32]([NONE] * len(self.stop_of_board_port))
         for entry in range(start, end):
             self.first_walk[i64(ports[entry])] = seconds[entry]
         sums = self.sums = vec[i32]([NONE] * self.raptor.riders.ride_count)
@@ -57,8 +61,6 @@ class Parts:
                 self.walk[goal] = sums[ride] + last_walk
                 self.ride[goal] = sums[ride + 1]
                 self.rides[goal] = sums[ride + 2]
-        for entry in range(start, end):
-            self.first_walk[i64(ports[entry])] = NONE
 
     def _add_up(self, ride: i64) -> None:
         records, sums = self.raptor.riders.rides, self.sums
@@ -80,10 +82,9 @@ class Parts:
 
     def _add(self, ride: i64, first: i64, last: i64, came_by: i64) -> None:
         sums, arrival = self.sums, self.raptor.arrival
-        for _, onward in self.raptor.seated.get(came_by, ()):
-            if onward == first:
-                sums[ride + 1] += arrival[last] - arrival[came_by]
-                return
+        if came_by != NONE and self.seated and (came_by << 32 | first) in self.seated:
+            sums[ride + 1] += arrival[last] - arrival[came_by]
+            return
         boarded, walk = self._nearest_boarding(first, last, came_by)
         sums[ride] += i32(walk)
         sums[ride + 1] += arrival[last] - self.raptor.leaves[boarded]

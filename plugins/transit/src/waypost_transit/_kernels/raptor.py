@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from librt.vecs import append, vec
+from librt.vecs import vec
 from mypy_extensions import i32, i64, u8
 
 from waypost.contracts import NONE
@@ -26,6 +26,7 @@ from waypost_transit._kernels.riders import (
     RIDE_SIZE,
     Riders,
 )
+from waypost_transit._kernels.seats import Links, Seats
 
 # The fields of a hop: its ports, and where its runs start and end in `departure` and `connection`.
 HOP_BOARD_PORT: Final = 0
@@ -64,7 +65,7 @@ class Raptor:
     def __init__(
         self,
         riders: Riders,
-        seated: dict[int, list[tuple[int, int]]],
+        links: Links,
         first_hop: vec[i32],
         hops: vec[i32],
         departure: vec[i32],
@@ -89,9 +90,7 @@ class Raptor:
         self.arrival = arrival
         self.first_at_port = first_at_port
         self.hops_at_port = hops_at_port
-        # From a run's last connection to (lane, first connection) of the runs that it becomes.
-        self.seated = seated
-        self.seated_taken: set[int] = set()
+        self.seats = Seats(links)
         # The times of the ports that the last round improved, and NEVER for all others.
         self.fresh = vec[i32]([NEVER] * len(riders.ready))
         self.marked = vec[i32]([0] * len(riders.ready))
@@ -117,10 +116,7 @@ class Raptor:
     def run(
         self, entries: list[tuple[int, int]], time: i64, most_rides: i64
     ) -> list[tuple[int, int]]:
-        """(arrival, last ride) for each round that arrives earlier than the one before.
-
-        Without a reset of the riders, an earlier `time` only mends what it improves.
-        """
+        """(arrival, last ride) for each round that arrives earlier than the one before."""
         riders = self.riders
         self.begin(time)
         for port, seconds in entries:
@@ -143,7 +139,8 @@ class Raptor:
         self._unmark()
         if len(self.riders.missed) == 0:
             self.riders.missed = self.none_ridden[:]
-        self.seated_taken.clear()
+        if len(self.seats.links.onto) > 0:
+            self.seats.reset()
         self.scanned = self.hops_scanned = 0
 
     def _start_afresh(self) -> None:
@@ -218,7 +215,8 @@ class Raptor:
         arrival = self.arrival
         best_arrival = riders.arrival
         missed = riders.missed
-        has_seats = len(self.seated) > 0
+        seats = self.seats
+        has_seats = len(seats.links.onto) > 0
         bound = riders.bound
         hops_scanned: i64 = 0
         for index in range(count):
@@ -259,8 +257,10 @@ class Raptor:
                 if arrival[connection] < best_arrival[port] and i64(arrival[connection]) < bound:
                     self._reach(port, boarded, connection, before)
                 connection += 1
-            if has_seats and connection - 1 in self.seated:
-                self._stay_seated(boarded, connection - 1, before)
+            if has_seats and seats.links.lead_on_from(lane):
+                seats.ride_on(lane, run, connection - boarded, before, bound)
+        for index in range(seats.lanes.take() if has_seats else 0):
+            self._stay_seated(i64(seats.lanes.listed[index]))
         self.scanned += count
         self.hops_scanned += hops_scanned
 
@@ -306,24 +306,16 @@ class Raptor:
         reached_by[RIDE_SIZE * port + RIDE_LAST] = i32(last)
         reached_by[RIDE_SIZE * port + RIDE_BEFORE] = i32(before)
 
-    def _stay_seated(self, first: i64, last: i64, before: i64) -> None:
-        riders = self.riders
-        ended = vec[i64]([riders.record(first, last, before)])
-        index: i64 = 0
-        while index < len(ended):
-            ride = ended[index]
-            index += 1
-            for lane, start in self.seated.get(i64(riders.rides[ride + RIDE_LAST]), []):
-                if start in self.seated_taken:
-                    continue
-                self.seated_taken.add(start)
-                connection: i64 = start
-                for hop in range(i64(self.first_hop[lane]), i64(self.first_hop[lane + 1])):
-                    port = i64(self.hops[HOP_SIZE * hop + HOP_ALIGHT_PORT])
-                    if i64(self.arrival[connection]) < min(i64(riders.arrival[port]), riders.bound):
-                        self._reach(port, start, connection, ride)
-                    connection += 1
-                ended = append(ended, riders.record(start, connection - 1, ride))
+    def _stay_seated(self, lane: i64) -> None:
+        riders, run = self.riders, i64(self.seats.earliest[lane])
+        connection = start = i64(self.seats.links.starts[run])
+        before: i64 = NONE
+        for hop in range(i64(self.first_hop[lane]), i64(self.first_hop[lane + 1])):
+            port = i64(self.hops[HOP_SIZE * hop + HOP_ALIGHT_PORT])
+            if i64(self.arrival[connection]) < min(i64(riders.arrival[port]), riders.bound):
+                before = self.seats.ride_before(run, riders) if before == NONE else before
+                self._reach(port, start, connection, before)
+            connection += 1
 
     def _alight(self, count: i64, then_change: bool) -> None:
         riders, reached_by, arrivals = self.riders, self.reached_by, self.arrivals
