@@ -11,6 +11,7 @@ import cafein
 import geopandas
 import numpy as np
 import pytest
+from cores import held_to_one_core
 from feeds import clock
 
 import waypost
@@ -96,7 +97,7 @@ class City:
             self.depart,
             4,
             destinations=self.frame,
-            workers=1,
+            **({"workers": 1} if len(os.sched_getaffinity(0)) == 1 else {}),
             router="tbtr",
             **THEIRS,
             **window,
@@ -105,10 +106,19 @@ class City:
 
 @pytest.fixture(scope="module", params=CITIES)
 def city(request, data, tmp_path_factory):
-    cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {min(cores)})
-    yield City(data, request.param, tmp_path_factory.mktemp("feeds"))
-    os.sched_setaffinity(0, cores)
+    return City(data, request.param, tmp_path_factory.mktemp("feeds"))
+
+
+@pytest.fixture
+def one_core():
+    with held_to_one_core():
+        yield
+
+
+@pytest.fixture(params=["one core", "every core"])
+def cores(request):
+    with held_to_one_core() if request.param == "one core" else contextlib.nullcontext():
+        yield request.param
 
 
 def agreement(ours, theirs):
@@ -124,7 +134,7 @@ def agreement(ours, theirs):
     )
 
 
-def test_build(city, race):
+def test_build(city, race, one_core):
     race(
         f"{city.name}, build",
         city.build,
@@ -133,12 +143,12 @@ def test_build(city, race):
     )
 
 
-def test_matrix(city, race, report):
+def test_matrix(city, race, report, cores):
     report(f"{city.name}, matrix, {agreement(city.matrix(), city.peer_matrix())}")
-    race(f"{city.name}, matrix", city.matrix, {"cafein": city.peer_matrix}, rounds=3)
+    race(f"{city.name}, matrix on {cores}", city.matrix, {"cafein": city.peer_matrix}, rounds=3)
 
 
-def test_window(city, race, report):
+def test_window(city, race, report, cores):
     found, percentiles = {}, [25, 50, 75]
 
     def ours():
@@ -148,12 +158,12 @@ def test_window(city, race, report):
         found["theirs"] = city.peer_matrix(departure_time_window=30, percentiles=percentiles)
 
     assert city.router and city.peer
-    race(f"{city.name}, window", ours, {"cafein": theirs}, rounds=1)
+    race(f"{city.name}, window on {cores}", ours, {"cafein": theirs}, rounds=1)
     report(f"{city.name}, window, {agreement(found['ours'], np.moveaxis(found['theirs'], -1, 0))}")
 
 
 @pytest.mark.parametrize("with_lines", [False, True], ids=["legs", "geometry"])
-def test_journey(city, race, report, with_lines):
+def test_journey(city, race, report, one_core, with_lines):
     """Both list each trade-off of arrival against rides."""
     placed = city.frame[np.diag(city.matrix()) == 0]
     pairs = np.random.default_rng(2).choice(placed[["lat", "lon"]].to_numpy(), (100, 2)).tolist()

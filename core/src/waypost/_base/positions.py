@@ -62,10 +62,14 @@ def point_of(geometry: Any, id_: Any = None) -> Point:
     return point_at(position[1], position[0], id_)
 
 
+def _is_blank(value: Any) -> bool:
+    if type(value) is float:
+        return value != value
+    return value is None or str(value).strip().lower() in ("", "nan", "<na>")
+
+
 def point_at(lat: Any, lon: Any, id_: Any) -> Point:
-    if any(
-        value is None or str(value).strip().lower() in ("", "nan", "<na>") for value in (lat, lon)
-    ):
+    if _is_blank(lat) or _is_blank(lon):
         raise NoPosition("It has no position. Give it one, or leave it out.")
     # Degrees have no thousands, so a comma in them is a decimal sign.
     lat, lon = (each.replace(",", ".") if isinstance(each, str) else each for each in (lat, lon))

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from waypost.plugin import MAX_COST, Amount, MatrixPlan, Query, View, ranges, to_numpy
 from waypost_cch._amounts import Summed, side_by_side
 from waypost_cch._kernels.elimination import EliminationTree
-from waypost_cch._kernels.lines import LANES
+from waypost_cch._kernels.lines import FIRST, LANES, WIDTH
 from waypost_cch._kernels.side import Side
 from waypost_cch._kernels.sweep import Prices, Sweep
 
@@ -44,7 +44,9 @@ def plan_sweeps(
             entries = ranges(first_entry[some], first_entry[some + 1] - first_entry[some])
             at_roots = side_by_side([each.at_origins[entries] / unit for each in amounts])
         lines = to_numpy(sweep.run([roots[at] for at in some.tolist()], at_roots))
-        return lines.reshape(len(goals), -1, LANES)[:, :, : len(some)].transpose(1, 2, 0)
+        return lines.reshape(len(goals), -1, WIDTH)[:, :, FIRST : FIRST + len(some)].transpose(
+            1, 2, 0
+        )
 
     def solve(positions: NDArray[np.intp]) -> NDArray[np.float64]:
         table = np.empty((1 + len(amounts), len(positions), len(goals)))

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from waypost import InputError
 from waypost.plugin import MatrixPlan, Query, check_measures, int32s, to_numpy
 from waypost_timetable.solving import Ends, Inquiry
-from waypost_transit._kernels.lines import LATE, SLOTS
+from waypost_transit._kernels.lines import END, FIRST, LATE, SLOTS, WIDTH
 from waypost_transit._kernels.many import ManyRaptor, telling_departures
 from waypost_transit._kernels.onward import Goals, Onward
 from waypost_transit._kernels.rows import Rows
@@ -28,6 +28,8 @@ Entries = tuple[Any, Any, Any]
 _MOST_ROWS_TOGETHER, _MOST_SAMPLES_TOGETHER = 256, 1 << 22
 # For fewer searches, one at a time is quicker.
 _FEWEST_AT_ONCE = 8
+# A few near origins over a few minutes ride more alike than one origin over many.
+_ORIGINS_OF_A_WINDOW = 4
 
 
 class Columns:
@@ -54,6 +56,7 @@ class Matrix:
         self._columns, self._tables, self._query = columns, columns.tables, query
         first = inquiry.time - self._tables.schedule.start
         self._times = range(first, first + (inquiry.spread or 0) + 1, 60)
+        self._together = max(SLOTS // len(self._times), _ORIGINS_OF_A_WINDOW)
         self._limit = int(min(inquiry.horizon, query.limit))
         self._most_rides = options.get("max_rides", ANY_RIDES)
         self._measures = check_measures(options.get("measure", "cost"), MEASURES)
@@ -61,7 +64,7 @@ class Matrix:
         self._ranks = nearest_ranks(percentiles, len(self._times))
 
     def plan(self, origins: Sequence[Any]) -> MatrixPlan:
-        together = 1 if self._measures.any() else max(SLOTS // len(self._times), 1)
+        together = 1 if self._measures.any() else self._together
         coordinates = Ends(self._tables.schedule.timetable, origins, True).coordinates
         return MatrixPlan(
             lambda rows: self.of([origins[row] for row in rows.tolist()]),
@@ -73,7 +76,7 @@ class Matrix:
         timetable, width = self._tables.schedule.timetable, len(self._columns.places)
         result = np.empty((*self._measures.shape, *self._ranks.shape, len(origins), width))
         count = _MOST_SAMPLES_TOGETHER // max(width * len(self._times), 1)
-        count = max(min(count, _MOST_ROWS_TOGETHER), SLOTS // len(self._times), 1)
+        count = max(min(count, _MOST_ROWS_TOGETHER) // self._together, 1) * self._together
         for start in range(0, len(origins), count):
             ends = Ends(timetable, origins[start : start + count], True)
             if width:
@@ -112,6 +115,9 @@ class Matrix:
                 telling_departures(many.raptor, times[0].item(), len(times), *entries)
             )
         origin, minute = np.divmod(np.flatnonzero(is_telling), len(times))
+        group = origin // self._together
+        order = np.lexsort((np.where(group % 2, -minute, minute), group))
+        origin, minute = origin[order], minute[order]
         arrivals = np.empty((len(self._columns.places), len(origin)), np.int32)
         for start in range(0, len(origin), SLOTS):
             slots = slice(start, start + SLOTS)
@@ -121,16 +127,21 @@ class Matrix:
                 self._query.check()
                 if not many.round(rides < self._most_rides):
                     break
-            arrivals[:, slots] = to_numpy(many.finish()).reshape(-1, SLOTS)[:, : len(origin[slots])]
-        if len(origin) < len(is_telling):
-            arrivals = arrivals.take(np.cumsum(is_telling, dtype=np.intp) - is_telling, axis=1)
+            lines = to_numpy(many.finish()).reshape(-1, WIDTH)[:, FIRST:END]
+            arrivals[:, slots] = lines[:, : len(origin[slots])]
+        if len(times) > 1:
+            next_telling = np.cumsum(is_telling, dtype=np.intp) - is_telling
+            arrivals = arrivals.take(order.argsort()[next_telling], axis=1)
         samples = arrivals.reshape(-1, count, len(times))
         samples -= times
         return samples
 
     @cached_property
     def _many(self) -> ManyRaptor:
-        return ManyRaptor(self._tables.raptor, self._tables.arrivals, self._columns.goals)
+        tables = self._tables
+        return ManyRaptor(
+            tables.raptor, tables.arrivals, tables.ports_by_place, self._columns.goals
+        )
 
     @cached_property
     def _rows(self) -> Rows:

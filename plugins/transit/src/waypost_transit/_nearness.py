@@ -1,4 +1,4 @@
-"""Orders origins so that those of one search lie close together, and so ride the same runs."""
+"""Orders places so that near ones come together. Near origins ride the same runs."""
 
 from __future__ import annotations
 

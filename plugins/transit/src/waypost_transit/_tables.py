@@ -20,9 +20,11 @@ from waypost_transit._kernels.raptor import Raptor
 from waypost_transit._kernels.riders import NEVER, ChangeTable, Riders
 from waypost_transit._kernels.scan import Scan
 from waypost_transit._kernels.seats import Links
+from waypost_transit._nearness import in_clusters
 
 # For the kernels' `most_rides`, where there is no limit.
 ANY_RIDES = 1 << 30
+_PORTS_PER_CLUSTER = 32
 _PLACES_KEPT = 1 << 14
 # For each port, on average.
 _WALKS_WORTH_THINNING = 12
@@ -104,6 +106,11 @@ class Tables:
     def arrivals(self) -> Any:
         """Each hop's, run by run."""
         return int32s(self.schedule.arrival[to_numpy(self.raptor.connection)])
+
+    @cached_property
+    def ports_by_place(self) -> Any:
+        stops = self.schedule.changes.stop_of_alight_port
+        return int32s(in_clusters(self.schedule.coordinates[stops], _PORTS_PER_CLUSTER))
 
     def onward(
         self, first: NDArray[Any], to: NDArray[Any], seconds: NDArray[Any], count: int

@@ -14,8 +14,9 @@ from mypy_extensions import i32, i64, u8
 
 from waypost_cch._kernels.elimination import EliminationTree, Subtree
 from waypost_cch._kernels.lines import (
-    LANES,
+    FIRST,
     NO_WAY,
+    WIDTH,
     carry,
     copy,
     fill,
@@ -143,7 +144,7 @@ class Sweep:
         self._start(ancestors, at_roots)
         self._climb(ancestors)
         self._descend(vec[i32]([self.tree.preorder[i64(node)] for node in ancestors.nodes]))
-        result = vec[float](capacity=LANES * len(self.found))
+        result = vec[float](capacity=WIDTH * len(self.found))
         for line in self.found:
             result = extend(result, line)
         return result
@@ -158,7 +159,7 @@ class Sweep:
             fill(costs, NO_WAY)
             for position in range(i64(roots.first_entry[index]), i64(roots.first_entry[index + 1])):
                 entry = i64(roots.entries[position])
-                lane = i64(roots.owner[entry])
+                lane = FIRST + i64(roots.owner[entry])
                 if (cost := self.prices.cost(roots.cost[entry], at_roots, entry)) < costs[lane]:
                     costs[lane] = cost
                     for amount in range(count):

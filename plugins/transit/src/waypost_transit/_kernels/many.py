@@ -8,17 +8,22 @@ from librt.vecs import extend, vec
 from mypy_extensions import i32, i64, u8
 
 from waypost.contracts import NONE
-from waypost_transit._kernels.bits import port_of, time_of
+from waypost_transit._kernels.bits import if_negative, port_of, time_of
 from waypost_transit._kernels.lines import (
+    FIRST,
     LATE,
     SLOTS,
+    WIDTH,
     beats,
     clear,
     gains_by_boarding,
+    improve,
+    lines_in_order,
     lower,
     new_lines,
     ride_one_hop,
-    take,
+    summary,
+    touch,
 )
 from waypost_transit._kernels.number_set import NumberSet
 from waypost_transit._kernels.onward import JUST_BOARDED, OTHERWISE, PASSING, Onward
@@ -47,22 +52,41 @@ class ManyRaptor:
     In a lane the time at a stop tells the run, so a line of times says who is aboard which.
     """
 
-    def __init__(self, raptor: Raptor, arrivals: vec[i32], goals: Onward) -> None:
+    def __init__(
+        self, raptor: Raptor, arrivals: vec[i32], by_place: vec[i32], goals: Onward
+    ) -> None:
+        # The alighting ports with near ones together, so that their walks find their lines cached.
+        self.by_place = by_place
         self.raptor = raptor
         self.arrivals = arrivals
         self.goals = goals
         self.board_ports = len(raptor.riders.ready) - 1
         self.alight_ports = len(raptor.riders.arrival) - 1
-        self.ready = new_lines(self.board_ports + 1)
-        # Walks lower these, and only then is each compared with `ready`.
-        self.offered = new_lines(self.board_ports)
-        self.arrival = new_lines(self.alight_ports)
+        hops, count = raptor.hops, len(raptor.hops) // HOP_SIZE
+        boarding = vec[i32]([hops[HOP_SIZE * hop + HOP_BOARD_PORT] for hop in range(count)])
+        alighting = vec[i32]([hops[HOP_SIZE * hop + HOP_ALIGHT_PORT] for hop in range(count)])
+        self.ready = lines_in_order(self.board_ports + 1, boarding)
+        self.arrival = lines_in_order(self.alight_ports + 1, alighting)
+        self.way_of_hop = vec[u8]([PASSING] * count)
+        for hop in range(count):
+            if (
+                raptor.passes[i64(raptor.connection[i64(hops[HOP_SIZE * hop + HOP_FIRST_RUN])])]
+                == 0
+            ):
+                self.way_of_hop[hop] = OTHERWISE
         self.found = new_lines(goals.places)
         # Who is aboard before a hop and after it, and a line that stays blank.
         self.spare = new_lines(3)
         self.tried = vec[i32]([0] * (SLOTS + 1))
+        # The summary of each `ready` line as the round began, and whether walks have led there.
         self.earliest = vec[i32]()
+        self.last = vec[i32]()
+        self.total = vec[i64]()
         self.is_offered = vec[u8]()
+        # For each alighting port, the earliest time that this round has improved.
+        self.news = vec[i32]()
+        self.useful = vec[i64]([0] * (self.board_ports + 1))
+        self.fetched: i32 = 0
         self.mark = vec[u8]()
         self.mark_of_all_rounds = vec[u8]()
         self.start_hop = vec[i32]()
@@ -72,10 +96,13 @@ class ManyRaptor:
 
     def reset(self, latest: i64) -> None:
         """Nothing is left of the last search, even if that was interrupted."""
-        for lines in self.ready, self.offered, self.arrival, self.found:
+        for lines in self.ready, self.arrival, self.found:
             for line in lines:
                 clear(line)
         self.earliest = vec[i32]([i32(LATE)] * (self.board_ports + 1))
+        self.last = self.earliest[:]
+        self.total = vec[i64]([SLOTS * LATE] * self.board_ports)
+        self.news = vec[i32]([i32(LATE)] * self.alight_ports)
         self.is_offered = vec[u8]([0] * self.board_ports)
         self.mark = vec[u8]([0] * self.alight_ports)
         self.mark_of_all_rounds = vec[u8]([0] * self.alight_ports)
@@ -92,8 +119,8 @@ class ManyRaptor:
         for slot in range(len(origins)):
             origin = i64(origins[slot])
             for entry in range(i64(first[origin]), i64(first[origin + 1])):
-                line = self.offered[i64(ports[entry])]
-                line[slot] = min(line[slot], times[slot] + walks[entry])
+                line = self.ready[i64(ports[entry])]
+                line[FIRST + slot] = min(line[FIRST + slot], times[slot] + walks[entry])
                 self.is_offered[i64(ports[entry])] = 1
 
     def round(self, then_change: bool) -> bool:
@@ -108,55 +135,76 @@ class ManyRaptor:
             for index in range(seats.lanes.take()):
                 self._stay_seated(seats, i64(seats.lanes.listed[index]))
         any_reached = False
-        for port in range(self.alight_ports):
+        for each in self.by_place:
+            port = i64(each)
             if (mark := self.mark[port]) != _UNREACHED:
                 any_reached, self.mark[port] = True, _UNREACHED
                 self.mark_of_all_rounds[port] = max(self.mark_of_all_rounds[port], mark)
                 if then_change:
-                    self._walk(
-                        self.raptor.changes, port, i64(mark) - 1, self.offered, self.is_offered
-                    )
+                    self._change(port, i64(mark) - 1)
+                self.news[port] = LATE
         return any_reached
 
     def finish(self) -> vec[i32]:
         """Each goal's line, one after another."""
-        unread = vec[u8]([0] * len(self.found))
-        for port in range(self.alight_ports):
+        goals, found = self.goals, self.found
+        for each in self.by_place:
+            port = i64(each)
             if (mark := self.mark_of_all_rounds[port]) != _UNREACHED:
-                self._walk(self.goals, port, i64(mark) - 1, self.found, unread)
-        result = vec[i32](capacity=SLOTS * len(self.found))
+                line, start = self.arrival[port], i64(goals.first_spare[2 * port])
+                _walk(found, line, goals.walks, i64(goals.first[port]), i64(goals.first[port + 1]))
+                _walk(
+                    found,
+                    line,
+                    goals.spare,
+                    start,
+                    i64(goals.first_spare[2 * port + i64(mark) - 1]),
+                )
+        result = vec[i32](capacity=WIDTH * len(self.found))
         for line in self.found:
             result = extend(result, line)
         return result
 
-    def _walk(
-        self, onward: Onward, port: i64, way: i64, lines: vec[vec[i32]], is_offered: vec[u8]
-    ) -> None:
-        line, walks = self.arrival[port], onward.walks
-        start, end = i64(onward.first[port]), i64(onward.first[port + 1])
+    def _change(self, port: i64, way: i64) -> None:
+        """A walk is of no use if even its earliest walker comes after everyone who is there."""
+        changes, useful, last = self.raptor.changes, self.useful, self.last
+        walks, start, end = changes.walks, i64(changes.first[port]), i64(changes.first[port + 1])
+        time, count = i64(self.news[port]), i64(0)
         for _turn in range(i64(2)):
             for index in range(start, end):
-                lower(lines[port_of(walks[index])], line, i32(time_of(walks[index])))
-                is_offered[port_of(walks[index])] = 1
-            walks, start = onward.spare, i64(onward.first_spare[2 * port])
-            end = i64(onward.first_spare[2 * port + way])
+                useful[count] = walk = walks[index]
+                count += if_negative(time + time_of(walk) - i64(last[port_of(walk)]), 1)
+            walks, start = changes.spare, i64(changes.first_spare[2 * port])
+            end = i64(changes.first_spare[2 * port + way])
+        for index in range(count):
+            self.is_offered[port_of(useful[index])] = 1
+        _walk(self.ready, self.arrival[port], useful, 0, count)
 
     def _take_offers(self) -> None:
         raptor, start_hop = self.raptor, self.start_hop
         for port in range(self.board_ports):
-            if self.is_offered[port] != 0 and beats(self.offered[port], self.ready[port]):
-                self.earliest[port] = take(self.ready[port], self.offered[port])
+            if self.is_offered[port] == 0:
+                continue
+            self.is_offered[port] = 0
+            self.earliest[port], self.last[port], total = summary(self.ready[port])
+            if total < self.total[port]:
+                self.total[port] = total
                 start, end = i64(raptor.first_at_port[port]), i64(raptor.first_at_port[port + 1])
                 for entry in range(start, end if i64(self.earliest[port]) <= self.latest else 0):
                     lane = i64(raptor.hops_at_port[ENTRY_SIZE * entry + ENTRY_LANE])
                     hop = raptor.hops_at_port[ENTRY_SIZE * entry + ENTRY_HOP]
                     start_hop[lane] = min(start_hop[lane], hop)
                     self.lanes.add(lane)
-            self.is_offered[port] = 0
 
     def _board(self, lane: i64, start: i64) -> None:
         hops = self.raptor.hops
         clear(self.spare[start & 1])
+        # Touched in one short loop, the lines' cache misses overlap.
+        ready, arrival, fetched = self.ready, self.arrival, self.fetched
+        for hop in range(start, i64(self.raptor.first_hop[lane + 1])):
+            fetched ^= touch(ready[i64(hops[HOP_SIZE * hop + HOP_BOARD_PORT])])
+            fetched ^= touch(arrival[i64(hops[HOP_SIZE * hop + HOP_ALIGHT_PORT])])
+        self.fetched = fetched
         runs = i64(hops[HOP_SIZE * start + HOP_END_RUN] - hops[HOP_SIZE * start + HOP_FIRST_RUN])
         self._scan(lane, start, runs, True)
 
@@ -179,7 +227,7 @@ class ManyRaptor:
             if tries == 0:
                 clear(out)
             elif port < self.alight_ports and beats(out, self.arrival[port]):
-                way: i64 = PASSING if raptor.passes[i64(raptor.connection[first])] else OTHERWISE
+                way = i64(self.way_of_hop[hop])
                 asks = may_board and way == PASSING and self.mark[port] <= JUST_BOARDED
                 if asks and self._has_just_boarded(out, port, aboard, ready, tries, end):
                     way = JUST_BOARDED
@@ -219,7 +267,7 @@ class ManyRaptor:
         return False
 
     def _alight(self, port: i64, line: vec[i32], way: i64) -> None:
-        lower(self.arrival[port], line, 0)
+        self.news[port] = min(self.news[port], improve(self.arrival[port], line))
         self.mark[port] = max(self.mark[port], u8(way + 1))
 
     def _ride_on(
@@ -228,7 +276,7 @@ class ManyRaptor:
         """At a lane's last hop. Whoever can take one run could have waited for any later one."""
         leaves, joining = self.raptor.departure, vec[i64]([0] * (end - first))
         for slot in range(i64(SLOTS)):
-            if (time := min(aboard[slot], ready[slot])) <= leaves[end - 1]:
+            if (time := min(aboard[FIRST + slot], ready[FIRST + slot])) <= leaves[end - 1]:
                 joining[_first_from(leaves, first, end - 1, time) - first] |= i64(1) << slot
         mask: i64 = 0
         for place in range(len(joining)):
@@ -249,11 +297,17 @@ class ManyRaptor:
                 missing ^= mask
                 earliest = place if earliest == NONE else earliest
                 for slot in range(i64(SLOTS)):
-                    out[slot] = self.arrivals[first + place] if mask >> slot & 1 else out[slot]
+                    if mask >> slot & 1:
+                        out[FIRST + slot] = self.arrivals[first + place]
         port = i64(self.raptor.hops[HOP_SIZE * hop + HOP_ALIGHT_PORT])
         if port < self.alight_ports and beats(out, self.arrival[port]):
             self._alight(port, out, OTHERWISE)
         self._scan(lane, hop + 1, earliest, False)
+
+
+def _walk(lines: vec[vec[i32]], line: vec[i32], walks: vec[i64], start: i64, end: i64) -> None:
+    for index in range(start, end):
+        lower(lines[port_of(walks[index])], line, i32(walks[index] >> 32))
 
 
 def _first_from(times: vec[i32], low: i64, high: i64, time: i32) -> i64:
