@@ -86,6 +86,8 @@ class City:
         return geopandas.GeoDataFrame(table, geometry=geometry, crs=4326)
 
     def matrix(self, **window):
+        """A router keeps its last destinations' walks. cafein does not, so others go first."""
+        self.router.matrix(self.router.network.ids[:1], depart=self.depart)
         return self.router.matrix(
             self.frame, depart=self.depart, max_rides=4, skip_unplaced=True, **window
         )

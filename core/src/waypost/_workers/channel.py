@@ -4,29 +4,45 @@ from __future__ import annotations
 
 import pickle
 import socket
+import threading
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-_BUFFER_BYTES = 1 << 22
+# A message up to this size fits into a socket's buffer.
+_SMALL = 1 << 15
 
 
 class Channel:
-    """One end. The data of arrays goes beside the pickle, so that nothing copies it but the kernel."""
+    """One end. The data of arrays goes beside the pickle, so that it is read right into place."""
 
     def __init__(self, end: socket.socket) -> None:
         self.socket = end
         # A host's default timeout for sockets is not meant for this one.
         end.setblocking(True)
-        end.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _BUFFER_BYTES)
+        self._sender: threading.Thread | None = None
 
     def send(self, message: Any) -> None:
+        """A large one waits for its reader in a thread, so that the next can be made meanwhile."""
         buffers: list[pickle.PickleBuffer] = []
         parts = [memoryview(pickle.dumps(message, 5, buffer_callback=buffers.append))]
         parts += [buffer.raw() for buffer in buffers]
-        sizes = np.array([len(parts), *map(len, parts)], np.int64)
-        for part in memoryview(sizes.tobytes() + parts[0]), *parts[1:]:
-            self.socket.sendall(part, socket.MSG_NOSIGNAL)
+        data = b"".join([np.array([len(parts), *map(len, parts)], np.int64).tobytes(), *parts])
+        if self._sender is not None:
+            self._sender.join()
+        if len(data) > _SMALL:
+            # A limit on threads may refuse it.
+            with suppress(RuntimeError):
+                (sender := threading.Thread(target=self._write, args=[data], daemon=True)).start()
+                self._sender = sender
+                return
+        self._write(data)
+
+    def _write(self, data: bytes) -> None:
+        """That the other end is gone shows when it is next read."""
+        with suppress(ConnectionError):
+            self.socket.sendall(data, socket.MSG_NOSIGNAL)
 
     def receive(self) -> Any:
         """Raises EOFError if the other end is gone."""

@@ -24,7 +24,7 @@ from waypost._workers.child import serve
 CAN_FORK = sys.platform == "linux"
 _WAIT_MILLISECONDS = 20
 # For each worker: the items that it has in hand, and those that may be ahead of the caller.
-_IN_HAND, _AHEAD = 2, 4
+_IN_HAND, _AHEAD = 3, 4
 
 
 @define
@@ -42,12 +42,12 @@ class Forks:
         self._workers: list[_Worker] = []
 
     def start(self, count: int) -> None:
-        """If the system refuses a process, the work goes to those that it gave."""
+        """This process is one of `count`. If the system refuses another, the rest do the work."""
         if sys.version_info >= (3, 12):
             # Python warns of other threads' locks. A worker needs only ours, which it renews.
             warnings.filterwarnings("ignore", ".*fork", DeprecationWarning, __name__)
         with suppress(OSError, RuntimeError):
-            for _ in range(min(count, len(self._items))):
+            for _ in range(min(count, len(self._items)) - 1):
                 self._fork()
         self._workers = [worker for worker in self._workers if worker.pid]
 
@@ -73,32 +73,43 @@ class Forks:
         arrived: dict[int, Deferred | None] = {}
         waiting = deque(range(len(self._items)))
         for position, item in enumerate(self._items):
-            while self._workers:
-                self._hand_out(waiting, position + _AHEAD * len(self._workers))
+            end = position + _AHEAD * (len(self._workers) + 1)
+            while True:
                 check()
+                arrived.update(self._collect(0))
+                self._hand_out(waiting, end)
                 if position in arrived:
                     break
-                arrived.update(self._collect())
-            result = arrived.pop(position, None)
+                if waiting and waiting[0] < end:
+                    own = waiting.popleft()
+                    arrived[own] = None if own == position else self._tried(self._items[own])
+                else:
+                    arrived.update(self._collect(_WAIT_MILLISECONDS))
+            result = arrived.pop(position)
             yield self._work(item) if result is None else result.delivered()
 
+    def _tried(self, item: Any) -> Deferred | None:
+        """An item that fails out of turn is done again in its turn, so the first error comes first."""
+        try:
+            return Deferred.of(self._work, item)
+        except Exception:
+            return None
+
     def _hand_out(self, waiting: deque[int], end: int) -> None:
-        while waiting and waiting[0] < end:
+        while self._workers and waiting and waiting[0] < end:
             worker = min(self._workers, key=lambda each: len(each.positions))
             # The last items go to whoever is free first.
-            if len(worker.positions) >= (_IN_HAND if len(waiting) > len(self._workers) else 1):
+            if len(worker.positions) >= min(_IN_HAND, 1 + len(waiting) // (len(self._workers) + 1)):
                 return
             worker.positions.append(waiting.popleft())
-            # A worker's death is noticed when its answer is read.
-            with suppress(ConnectionError):
-                worker.channel.send(worker.positions[-1])
+            worker.channel.send(worker.positions[-1])
 
-    def _collect(self) -> Iterator[tuple[int, Deferred | None]]:
+    def _collect(self, milliseconds: int) -> Iterator[tuple[int, Deferred | None]]:
         busy = {each.channel.socket.fileno(): each for each in self._workers if each.positions}
         poll = select.poll()
         for descriptor in busy:
             poll.register(descriptor, select.POLLIN)
-        for descriptor, _ in poll.poll(_WAIT_MILLISECONDS):
+        for descriptor, _ in poll.poll(milliseconds):
             worker = busy[descriptor]
             try:
                 result = worker.channel.receive()

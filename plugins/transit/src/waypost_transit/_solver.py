@@ -135,19 +135,19 @@ class RaptorSolver(Solver):
     def matrix(
         self, origins: Sequence[Any], destinations: Sequence[Any], query: Query
     ) -> NDArray[np.float64]:
-        return self._matrix_to(destinations, query).of(origins)
+        return self._matrix_to(destinations, query, bool(origins and destinations)).of(origins)
 
     def plan_matrix(
         self, origins: Sequence[Any], destinations: Sequence[Any], query: Query
     ) -> MatrixPlan:
-        return self._matrix_to(destinations, query).plan(origins)
+        return self._matrix_to(destinations, query, True).plan(origins)
 
-    def _matrix_to(self, destinations: Sequence[Any], query: Query) -> Matrix:
+    def _matrix_to(self, destinations: Sequence[Any], query: Query, keep: bool) -> Matrix:
         inquiry = self._inquiry(query, _FOR_MATRICES)
         tables, columns = self._windows.covering(inquiry), self._columns
         if not (columns and columns.tables is tables and columns.places == destinations):
             columns = Columns(tables, destinations)
-            self._columns = columns if destinations else self._columns
+            self._columns = columns if keep else self._columns
         return Matrix(columns, inquiry, query)
 
     def review(self, origins: Sequence[Any], destinations: Sequence[Any], query: Query) -> None:

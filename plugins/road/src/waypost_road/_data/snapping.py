@@ -17,6 +17,7 @@ from waypost_road._kernels.snapping import Grid, Spot
 
 # Within this many metres, the nearest road is measured along it and not just at its nodes.
 _NEARBY = 20_000.0
+_DISTANCES_KEPT = 64
 
 
 class Snapper:
@@ -24,6 +25,8 @@ class Snapper:
 
     def __init__(self, roads: Roads, make_grid: Callable[[], Grid]) -> None:
         self._roads, self._make_grid = roads, make_grid
+        # To skip a point, a matrix meets it several times, and each refusal searches far and wide.
+        self._distances: dict[tuple[float, float], float] = {}
 
     @cached_property
     def grid(self) -> Grid:
@@ -89,6 +92,10 @@ class Snapper:
         )
 
     def _metres_to_road(self, lat: float, lon: float) -> float:
-        if spot := self.grid.snap(lat, lon, _NEARBY):
-            return spot.metres
-        return float(np.min(great_circle(lat, lon, self._roads.lat, self._roads.lon)))
+        if (metres := self._distances.get((lat, lon))) is None:
+            spot, roads = self.grid.snap(lat, lon, _NEARBY), self._roads
+            metres = spot.metres if spot else np.min(great_circle(lat, lon, roads.lat, roads.lon))
+            if len(self._distances) > _DISTANCES_KEPT:
+                self._distances = {}
+            self._distances[lat, lon] = metres
+        return float(metres)
