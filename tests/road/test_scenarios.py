@@ -1,6 +1,8 @@
 """Coverage, closures, speeds by time of day, and their pictures."""
 
+import gc
 import json
+import weakref
 
 import numpy as np
 import pytest
@@ -8,7 +10,9 @@ import shapely
 
 import waypost
 import waypost_maps
+import waypost_sample
 from waypost import Point
+from waypost._routing.router import solver_of
 from waypost_road import PROFILES
 from waypost_sample import JUNCTIONS, OSM, ROADS, TIMETABLE
 
@@ -250,3 +254,22 @@ def test_a_point_on_a_closed_road_is_cut_off_with_a_warning(town):
 def test_arguments_of_the_wrong_shape(town, mistake):
     with pytest.raises(waypost.InputError):
         mistake(town("a1 b1"))
+
+
+def test_a_route_lets_its_scenario_go_once_its_steps_are_read(engine):
+    router = engine.load(waypost_sample.OSM).slow(speed_factor=0.5, arcs=range(50)).router()
+    ends = router.network.ids[[0, -1]]
+    route, whole = router.route(*ends), router.route(*ends).segments
+    weighted = weakref.ref(solver_of(router).model.view().ends.weighted)
+    assert route.steps
+    del router
+    gc.collect()
+    assert weighted() is None and route.segments == whole and route.legs[0].nodes == route.nodes
+
+
+def test_a_set_is_refused_where_the_order_matters(engine):
+    roads = engine.load(waypost_sample.OSM)
+    with pytest.raises(waypost.InputError, match="measure needs an order"):
+        roads.router().matrix(roads.ids[:2], measure={"distance", "duration"})
+    with pytest.raises(waypost.InputError, match="delays needs an order"):
+        roads.coverage(roads.ids[:2], delays={0, 60})

@@ -42,7 +42,7 @@ def test_passes_the_kit():
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_a_matrix_of_many_rows_equals_scipys(engine, seed):
-    """Such a matrix stops its searches at the busiest hubs. Small weights make many ties."""
+    """Such a matrix takes several sweeps. Small weights make many ties."""
     rng, nodes = np.random.default_rng(seed), np.arange(900).reshape(30, 30)
     one = np.r_[nodes[:, 1:].ravel(), nodes[1:].ravel()]
     other = np.r_[nodes[:, :-1].ravel(), nodes[:-1].ravel()]

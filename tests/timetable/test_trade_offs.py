@@ -147,3 +147,35 @@ def test_a_periodic_window_after_midnight(timetable):
     assert [summary(journey) for journey in found] == ["t1 A 00:30 B 00:40"]
     with pytest.raises(waypost.InputError, match="periodic first"):
         daily.with_delays("2021-05-03", cancel="t1").periodic("2021-05-03")
+
+
+@given(feed=random_feeds(), minutes=st.integers(-10, 20), most=st.sampled_from([1, 2, None]))
+def test_many_departures_at_once_equal_exhaustive_search(engine, feed, minutes, most):
+    network, oracle, time = load(engine, *feed), Oracle(feed[0], **feed[1]), DAY + 60 * minutes
+    places, query = network.ids.tolist(), {"horizon": DAY, "max_rides": most}
+
+    def cost(origin, destination, time):
+        ways = oracle.trade_off(origin, destination, time, DAY)
+        return min((at - time for at, rides in ways if rides <= (most or 99)), default=math.inf)
+
+    true = [[[cost(a, b, time + 60 * n) for b in places] for a in places] for n in range(3)]
+    router, window = network.router(), {"until": at(time + 120), "percentiles": [0, 50, 100]}
+    assert router.matrix(places * 14, places, depart=at(time), **query).tolist() == true[0] * 14
+    assert (router.matrix(places, depart=at(time), **window, **query) == np.sort(true, 0)).all()
+
+
+@given(feed=random_feeds(), time=TIMES, solver=st.sampled_from(["raptor", "csa"]), data=st.data())
+def test_lists_of_places_give_the_best_of_their_pairs(engine, feed, time, solver, data):
+    network, oracle = load(engine, *feed), Oracle(feed[0], **feed[1])
+    some = st.lists(st.sampled_from(network.ids.tolist()), min_size=1, max_size=3)
+    origins, destinations = data.draw(some), data.draw(some)
+    ways = [way for a in origins for b in destinations for way in oracle.trade_off(a, b, time, DAY)]
+    try:
+        journey = network.router(solver=solver).route(
+            origins, destinations, depart=at(time), horizon=DAY
+        )
+    except waypost.NoRoute:
+        assert not ways
+        return
+    assert journey.cost == min(ways)[0] - time
+    assert journey.rides == min(ways)[1] or not journey.fewest_rides
