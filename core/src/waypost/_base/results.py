@@ -70,7 +70,8 @@ class Route(_Deferrable):
     cost: float
     nodes: list[Any]
     arcs: list[int]
-    stats: Stats
+    # A route is the same whichever solver found it.
+    stats: Stats = field(eq=False)
     exact: bool = True
 
     def to_dict(self) -> dict[str, Any]:

@@ -128,6 +128,8 @@ def resolve(code: Code, owner: str) -> Callable[..., Any]:
         return code
     try:
         found: Callable[..., Any] = pkgutil.resolve_name(code)
+    except MemoryError:
+        raise
     except Exception as error:
         raise PluginError(
             f"{owner} failed to import: {type(error).__name__}: {error}. Reinstall its package."

@@ -166,6 +166,8 @@ class Tally:
         distinct, positions = np.unique(costs, return_inverse=True)
         try:
             return np.array([float(self._decay(cost)) for cost in distinct.tolist()])[positions]
+        except MemoryError:
+            raise
         except Exception as error:
             raise InputError(f"The function decay failed: {in_a_line(error)}") from error
 

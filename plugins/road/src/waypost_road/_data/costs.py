@@ -86,6 +86,8 @@ class Costs:
                 checkpoint()
             try:
                 value = factor(tags)
+            except MemoryError:
+                raise
             except Exception as error:
                 raise fault(
                     f"The cost rule {name!r} raised {type(error).__name__}: {error} on "

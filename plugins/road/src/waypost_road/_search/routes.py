@@ -83,7 +83,7 @@ class RoadRoute(Route):
             {**asdict(step, filter=lambda f, _: f.name != "geometry"), "location": step.geometry[0]}
             for step in self.steps
         ]
-        own = [each.name for each in fields(RoadRoute) if each.eq]
+        own = [each.name for each in fields(RoadRoute) if each.eq or each.name == "stats"]
         plain = {name: getattr(self, name) for name in own}
         copies = {name: list(value) for name, value in plain.items() if isinstance(value, list)}
         return {**plain, **copies, "stats": asdict(self.stats), "legs": legs, "steps": steps}
