@@ -273,3 +273,24 @@ def test_a_set_is_refused_where_the_order_matters(engine):
         roads.router().matrix(roads.ids[:2], measure={"distance", "duration"})
     with pytest.raises(waypost.InputError, match="delays needs an order"):
         roads.coverage(roads.ids[:2], delays={0, 60})
+
+
+@pytest.mark.parametrize("solver", ["labeling", "cch"])
+@pytest.mark.parametrize("factor", [1, 0.05])
+def test_the_nearest_of_many_points_are_those_of_a_matrix(engine, solver, factor):
+    roads = engine.load(waypost_sample.OSM).with_costs(
+        lambda tags: factor if "ref" in tags or tags["highway"] == "primary" else 1
+    )
+    rng, router = np.random.default_rng(0), roads.router(solver=solver)
+    spots = rng.choice(roads.coordinates, 400) + rng.uniform(-0.001, 0.001, (400, 2))
+    points = [waypost.Point(lat=lat, lon=lon) for lat, lon in spots.tolist()]
+    costs = router.matrix(points)
+    for number, k, limit in zip(
+        range(0, 400, 10), [1, 5] * 20, [None, None, 20, 60] * 10, strict=True
+    ):
+        for inbound, line in (False, costs[number]), (True, costs[:, number]):
+            best = [at for at in np.argsort(line, kind="stable")[:k] if line[at] <= (limit or 1e9)]
+            found = router.nearest(points[number], points, k, inbound=inbound, limit=limit)
+            assert found == [waypost.Nearby(points[at], line[at]) for at in best]
+    with pytest.raises(waypost.UnknownPlace, match="from the nearest usable road"):
+        router.nearest(points[0], [*points, waypost.Point(lat=52.3, lon=1.2)])

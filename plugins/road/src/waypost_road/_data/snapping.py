@@ -11,8 +11,8 @@ from librt.vecs import vec
 
 from waypost import Point, UnknownPlace
 from waypost.contracts import NONE
-from waypost.plugin import great_circle
-from waypost_road._data.roads import Roads
+from waypost.plugin import great_circle, to_numpy
+from waypost_road._data.roads import Array, Roads
 from waypost_road._kernels.snapping import Grid, Spot
 
 # Within this many metres, the nearest road is measured along it and not just at its nodes.
@@ -43,6 +43,14 @@ class Snapper:
         lats, lons = vec[float]([p.lat for p in places]), vec[float]([p.lon for p in places])
         found = self.grid.snap_all(lats, lons, self._roads.snap_radius)
         return [spot or self._refuse(place) for spot, place in zip(found, places, strict=True)]
+
+    def roughly(self, points: Sequence[Point]) -> tuple[Array, Array, Array]:
+        """Their latitudes and longitudes, and metres within which each one's spot must lie."""
+        lats, lons = vec[float]([p.lat for p in points]), vec[float]([p.lon for p in points])
+        metres = to_numpy(self.grid.bounds(lats, lons, self._roads.snap_radius))
+        for off_the_map in np.flatnonzero(metres < 0)[:1]:
+            self._refuse(points[off_the_map])
+        return to_numpy(lats), to_numpy(lons), metres
 
     def _node(self, place: Any) -> Spot:
         roads, ids = self._roads, self._roads.ids

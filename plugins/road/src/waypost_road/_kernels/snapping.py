@@ -16,6 +16,7 @@ _COLUMNS: Final = 360 * 1024
 # A road is listed in the cell of each of its samples, which lie this many cells apart.
 _SAMPLE_CELLS: Final = 0.5
 _FIRST_REACH: Final = 25.0
+_ACROSS_A_CELL: Final = 1.42 * METRES_PER_DEGREE / _CELLS_PER_DEGREE
 # A *disc* holds an arc in one word: 24 bits each for its middle's latitude and longitude, counted
 # in these steps, and 15 for its radius in steps, of which the highest stands for any.
 _STEPS_PER_DEGREE: Final = 32768.0
@@ -134,6 +135,19 @@ class Grid:
 
     def snap_all(self, lats: vec[float], lons: vec[float], radius: float) -> list[Spot | None]:
         return [self.snap(lats[index], lons[index], radius) for index in range(len(lats))]
+
+    def bounds(self, lats: vec[float], lons: vec[float], radius: float) -> vec[float]:
+        """At most how far `snap` moves each point, or -1 if it finds nothing. Mostly it need not try."""
+        found = vec[float]([-1.0] * len(lats))
+        for index in range(len(lats)):
+            lat, lon = lats[index], lons[index]
+            cell = row_of(lat) * _COLUMNS + column_of(lon) % _COLUMNS
+            entry = self._entries_before(cell)
+            if radius >= _ACROSS_A_CELL and entry < self._entries_before(cell + 1):
+                found[index] = min(_ACROSS_A_CELL + self.handicap[i64(self.kinds[entry])], radius)
+            elif (spot := self.snap(lat, lon, radius)) is not None:
+                found[index] = spot.metres
+        return found
 
     def snap(self, lat: float, lon: float, radius: float) -> Spot | None:
         """The best spot within `radius` metres, in windows that grow until none can be better."""

@@ -14,6 +14,7 @@ from waypost.plugin import GraphSolver, MatrixPlan, Query, Solver, check_measure
 from waypost_road._data.roads import Array
 from waypost_road._search.alternatives import with_alternatives
 from waypost_road._search.matrices import MEASURES, plan_measures
+from waypost_road._search.nearest import nearest_points
 from waypost_road._search.via import route_via
 
 _TAKERS = {"via": "route", "alternatives": "routes", "measure": "matrix"}
@@ -103,7 +104,8 @@ class Front(Solver):
     def nearest(
         self, place: Any, candidates: Sequence[Any], k: int, inbound: bool, query: Query
     ) -> Array:
-        return self._solver.nearest(place, candidates, k, inbound, _plain(query))
+        weighted = self._view(plain := _plain(query)).ends.weighted
+        return nearest_points(self._solver, weighted, place, candidates, k, inbound, plain)
 
     def _view(self, query: Query) -> Any:
         return self.setup.model.view(**query.options)

@@ -10,7 +10,7 @@ from attrs import evolve
 from librt.vecs import vec
 
 from waypost.contracts import Graph
-from waypost.plugin import as_vector, in_space, int32s, int64s, to_numpy
+from waypost.plugin import as_vector, great_circle, in_space, int32s, int64s, to_numpy
 from waypost_road._data.derived import Derived
 from waypost_road._data.grid import OFF_STREET
 from waypost_road._data.layouts import Layout
@@ -24,6 +24,8 @@ from waypost_road._kernels.raster import Drawing
 from waypost_road._kernels.speeds import Curves
 from waypost_road._rules.tags import FERRY
 from waypost_road._search.measure import Measure, addable
+
+_NO_DISTANCE = 1e-3
 
 
 class WeightedRoads:
@@ -77,6 +79,16 @@ class WeightedRoads:
         if measure not in self._per_move:
             self._per_move[measure] = addable(measure.per_move(self.layout, self.roads.penalty))
         return self._per_move[measure]
+
+    @cached_property
+    def top_speed(self) -> float:
+        """The most metres in a straight line that any open arc covers for a unit of cost."""
+        roads, costs = self.roads, to_numpy(self.track.least_costs())
+        ends = (axis[end] for end in (roads.tail, roads.head) for axis in (roads.lat, roads.lon))
+        metres = great_circle(*ends)
+        moving = metres > _NO_DISTANCE
+        with np.errstate(divide="ignore"):
+            return float(np.max(SCALE * metres[moving] / costs[moving], initial=_NO_DISTANCE))
 
     @cached_property
     def link_of_state(self) -> Array:

@@ -1,0 +1,48 @@
+"""The nearest of many points. Most lie too far away to be worth tying to the roads."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from waypost import Point
+from waypost.plugin import Query, Solver, great_circle
+from waypost_road._data.roads import Array
+from waypost_road._search.weighted import WeightedRoads
+
+_TRIED_FIRST = 12
+# For the rounding of costs, and for a flat map's share of an arc.
+_SLACK, _SLACK_METRES = 1.01, 10.0
+
+
+def nearest_points(
+    solver: Solver,
+    weighted: WeightedRoads,
+    place: Any,
+    candidates: Sequence[Any],
+    k: int,
+    inbound: bool,
+    query: Query,
+) -> Array:
+    """As `Solver.nearest`. The nearest as the crow flies say how far away a better one can lie."""
+    count = _TRIED_FIRST + 2 * k
+    if len(candidates) < 4 * count or set(map(type, candidates)) != {Point}:
+        return solver.nearest(place, candidates, k, inbound, query)
+    spot = weighted.snapper.spot(place)
+    lats, lons, off_the_road = weighted.snapper.roughly(candidates)
+    metres = great_circle(spot.lat, spot.lon, lats, lons)
+    some = np.argpartition(metres, count)[:count]
+    costs = np.full(len(candidates), math.inf)
+    while True:
+        costs[some] = solver.nearest(
+            place, [candidates[at] for at in some.tolist()], k, inbound, query
+        )
+        most = min(np.partition(costs[some], k - 1)[k - 1], query.limit)
+        reach = _SLACK * weighted.top_speed * (most + 1) + _SLACK_METRES
+        wanted = np.union1d(some, np.flatnonzero(metres <= reach + off_the_road))
+        if len(wanted) == len(some):
+            return costs
+        some = wanted
