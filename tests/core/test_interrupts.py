@@ -116,7 +116,8 @@ def interrupted(work, moment, error):
 
     try:
         sys.setprofile(hook)
-        with suppress(error):
+        # numpy turns an interrupt in some of its own code into a TypeError, which is then blamed.
+        with suppress(error, waypost.PluginError):
             work()
     finally:
         sys.setprofile(None)

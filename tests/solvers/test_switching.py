@@ -161,3 +161,9 @@ def test_a_time_limit_is_not_spent_on_preparing():
     router = grid(engine_with(for_ever, work=1), 6).router()
     assert router.route(0, 35) == router.route(0, 35, timeout=2)
     assert solver(router) == "labeling"
+
+
+def test_a_race_measures_the_plain_router():
+    network = grid(engine_with(work=1), 6)
+    default, named = waypost.compare(network, [{}, {"solver": "labeling"}], queries=9).rows
+    assert default.settled == named.settled

@@ -81,7 +81,8 @@ class Successor:
         return account.is_prepared
 
     def _consider(self, view: View, account: Account, query: Query) -> None:
-        if not self._choices or view.graph.arc_costs is not None or view.pruner is not None:
+        is_fixed = view.graph.arc_costs is None and view.pruner is None
+        if not (self._choices and self._standing.may_move and is_fixed):
             account.due = math.inf
             return
         (work, size), choice = min(

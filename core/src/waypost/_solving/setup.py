@@ -25,6 +25,7 @@ class Standing:
 
     choice: Choice | None = None
     remark: str = ""
+    may_move: bool = True
 
 
 @frozen(eq=False)

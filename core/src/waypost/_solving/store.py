@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections import deque
-from collections.abc import Iterable, Mapping, MutableMapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -36,7 +36,7 @@ class Store:
     """
 
     def __init__(self, kept: Mapping[str, Prepared] | None = None) -> None:
-        self._alive: MutableMapping[str, Prepared] = WeakValueDictionary()
+        self._alive: WeakValueDictionary[str, Prepared] = WeakValueDictionary()
         self._kept: dict[str, Prepared] = {}
         # What the network and its changed copies have in common, even while none uses it.
         self._common: deque[Prepared] = deque(maxlen=_MOST_IN_COMMON)
@@ -48,7 +48,8 @@ class Store:
         return self._alive.get(key)
 
     def has_data_of(self, name: str) -> bool:
-        return any(key.startswith(f"{name} ") for key in list(self._alive))
+        # Unlike the keys, these are listed in one step, which another thread cannot upset.
+        return any(ref.key.startswith(f"{name} ") for ref in self._alive.valuerefs())
 
     def share(self, key: str, prepared: Prepared) -> None:
         self._alive[key] = prepared
