@@ -130,7 +130,9 @@ def test_matrix(race, new_york, router, peer):
     def ours():
         # Other columns each time, or the solver would reuse its backward searches.
         turn[0] += 1
-        return np.roll(router.matrix(ENDS[0] + 1, np.roll(ENDS[1] + 1, turn[0])), -turn[0], axis=1)
+        return np.roll(
+            router.matrix(ENDS[0] + 1, np.roll(ENDS[1] + 1, turn[0]), processes=1), -turn[0], axis=1
+        )
 
     def one_to_many():
         query = routingkit_cch.CCHOneToMany(peer[1], ENDS[1].tolist())

@@ -64,7 +64,7 @@ def test_neighbours(race, new_york):
     def routes(router):
         return lambda: [router.route(*pair).cost for pair in pairs]
 
-    large, small = routes(tiled(new_york).router()), routes(new_york.router())
+    large, small = (routes(n.router(solver="labeling")) for n in (tiled(new_york), new_york))
     assert large() == small()
     race("route between neighbours, ten New Yorks", large, {"one New York": small}, per=len(pairs))
 

@@ -177,6 +177,18 @@ def test_a_fresh_router(race, city, query, tmp_path):
     assert all(np.array_equal(found[None], found[solver]) for solver in named)
 
 
+def test_nearest(race, city):
+    origin, *candidates = points(city.draw(SIDE + 1))
+    ends, found = [points(side) for side in city.draw(2, ROUTES)], []
+
+    def nearest():
+        found[:] = [city.router.nearest(origin, candidates) for _ in range(ROUTES)]
+
+    routes = {"a route": lambda: city.router.pairs(*ends)}
+    race(f"{city.name}, the nearest of {SIDE:,}", nearest, routes, rounds=3, per=ROUTES)
+    assert found[-1][0].cost == city.router.matrix(origin, candidates).min()
+
+
 def test_from_extract_to_first_route(race, ask_peer, city, tmp_path):
     """With the hierarchy, which is what OSRM builds."""
     ends = city.draw(2)

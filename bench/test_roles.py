@@ -40,13 +40,13 @@ def race_routes(race, title, network, choice, plain, **fixed):
     ids=lambda choice: next(iter(choice.values())),
 )
 def test_new_york(race, new_york, choice):
-    race_routes(race, "New York", new_york, choice, new_york.router())
+    race_routes(race, "New York", new_york, choice, new_york.router(solver="labeling"))
 
 
 @pytest.mark.filterwarnings("ignore:.*left no route")
 def test_road_class(race, load):
     milan = load("osm/milan.osm.pbf")
-    race_routes(race, "Milan", milan, {"prune": "road-class"}, milan.router())
+    race_routes(race, "Milan", milan, {"prune": "road-class"}, milan.router(solver="labeling"))
 
 
 @pytest.mark.parametrize("feed", FEEDS)

@@ -4,6 +4,7 @@ All three run without change times, stations and walks between nearby stops, wit
 Only queries on which all give the same earliest arrival are timed, and the others are counted.
 """
 
+import contextlib
 import statistics
 from collections import Counter
 from datetime import datetime, timedelta
@@ -167,7 +168,9 @@ def test_matrix(against_the_faster, report, load, data, field, tmp_path):
     horizon = int(other[np.isfinite(other)].max())
 
     def ours():
-        return router.matrix(field.stops, stops, depart=depart, horizon=horizon, max_rides=8)
+        return router.matrix(
+            field.stops, stops, depart=depart, horizon=horizon, max_rides=8, processes=1
+        )
 
     np.testing.assert_array_equal(ours(), other)
     report(f"{field.name}, matrix over {horizon / 3600:.0f} hours")
@@ -199,3 +202,25 @@ def test_live_update(race, load, data, feed, message):
     race(
         f"{message} and a journey", lambda: first_journey(network), {"loading the feed too": afresh}
     )
+
+
+def test_seated_links(race, load):
+    """Tokyo's trains run through from line to line."""
+    tokyo, rng, found = load("gtfs/tokyo-rail-2026.zip"), np.random.default_rng(0), {}
+    queries = [tokyo.sample_query(rng) for _ in range(200)]
+    routers = {solver: tokyo.router(solver=solver) for solver in (None, "csa")}
+
+    def journeys(solver):
+        found[solver] = costs = []
+        for origin, destination, _ in queries:
+            with contextlib.suppress(waypost.NoRoute):
+                costs.append(routers[solver].route(origin, destination, **queries[0][2]).cost)
+
+    race(
+        "Tokyo, a journey",
+        lambda: journeys(None),
+        {"csa": lambda: journeys("csa")},
+        rounds=5,
+        per=200,
+    )
+    assert found[None] == found["csa"] and len(found[None]) > 150
