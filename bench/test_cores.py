@@ -22,6 +22,12 @@ def near(coordinates, count):
     return [waypost.Point(lat=lat, lon=lon) for lat, lon in spots.tolist()]
 
 
+def is_on_the_roads(roads, position):
+    with suppress(waypost.UnknownPlace):
+        return roads.snap(waypost.Point(lat=position[0], lon=position[1]))[1] < 400
+    return False
+
+
 @pytest.fixture(scope="module")
 def batches(load, data, tmp_path_factory):
     roads, file = load("osm/milan.osm.pbf"), tmp_path_factory.mktemp("cores") / "costs.csv"
@@ -30,7 +36,8 @@ def batches(load, data, tmp_path_factory):
         load("gtfs/mannheim-rnv-2016.zip", streets=streets),
         load("gtfs/sncf-ter-2019.zip"),
     )
-    central = roads.coordinates[np.isfinite(roads.coverage(roads.ids[9999], limit=900).times)]
+    # Some nodes lie on roads that only leave the map.
+    central = [at for at in roads.coordinates[::9].tolist() if is_on_the_roads(roads, at)]
     points, homes = near(central, 40_000), near(town.coordinates, 8000)
     car, plain, door, rail = (
         roads.router(),
