@@ -1,59 +1,85 @@
-"""Sends objects between a process and its own fork."""
+"""Sends positions to a fork, and its results back."""
 
 from __future__ import annotations
 
+import os
 import pickle
 import socket
-import threading
+import struct
+import tempfile
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-# A message up to this size fits into a socket's buffer.
-_SMALL = 1 << 15
+# How many results may be unread. Each has a slot of a sparse file, so a worker never waits to send.
+SLOTS = 3
+_SLOT_BYTES = 1 << 36
+_NUMBER = struct.Struct("q")
 
 
 class Channel:
-    """One end. The data of arrays goes beside the pickle, so that it is read right into place."""
+    """Made before the fork. Then each side calls `keep_end`. Reading raises EOFError if the other is gone."""
 
-    def __init__(self, end: socket.socket) -> None:
-        self.socket = end
+    def __init__(self) -> None:
+        self._file = _file_in_memory()
+        self._ends = socket.socketpair()
+        self._socket, self._results = self._ends[0], 0
+
+    def keep_end(self, is_child: bool) -> None:
+        self._socket = self._ends[is_child]
+        self._ends[not is_child].close()
         # A host's default timeout for sockets is not meant for this one.
-        end.setblocking(True)
-        self._sender: threading.Thread | None = None
+        self._socket.setblocking(True)
 
-    def send(self, message: Any) -> None:
-        """A large one waits for its reader in a thread, so that the next can be made meanwhile."""
-        buffers: list[pickle.PickleBuffer] = []
-        parts = [memoryview(pickle.dumps(message, 5, buffer_callback=buffers.append))]
-        parts += [buffer.raw() for buffer in buffers]
-        data = b"".join([np.array([len(parts), *map(len, parts)], np.int64).tobytes(), *parts])
-        if self._sender is not None:
-            self._sender.join()
-        if len(data) > _SMALL:
-            # A limit on threads may refuse it.
-            with suppress(RuntimeError):
-                (sender := threading.Thread(target=self._write, args=[data], daemon=True)).start()
-                self._sender = sender
-                return
-        self._write(data)
+    def fileno(self) -> int:
+        return self._socket.fileno()
 
-    def _write(self, data: bytes) -> None:
-        """That the other end is gone shows when it is next read."""
+    def close(self) -> None:
+        for each in (*self._ends, self._file):
+            each.close()
+
+    def send_number(self, number: int) -> None:
         with suppress(ConnectionError):
-            self.socket.sendall(data, socket.MSG_NOSIGNAL)
+            self._socket.sendall(_NUMBER.pack(number), socket.MSG_NOSIGNAL)
 
-    def receive(self) -> Any:
-        """Raises EOFError if the other end is gone."""
-        count = self._read(8).view(np.int64).item()
-        first, *buffers = map(self._read, self._read(8 * count).view(np.int64).tolist())
-        return pickle.loads(first, buffers=buffers)
+    def receive_number(self) -> int:
+        with suppress(ConnectionError):
+            if len(data := self._socket.recv(_NUMBER.size, socket.MSG_WAITALL)) == _NUMBER.size:
+                return int(_NUMBER.unpack(data)[0])
+        raise EOFError
 
-    def _read(self, size: int) -> Any:
+    def send_result(self, result: Any) -> None:
+        """The data of arrays goes beside the pickle, so that only the kernel copies it."""
+        parts = []
+        if result is not None:
+            buffers: list[pickle.PickleBuffer] = []
+            parts = [memoryview(pickle.dumps(result, 5, buffer_callback=buffers.append))]
+            parts += [buffer.raw() for buffer in buffers]
+        at = self._results % SLOTS * _SLOT_BYTES
+        for part in memoryview(struct.pack(f"{len(parts)}q", *map(len, parts))), *parts:
+            while len(part):
+                count = os.pwrite(self._file.fileno(), part, at)
+                part, at = part[count:], at + count
+        self._results += 1
+        self.send_number(len(parts))
+
+    def receive_result(self) -> Any:
+        count, at = self.receive_number(), self._results % SLOTS * _SLOT_BYTES
+        self._results += 1
+        parts = [self._read(8 * count, at)]
+        for size in parts[0].view(np.int64).tolist():
+            parts.append(self._read(size, at := at + len(parts[-1])))
+        return pickle.loads(parts[1], buffers=parts[2:]) if count else None
+
+    def _read(self, size: int, at: int) -> Any:
         data, done = np.empty(size, np.uint8), 0
         while done < size:
-            if not (count := self.socket.recv_into(data[done:].data, 0, socket.MSG_WAITALL)):
-                raise EOFError
-            done += count
+            done += os.preadv(self._file.fileno(), [data[done:].data], at + done)
         return data
+
+
+def _file_in_memory() -> Any:
+    with suppress(AttributeError, OSError):
+        return open(os.memfd_create("waypost"), "r+b", buffering=0)
+    return tempfile.TemporaryFile(buffering=0)

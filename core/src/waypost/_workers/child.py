@@ -31,16 +31,16 @@ def serve(
         # Collecting the host's objects would copy their pages, and run their finalizers twice.
         gc.freeze()
         _leave_signals_to(parent)
-        _let_go_of_connections(channel.socket.fileno())
+        _let_go_of_connections(channel.fileno())
         shown: list[Any] = []
         warnings.showwarning = lambda *warning: shown.append(warning)
         while True:
-            position = channel.receive()
+            position = channel.receive_number()
             try:
                 result = Deferred.of(work, items[position])
-                channel.send(None if shown else result)
+                channel.send_result(None if shown else result)
             except Exception:
-                channel.send(None)
+                channel.send_result(None)
             shown.clear()
     finally:
         # Without the host's exit handlers, and without writing its buffered output again.

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import select
 import signal
-import socket
 import sys
 import warnings
 from collections import deque
@@ -17,14 +16,14 @@ from attrs import define, field
 
 from waypost._base.errors import WaypostError
 from waypost._base.warning import Deferred
-from waypost._workers.channel import Channel
+from waypost._workers.channel import SLOTS, Channel
 from waypost._workers.child import serve
 
 # macOS's own libraries crash in a fork, and Windows has none.
 CAN_FORK = sys.platform == "linux"
 _WAIT_MILLISECONDS = 20
-# For each worker: the items that it has in hand, and those that may be ahead of the caller.
-_IN_HAND, _AHEAD = 3, 4
+# For each process, how many items may be ahead of the caller.
+_AHEAD = 4
 
 
 @define
@@ -49,24 +48,24 @@ class Forks:
         with suppress(OSError, RuntimeError):
             for _ in range(min(count, len(self._items)) - 1):
                 self._fork()
-        self._workers = [worker for worker in self._workers if worker.pid]
+        if self._workers and not self._workers[-1].pid:
+            self._workers.pop().channel.close()
 
     def _fork(self) -> None:
-        (ours, theirs), parent = socket.socketpair(), os.getpid()
-        self._workers.append(worker := _Worker(Channel(ours)))
+        parent = os.getpid()
+        self._workers.append(worker := _Worker(Channel()))
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, [])
         try:
             # The child must not run the host's handlers before it has set its own.
             signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
             worker.pid = os.fork()
+            worker.channel.keep_end(is_child=worker.pid == 0)
             if worker.pid == 0:
-                ours.close()
-                serve(Channel(theirs), self._work, self._items, parent)
+                serve(worker.channel, self._work, self._items, parent)
         finally:
             if os.getpid() != parent:
                 os._exit(1)
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-            theirs.close()
 
     def results(self, check: Callable[[], None]) -> Iterator[Any]:
         """In order. `check` is called while they are awaited, and raises to stop."""
@@ -99,27 +98,28 @@ class Forks:
         while self._workers and waiting and waiting[0] < end:
             worker = min(self._workers, key=lambda each: len(each.positions))
             # The last items go to whoever is free first.
-            if len(worker.positions) >= min(_IN_HAND, 1 + len(waiting) // (len(self._workers) + 1)):
+            if len(worker.positions) >= min(SLOTS, 1 + len(waiting) // (len(self._workers) + 1)):
                 return
             worker.positions.append(waiting.popleft())
-            worker.channel.send(worker.positions[-1])
+            worker.channel.send_number(worker.positions[-1])
 
     def _collect(self, milliseconds: int) -> Iterator[tuple[int, Deferred | None]]:
-        busy = {each.channel.socket.fileno(): each for each in self._workers if each.positions}
-        poll = select.poll()
-        for descriptor in busy:
+        """All results that have come, after waiting so long for the first."""
+        workers, poll = {each.channel.fileno(): each for each in self._workers}, select.poll()
+        for descriptor in workers:
             poll.register(descriptor, select.POLLIN)
-        for descriptor, _ in poll.poll(milliseconds):
-            worker = busy[descriptor]
-            try:
-                result = worker.channel.receive()
-            except (EOFError, ConnectionError):
-                raise worker_died() from None
-            yield worker.positions.popleft(), result
+        while ready := poll.poll(milliseconds):
+            milliseconds = 0
+            for worker in (workers[descriptor] for descriptor, _ in ready):
+                try:
+                    result = worker.channel.receive_result()
+                except EOFError:
+                    raise worker_died() from None
+                yield worker.positions.popleft(), result
 
     def stop(self) -> None:
         for worker in self._workers:
-            worker.channel.socket.close()
+            worker.channel.close()
             with suppress(ProcessLookupError):
                 if worker.pid:
                     os.kill(worker.pid, signal.SIGKILL)
