@@ -102,7 +102,8 @@ def test_memory_stays_flat(name, count):
 def growth(name, count):
     router, queries = router_and_queries(waypost.Engine(), name, 1000)
     sizes = []
-    for rounds in 3, count // len(queries):
+    # The first rounds are enough for a default router to have moved to the hierarchy.
+    for rounds in 12 if name == "graph" else 3, count // len(queries):
         for query in islice(cycle(queries), rounds * len(queries)):
             answer(router, query)
         gc.collect()

@@ -274,7 +274,7 @@ def test_a_coverage_and_a_graphs_tree_pickle(engine):
                 "pod/app/cpu.max": "max 100000",
                 "pod/app/memory.max": "90000000",
                 "pod/app/memory.current": "50000000",
-                "pod/app/memory.stat": "anon 7\nfile 10000000",
+                "pod/app/memory.stat": "file 30000000\nactive_file 4000000\ninactive_file 6000000",
             },
         ),
         (
@@ -303,3 +303,32 @@ def test_the_limit_of_the_process_counts(engine, monkeypatch):
     monkeypatch.setattr("resource.getrlimit", lambda _: (10**9, 10**9))
     with pytest.raises(waypost.InputError, match="needs 0.8 GB, more than half of the 1.0 GB"):
         grid(engine, 2).router().matrix([0] * 10_000)
+
+
+def test_ctrl_c_during_a_fork_is_not_lost(monkeypatch):
+    fork, hook_ended = os.fork, []
+
+    def interrupted_fork():
+        signal.getsignal(signal.SIGINT)(signal.SIGINT, None)
+        hook_ended.append(True)
+        return fork()
+
+    monkeypatch.setattr("os.fork", interrupted_fork)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        processes_in(installed(solver_that(lambda _: None)), processes=2)
+    assert hook_ended and signal.signal(signal.SIGINT, before) is signal.default_int_handler
+
+
+def test_decay_is_called_in_this_process(engine):
+    router, cells = grid(engine, 9).router(), []
+    router.accessibility(router.network.ids, decay=lambda c: cells.append(c.size) or c, processes=2)
+    assert sum(cells) == 81 * 81
+
+
+def test_a_pickled_router_keeps_its_processes(engine, monkeypatch):
+    monkeypatch.setattr("waypost._routing.crew._WORTH_A_FORK", 1e-9)
+    monkeypatch.setattr("waypost._workers.forks.Forks", None)
+    monkeypatch.setenv("WAYPOST_PROCESSES", "2")
+    copy = pickle.loads(pickle.dumps(grid(engine, 9).router(processes=1)))
+    assert copy.matrix(copy.network.ids).shape == (81, 81)

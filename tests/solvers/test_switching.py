@@ -1,5 +1,6 @@
 """A default router moves to a prepared solver once that pays, and its answers stay the same."""
 
+import pickle
 import time
 
 import numpy as np
@@ -76,6 +77,8 @@ def test_a_large_batch_moves_to_the_hierarchy_at_once(engine, tmp_path, query):
         columns = ids[:: 4 if query == "tall" else 1]
         assert (router.matrix(ids, columns) == true[:, columns]).all()
     assert solver(router) == "cch" and router.route(3, 2400).cost == true[3, 2400]
+    copy = pickle.loads(pickle.dumps(router))
+    assert copy.route(3, 2400).cost == true[3, 2400] and solver(copy) == "cch"
 
 
 def test_answers_on_roads_are_the_same_before_and_after(engine, monkeypatch):
@@ -167,3 +170,9 @@ def test_a_race_measures_the_plain_router():
     network = grid(engine_with(work=1), 6)
     default, named = waypost.compare(network, [{}, {"solver": "labeling"}], queries=9).rows
     assert default.settled == named.settled
+
+
+def test_a_preparation_that_cannot_be_stopped_does_not_fail_its_query():
+    router = grid(engine_with(lambda: time.sleep(1.1), work=1), 6).router()
+    assert np.isfinite(router.matrix(router.network.ids, timeout=1)).all()
+    assert solver(router) == "outside"

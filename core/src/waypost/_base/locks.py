@@ -5,12 +5,13 @@ from __future__ import annotations
 import os
 import sys
 import threading
+import weakref
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
-from weakref import WeakSet
 
-_LOCKS: WeakSet[Any] = WeakSet()
+# Not a WeakSet, whose callback is Python code that could swallow a Ctrl-C.
+_LOCKS: set[weakref.ref[Any]] = set()
 
 
 def fork_safe_lock() -> threading.RLock:
@@ -18,12 +19,12 @@ def fork_safe_lock() -> threading.RLock:
 
     The child finds what the lock guards as the other thread left it, which may be half-changed.
     """
-    _LOCKS.add(lock := threading.RLock())
+    _LOCKS.add(weakref.ref(lock := threading.RLock(), _LOCKS.discard))
     return lock
 
 
 def _free_locks() -> None:
-    for lock in (*_LOCKS, *_locks_of_cached_properties()):
+    for lock in filter(None, (*(ref() for ref in list(_LOCKS)), *_locks_of_cached_properties())):
         if lock.acquire(blocking=False):
             lock.release()
         else:

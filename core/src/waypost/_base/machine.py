@@ -45,13 +45,14 @@ def _of_machine() -> Iterator[Memory]:
 
 
 def _of_container() -> Iterator[Memory]:
-    versions = ("max", "current", "file"), ("limit_in_bytes", "usage_in_bytes", "total_cache")
+    versions = ("max", "current", ""), ("limit_in_bytes", "usage_in_bytes", "total_")
     for folder in _control_groups("memory"):
-        for most, used, cache in versions:
+        for most, used, prefix in versions:
             for limit in _numbers(folder / f"memory.{most}"):
-                # The kernel drops cached files before it refuses memory.
-                droppable = _table(folder / "memory.stat").get(cache, 0)
-                yield Memory(limit, limit - sum(_numbers(folder / f"memory.{used}")) + droppable)
+                # The kernel drops cached files before it refuses memory, but not those of a tmpfs.
+                stat = _table(folder / "memory.stat")
+                cached = sum(stat.get(f"{prefix}{kind}_file", 0) for kind in ("active", "inactive"))
+                yield Memory(limit, limit - sum(_numbers(folder / f"memory.{used}")) + cached)
 
 
 def _of_process() -> Iterator[Memory]:

@@ -23,13 +23,13 @@ from waypost._solving.choice import Choice
 from waypost._solving.graph_solver import GraphSolver
 from waypost._solving.model import View
 from waypost._solving.network import store_of
-from waypost._solving.query import Query, seconds_left
+from waypost._solving.query import Query, leave_at_least, seconds_left
 from waypost._solving.setup import Setup, choice_of, standing_of
 from waypost._solving.under_way import UNDER_WAY
 from waypost._solving.views import cached
 
 # Under a time limit, a preparation begins only if its expected time fits in so many times.
-_MARGIN = 4
+_MARGIN = 6
 
 
 @define
@@ -66,7 +66,11 @@ class Successor:
         self._seconds_per_node, self._margin = 1e-7, _MARGIN
 
     def account(self, view: View) -> Account:
-        return cached(view, (self._setup, "account"), Account)
+        return cached(view, (self._setup, "account"), self._open_account)
+
+    def _open_account(self) -> Account:
+        settled, self._standing.credit = self._standing.credit, 0
+        return Account(settled)
 
     def note_pace(self, settled: int, seconds: float) -> None:
         """Time only says whether a preparation fits within a query's limit."""
@@ -91,7 +95,7 @@ class Successor:
         if account.settled < work:
             # Another router may prepare meanwhile, which lowers the price.
             account.due = min(work, account.settled + work / 8)
-        elif seconds_left(query) > self._margin * work * self._seconds_per_node:
+        elif (seconds := seconds_left(query)) > self._margin * work * self._seconds_per_node:
             try:
                 if size > usable_memory().free / 2:
                     raise MemoryError
@@ -99,9 +103,11 @@ class Successor:
                 account.is_prepared = True
             except QueryStopped:
                 self._margin *= 2
-                query.check()
             except (WaypostError, MemoryError) as error:
                 self._give_up(choice, error)
+            # Some steps cannot be stopped, and the query must not fail for those.
+            leave_at_least(query, seconds / 2)
+            query.check()
 
     def _price(self, view: View, choice: Choice) -> tuple[float, float]:
         pick, store = choice.picks[0], store_of(self._setup.network)
@@ -114,7 +120,8 @@ class Successor:
 
     def _prepare(self, choice: Choice, query: Query) -> None:
         """Within half the time that is left, so that a plain search can still have the rest."""
-        own = evolve(query, limit=math.inf, deadline=time.monotonic() + seconds_left(query) / 2)
+        deadline = time.monotonic() + seconds_left(query) / 2
+        own = evolve(query, limit=math.inf, deadline=deadline, granted=[])
         UNDER_WAY.set((own, UNDER_WAY.get()[1]))
         pick = evolve(choice.picks[0], reason="its queries so far have made preparing it pay")
         moved = evolve(

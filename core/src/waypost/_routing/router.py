@@ -43,7 +43,7 @@ from waypost._solving.turns import Turns
 from waypost._solving.under_way import UNDER_WAY
 from waypost._solving.usage import Usage
 from waypost._solving.workshop import Workshop
-from waypost._workers.count import PROCESSES, processes_by_default
+from waypost._workers.count import PROCESSES, processes_by_default, processes_of_the_host
 from waypost._workers.executors import Parcel
 
 _QUERY_OPTIONS = {
@@ -433,6 +433,10 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
     def _crew(self, processes: Any, executor: Any = None) -> Crew:
         if processes is not None and executor is not None:
             raise InputError("Give either processes or an executor, which has its own number.")
+        if isinstance(executor, type):
+            raise InputError(f"executor is a class. Give an object, such as {executor.__name__}().")
+        # A bad setting should not wait for the first large batch.
+        processes_of_the_host()
         count: Any = (
             self._most_processes if processes is None else PROCESSES.check("processes", processes)
         )
@@ -453,7 +457,8 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         return f"<Router {', '.join(f'{role}={name}' for role, name in self.strategies.items())}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _remake, (type(self), self._network, self._choice.specs, prepared_by(self._setup))
+        what = type(self), self._network, self._choice.specs, prepared_by(self._setup)
+        return _remake, (*what, self._processes, self._in_use is not self._choice)
 
 
 @contextmanager
@@ -469,10 +474,18 @@ def stopping(timeout: Any, cancel: Any, progress: Progress) -> Iterator[None]:
 
 
 def _remake(
-    kind: type[Router], network: NetworkBase, specs: Mapping[str, Any], prepared: Mapping[str, Any]
+    kind: type[Router],
+    network: NetworkBase,
+    specs: Mapping[str, Any],
+    prepared: Mapping[str, Any],
+    processes: int | None = None,
+    has_moved: bool = False,
 ) -> Router:
     store_of(network).keep(prepared)
-    return kind(network, choose(network, specs))
+    router = kind(network, choose(network, specs))
+    router._processes = processes
+    standing_of(router._setup).credit = math.inf if has_moved else 0
+    return router
 
 
 def _asker_of(network: NetworkBase, specs: Mapping[str, Any], prepared: Mapping[str, Any]) -> Asker:

@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -127,8 +128,10 @@ class Tally:
             ]
 
         columns: dict[str, Numbers] = {}
-        with closing(job.streamed(counted, in_order=False)) as blocks:
-            for rows, block in blocks:
+        # The user's function may take locks or keep state, so it stays in this process.
+        finish = (lambda rows, costs: (rows, costs)) if self._decay else counted
+        with closing(job.streamed(finish, in_order=False)) as blocks:
+            for rows, block in starmap(counted, blocks) if self._decay else blocks:
                 for name, values in block:
                     if name not in columns:
                         columns[name] = np.empty(len(origins))

@@ -23,17 +23,24 @@ class Query:
     _cancel: Event | None = None
     # How many times over its work counts, where it is a sample of a batch or the rest of one.
     _stands_for: float = field(default=1, kw_only=True)
+    # Seconds added to the deadline, in a list that its copies share.
+    _granted: list[float] = field(factory=list, kw_only=True, eq=False, repr=False)
 
     def check(self) -> None:
         """Raise if the query should stop. A solver calls this every few milliseconds."""
         if self._cancel is not None and self._cancel.is_set():
             raise QueryStopped("The query was cancelled.")
-        if self._deadline < math.inf and time.monotonic() >= self._deadline:
+        if self._deadline < math.inf and seconds_left(self) <= 0:
             raise QueryStopped("The query ran out of time. Raise its timeout, or ask for less.")
 
 
 def seconds_left(query: Query) -> float:
-    return query._deadline - time.monotonic()
+    return query._deadline + sum(query._granted) - time.monotonic()
+
+
+def leave_at_least(query: Query, seconds: float) -> None:
+    if (left := seconds_left(query)) < seconds:
+        query._granted.append(seconds - left)
 
 
 def times_counted(query: Query) -> float:

@@ -26,6 +26,8 @@ class Standing:
     choice: Choice | None = None
     remark: str = ""
     may_move: bool = True
+    # The work that its first graph starts with. The copy of a router that has moved needs no more.
+    credit: float = 0
 
 
 @frozen(eq=False)

@@ -12,9 +12,8 @@ from typing import Any
 
 import numpy as np
 
-# How many results may be unread. Each has a slot of a sparse file, so a worker never waits to send.
+# How many results may be unread. Each has a file in memory, so a worker never waits to send.
 SLOTS = 3
-_SLOT_BYTES = 1 << 36
 _NUMBER = struct.Struct("q")
 
 
@@ -22,7 +21,7 @@ class Channel:
     """Made before the fork. Then each side calls `keep_end`. Reading raises EOFError if the other is gone."""
 
     def __init__(self) -> None:
-        self._file = _file_in_memory()
+        self._files = [_file_in_memory() for _ in range(SLOTS)]
         self._ends = socket.socketpair()
         self._socket, self._results = self._ends[0], 0
 
@@ -36,7 +35,7 @@ class Channel:
         return self._socket.fileno()
 
     def close(self) -> None:
-        for each in (*self._ends, self._file):
+        for each in (*self._ends, *self._files):
             each.close()
 
     def send_number(self, number: int) -> None:
@@ -56,26 +55,29 @@ class Channel:
             buffers: list[pickle.PickleBuffer] = []
             parts = [memoryview(pickle.dumps(result, 5, buffer_callback=buffers.append))]
             parts += [buffer.raw() for buffer in buffers]
-        at = self._results % SLOTS * _SLOT_BYTES
+        at = 0
         for part in memoryview(struct.pack(f"{len(parts)}q", *map(len, parts))), *parts:
             while len(part):
-                count = os.pwrite(self._file.fileno(), part, at)
+                count = os.pwrite(self._slot(), part, at)
                 part, at = part[count:], at + count
         self._results += 1
         self.send_number(len(parts))
 
     def receive_result(self) -> Any:
-        count, at = self.receive_number(), self._results % SLOTS * _SLOT_BYTES
-        self._results += 1
+        count, at = self.receive_number(), 0
         parts = [self._read(8 * count, at)]
         for size in parts[0].view(np.int64).tolist():
             parts.append(self._read(size, at := at + len(parts[-1])))
+        self._results += 1
         return pickle.loads(parts[1], buffers=parts[2:]) if count else None
+
+    def _slot(self) -> int:
+        return int(self._files[self._results % SLOTS].fileno())
 
     def _read(self, size: int, at: int) -> Any:
         data, done = np.empty(size, np.uint8), 0
         while done < size:
-            done += os.preadv(self._file.fileno(), [data[done:].data], at + done)
+            done += os.preadv(self._slot(), [data[done:].data], at + done)
         return data
 
 

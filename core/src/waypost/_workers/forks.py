@@ -6,10 +6,11 @@ import os
 import select
 import signal
 import sys
+import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from attrs import define, field
@@ -42,10 +43,12 @@ class Forks:
 
     def start(self, count: int) -> None:
         """This process is one of `count`. If the system refuses another, the rest do the work."""
-        if sys.version_info >= (3, 12):
+        if sys.version_info >= (3, 12) and not any(
+            getattr(module, "pattern", "") == __name__ for *_, module, _ in warnings.filters
+        ):
             # Python warns of other threads' locks. A worker needs only ours, which it renews.
             warnings.filterwarnings("ignore", ".*fork", DeprecationWarning, __name__)
-        with suppress(OSError, RuntimeError):
+        with _handlers_deferred(), suppress(OSError, RuntimeError):
             for _ in range(min(count, len(self._items)) - 1):
                 self._fork()
         if self._workers and not self._workers[-1].pid:
@@ -128,6 +131,37 @@ class Forks:
             with suppress(ChildProcessError):
                 if pid := self._workers.pop().pid:
                     os.waitpid(pid, 0)
+
+
+@contextmanager
+def _handlers_deferred() -> Iterator[None]:
+    """Inside the hooks that libraries run around a fork, Ctrl-C would be lost and leave locks taken."""
+    is_main = threading.current_thread() is threading.main_thread()
+    handlers: dict[int, Any] = {
+        number: handler
+        for number in (signal.valid_signals() if is_main else ())
+        if callable(handler := signal.getsignal(number))
+    }
+    received: list[tuple[int, Any]] = []
+    is_deferring = True
+
+    def defer(number: int, frame: Any) -> None:
+        """If an interrupt ever leaves this in place, it passes everything on."""
+        if is_deferring:
+            received.append((number, frame))
+        else:
+            handlers[number](number, frame)
+
+    try:
+        for number in handlers:
+            signal.signal(number, defer)
+        yield
+    finally:
+        is_deferring = False
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+    for number, frame in received:
+        handlers[number](number, frame)
 
 
 def worker_died() -> WaypostError:
