@@ -61,7 +61,8 @@ def test_an_iterator_of_exclusions_holds_for_every_block(engine):
 
 
 @pytest.mark.slow
-def test_dask_survives_a_killed_worker(engine):
+@pytest.mark.parametrize("count", [1, 2])
+def test_dask_survives_killed_workers(engine, count):
     from distributed import Client, LocalCluster
 
     router = grid(engine, 60).router()
@@ -69,8 +70,9 @@ def test_dask_survives_a_killed_worker(engine):
 
     def kill_a_worker(task, done, total):
         if not killed:
-            killed.append(next(iter(workers.values())))
-            os.kill(killed[0], signal.SIGKILL)
+            killed.extend(list(workers.values())[:count])
+            for pid in killed:
+                os.kill(pid, signal.SIGKILL)
             time.sleep(0.1)
 
     settings = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}

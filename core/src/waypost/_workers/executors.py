@@ -6,7 +6,7 @@ import os
 import pickle
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cached_property, partial
 from typing import Any
@@ -55,11 +55,13 @@ def on_executor(
     def packed(in_full: bool) -> list[Sent]:
         return [(parcel.token, parcel.data if in_full else None) for parcel in parcels]
 
-    if hasattr(executor, "scatter"):
-        # Dask keeps scattered data on every worker, so one that dies takes no only copy with it.
-        (scattered,) = executor.scatter([packed(True)], broadcast=True, hash=False)
-        submit = partial(executor.submit, _on_worker, scattered, pure=False)
-        return _in_order(lambda item, _: submit(item), executor, items, check)
+    scattered: list[Any] = []
+
+    def send_to_dask(item: Any, again: bool) -> Any:
+        """Dask may drop spare copies of scattered data, so a worker can die with the only one."""
+        if not scattered or scattered[0].status != "finished":
+            scattered[:] = executor.scatter([packed(True)], broadcast=True, hash=False)
+        return executor.submit(_on_worker, scattered[0], item, pure=False)
 
     def send(item: Any, again: bool) -> Any:
         """The first parcel is the large one, which a worker may still have from an earlier job."""
@@ -67,7 +69,7 @@ def on_executor(
         sent = packed(True) if again else [(parcels[0].token, None), *rest]
         return executor.submit(_on_worker, sent, item)
 
-    return _in_order(send, executor, items, check)
+    return _in_order(send_to_dask if hasattr(executor, "scatter") else send, executor, items, check)
 
 
 def _in_order(
@@ -76,7 +78,7 @@ def _in_order(
     items: Iterable[Any],
     check: Callable[[], None],
 ) -> Results:
-    """A task gives None if its worker lacks a parcel. Few start at once, since each may then need one."""
+    """Few tasks start at once, since each may have to be sent again with the parcels."""
     workers = len(executor.nthreads()) if hasattr(executor, "nthreads") else None
     workers = workers or getattr(executor, "_max_workers", None) or os.cpu_count() or 1
     pending: deque[list[Any]] = deque()
@@ -84,13 +86,12 @@ def _in_order(
     def oldest() -> Any:
         while True:
             check()
-            with suppress(TimeoutError):
-                pending[0][1].exception(_WAIT_SECONDS)
-                if (result := pending[0][1].result()) is not None:
+            with suppress(TimeoutError, CancelledError):
+                if (result := _result(pending[0][1])) is not None:
                     pending.popleft()
                     return result.delivered()
             for task in pending:
-                if task[1].done() and not task[1].exception() and task[1].result() is None:
+                if _lacked_a_parcel(task[1]):
                     task[1] = submit(task[0], True)
 
     try:
@@ -103,6 +104,17 @@ def _in_order(
     finally:
         for _, future in pending:
             future.cancel()
+
+
+def _result(future: Any) -> Any:
+    future.exception(_WAIT_SECONDS)
+    return future.result()
+
+
+def _lacked_a_parcel(future: Any) -> bool:
+    if hasattr(future, "client"):
+        return bool(future.cancelled())
+    return bool(future.done() and not future.exception() and future.result() is None)
 
 
 def _on_worker(sent: list[Sent], item: Any) -> Deferred | None:
