@@ -4,5 +4,9 @@ from setuptools import setup
 
 compiled = run_path("../../core/src/waypost/build.py")["compiled"]
 setup(
-    **compiled("waypost_road", ["_kernels/*.py"], hottest=["flood", "raster", "snapping", "course"])
+    **compiled(
+        "waypost_road",
+        ["_kernels/*.py"],
+        hottest=["flood", "raster", "snapping", "course", "anchors", "links"],
+    )
 )

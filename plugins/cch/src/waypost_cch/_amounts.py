@@ -23,21 +23,22 @@ class Summed:
         self.per_arc, self._most_cost = per_arc, most_cost
         sides, parts = (search.forward, search.backward), search.unpacker.parts
         self._per_entry = amounts_of_entries(*sides, parts, side_by_side(per_arc), len(per_arc))
-        # A lone amount that counts something, such as penalties, is a multiple of its `unit`.
-        self.unit, self._most_count, self._counts = 0.0, 0.0, vec[float]()
-        if len(per_arc) == 1 and (values := per_arc[0][per_arc[0] != 0]).size:
+        # A last amount that counts something, such as penalties, is a multiple of its `unit`.
+        self.unit, self._most_count, self._counted = 0.0, 0.0, vec[float]()
+        if (values := per_arc[-1][per_arc[-1] != 0]).size:
             unit = float(values.min())
             if unit > 0 and not (values % unit).any():
                 self.unit, self._most_count = unit, float(values.sum()) / unit
-                self._counts = as_vector(to_numpy(self._per_entry) / unit)
+                entries = to_numpy(self._per_entry).reshape(-1, len(per_arc))
+                self._counted = as_vector(entries / [*[1] * (len(per_arc) - 1), unit])
 
     def prices(self, amounts: Sequence[Amount]) -> Prices:
         if self.unit:
-            at_ends = np.append(amounts[0].at_origins, amounts[0].at_destinations) / self.unit
+            at_ends = np.append(amounts[-1].at_origins, amounts[-1].at_destinations) / self.unit
             shift = int(self._most_count + 2 * at_ends.max(initial=0)).bit_length()
             is_whole = (at_ends >= 0).all() and not (at_ends % 1).any()
             if is_whole and 2 * self._most_cost * 2**shift < MOST_EXACT_FLOAT:
-                return Prices(self._counts, 1, shift)
+                return Prices(self._counted, len(amounts), shift)
         return Prices(self._per_entry, len(amounts), 0)
 
 

@@ -32,8 +32,11 @@ def plan_sweeps(
     """`sides` and `places` are the origins' and the destinations'. Amounts go only outwards."""
     (rising, falling), (roots, goals) = (sides[::-1], places[::-1]) if inbound else (sides, places)
     prices = summed.prices(amounts) if summed else Prices(vec[float](), 0, 0)
-    unit = summed.unit if summed and prices.is_packed else 1
-    at_goals = side_by_side([each.at_destinations / unit for each in amounts])
+    units = [1.0] * len(amounts)
+    if summed and prices.is_packed:
+        units[-1] = summed.unit
+    pairs = list(zip(amounts, units, strict=True))
+    at_goals = side_by_side([each.at_destinations / unit for each, unit in pairs])
     sweep = Sweep(tree, rising, falling, goals, prices, at_goals)
     first_entry = np.cumsum([0, *map(len, roots)])
     preorders = to_numpy(tree.first_preorders(roots))
@@ -42,7 +45,7 @@ def plan_sweeps(
         at_roots = vec[float]()
         if amounts:
             entries = ranges(first_entry[some], first_entry[some + 1] - first_entry[some])
-            at_roots = side_by_side([each.at_origins[entries] / unit for each in amounts])
+            at_roots = side_by_side([each.at_origins[entries] / unit for each, unit in pairs])
         lines = to_numpy(sweep.run([roots[at] for at in some.tolist()], at_roots))
         return lines.reshape(len(goals), -1, WIDTH)[:, :, FIRST : FIRST + len(some)].transpose(
             1, 2, 0
@@ -56,13 +59,14 @@ def plan_sweeps(
             table[: len(lines), start : start + LANES] = lines
         costs: NDArray[np.float64] = table[0]
         if prices.is_packed:
-            _unpack(table, prices.factor, unit)
+            _unpack(costs, table[-1], prices.factor, units[-1])
         if view.limit < MAX_COST:
             costs[costs > view.limit] = math.inf
         if view.graph.scale != 1:
             costs /= view.graph.scale
         if amounts:
-            np.copyto(table[1:], math.inf, where=costs == math.inf)
+            if costs.max() == math.inf:
+                np.copyto(table[1:], math.inf, where=costs == math.inf)
             return table
         return costs.T if inbound else costs
 
@@ -70,8 +74,9 @@ def plan_sweeps(
     return MatrixPlan(solve, together=LANES, order=order, by_columns=inbound)
 
 
-def _unpack(table: NDArray[np.float64], factor: float, unit: float) -> None:
-    costs, counts = table
+def _unpack(
+    costs: NDArray[np.float64], counts: NDArray[np.float64], factor: float, unit: float
+) -> None:
     np.multiply(costs, 1 / factor, out=counts)
     np.floor(counts, out=costs)
     with np.errstate(invalid="ignore"):

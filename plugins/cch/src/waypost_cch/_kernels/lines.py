@@ -12,11 +12,12 @@ from typing import Final
 from librt.vecs import vec
 from mypy_extensions import i64
 
-LANES: Final = 32
+# As many as leave a line within CPython's allocator for small objects.
+LANES: Final = 56
 # Where a line has its lanes. So CPython's allocator leaves them aligned, which is only for speed.
 FIRST: Final = 3
 END: Final = FIRST + LANES
-WIDTH: Final = 37
+WIDTH: Final = 61
 NO_WAY: Final = math.inf
 
 
@@ -75,3 +76,14 @@ def carry(
     for lane in range(i64(FIRST), i64(END)):
         offer, held = sums[lane] + more, out[lane]
         out[lane] = offer if line[lane] + cost < costs[lane] else held
+
+
+def lower_and_carry(
+    costs: vec[float], line: vec[float], cost: float, out: vec[float], sums: vec[float], more: float
+) -> None:
+    if len(costs) < END or len(line) < END or len(out) < END or len(sums) < END:
+        raise ValueError
+    for lane in range(i64(FIRST), i64(END)):
+        offer, held, carried, kept = line[lane] + cost, costs[lane], sums[lane] + more, out[lane]
+        out[lane] = carried if offer < held else kept
+        costs[lane] = offer if offer < held else held

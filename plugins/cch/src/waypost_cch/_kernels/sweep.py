@@ -22,6 +22,7 @@ from waypost_cch._kernels.lines import (
     fill,
     least,
     lower,
+    lower_and_carry,
     lower_twice,
     new_lines,
 )
@@ -53,17 +54,21 @@ def amounts_of_entries(
 class Prices:
     """What an entry of the hierarchy adds to each line.
 
-    With a `shift`, the one amount is a small whole number, and goes in the low bits of the cost.
+    An item has `given` amounts. With a `shift`, the last is a small whole number, which goes in the
+    low bits of the cost. The first `count` get lines of their own.
     """
 
-    def __init__(self, per_entry: vec[float], count: i64, shift: i64) -> None:
+    def __init__(self, per_entry: vec[float], given: i64, shift: i64) -> None:
         self.per_entry = per_entry
-        self.count: i64 = 0 if shift > 0 else count
+        self.given = given
+        self.count: i64 = given - 1 if shift > 0 else given
         self.factor = float(i64(1) << shift)
         self.is_packed = shift > 0
 
     def cost(self, units: float, amounts: vec[float], item: i64) -> float:
-        return self.factor * units + amounts[item] if self.is_packed else units
+        if not self.is_packed:
+            return units
+        return self.factor * units + amounts[self.given * item + self.count]
 
 
 @final
@@ -89,7 +94,7 @@ class Descent:
                     source_depth[edge] = depth[i64(head[entry])]
                     weight[edge] = prices.cost(float(cost), per_entry, entry)
                     for amount in range(count):
-                        amounts[count * edge + amount] = per_entry[count * entry + amount]
+                        amounts[count * edge + amount] = per_entry[prices.given * entry + amount]
                     edge += 1
             steps, ends = append(steps, i32(index)), append(ends, i32(edge))
         self.steps, self.edges_end = steps, ends
@@ -150,7 +155,7 @@ class Sweep:
         return result
 
     def _start(self, roots: Subtree, at_roots: vec[float]) -> None:
-        count, size = self.count, 1 + self.count
+        count, size, given = self.count, 1 + self.count, self.prices.given
         if (more := size * len(roots.nodes) - len(self.climbed)) > 0:
             self.climbed = extend(self.climbed, new_lines(more))
         lines = self.climbed
@@ -163,10 +168,10 @@ class Sweep:
                 if (cost := self.prices.cost(roots.cost[entry], at_roots, entry)) < costs[lane]:
                     costs[lane] = cost
                     for amount in range(count):
-                        lines[size * index + 1 + amount][lane] = at_roots[count * entry + amount]
+                        lines[size * index + 1 + amount][lane] = at_roots[given * entry + amount]
 
     def _climb(self, roots: Subtree) -> None:
-        side, lines, count, size = self.rising, self.climbed, self.count, 1 + self.count
+        side, lines, size = self.rising, self.climbed, 1 + self.count
         head, weights, depth, at_depth = side.head, side.weights, roots.depth, roots.at_depth
         stride, offset, prices = side.stride, side.offset, self.prices
         per_entry = prices.per_entry
@@ -177,18 +182,17 @@ class Sweep:
                 if (cost := weights[stride * entry + offset]) >= FAR:
                     continue
                 to = size * i64(at_depth[i64(depth[i64(head[entry])])])
-                out = lines[to]
+                out, price = lines[to], prices.cost(float(cost), per_entry, entry)
                 for layer in range(1, size):
-                    more = per_entry[count * entry + layer - 1]
-                    carry(
-                        out, line, float(cost), lines[to + layer], lines[size * index + layer], more
-                    )
-                lower(out, line, prices.cost(float(cost), per_entry, entry))
+                    more = per_entry[prices.given * entry + layer - 1]
+                    carry(out, line, price, lines[to + layer], lines[size * index + layer], more)
+                lower(out, line, price)
 
     def _descend(self, climbed: vec[i32]) -> None:
         """`climbed` has the preorder numbers of the nodes that the roots have climbed to."""
         descent, path, size, goals = self.descent, self.path, 1 + self.count, self.goals
         source, weight, first_entry = descent.source_depth, descent.weight, goals.first_entry
+        amounts = descent.amounts
         for goal in range(0, len(self.found), size):
             fill(self.found[goal], NO_WAY)
         edge: i64 = 0
@@ -217,6 +221,14 @@ class Sweep:
                 one, two = path[i64(source[edge])], path[i64(source[other])]
                 lower_twice(out, one, weight[edge], two, weight[other])
                 edge = other + 1
+            if size == 2:
+                sums = path[to + 1]
+                while edge < end:
+                    above = 2 * i64(source[edge])
+                    lower_and_carry(
+                        out, path[above], weight[edge], sums, path[above + 1], amounts[edge]
+                    )
+                    edge += 1
             while edge < end:
                 self._go_down(edge, to)
                 edge += 1
@@ -245,6 +257,6 @@ class Sweep:
         to = (1 + count) * i64(goals.owner[entry])
         cost = self.prices.cost(goals.cost[entry], self.at_goals, entry)
         for layer in range(1, 1 + count):
-            more = self.at_goals[count * entry + layer - 1]
+            more = self.at_goals[self.prices.given * entry + layer - 1]
             carry(found[to], path[source], cost, found[to + layer], path[source + layer], more)
         lower(found[to], path[source], cost)
