@@ -99,7 +99,8 @@ class City:
             self.depart,
             4,
             destinations=self.frame,
-            **({"workers": 1} if len(os.sched_getaffinity(0)) == 1 else {}),
+            # Its default is every core too, but counted once, which may be while held to one.
+            workers=len(os.sched_getaffinity(0)),
             router="tbtr",
             **THEIRS,
             **window,

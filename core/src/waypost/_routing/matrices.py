@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from functools import partial
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ from waypost._solving.solver import Solver
 Costs = NDArray[np.float64]
 # Makes something of some rows' positions and their costs, in the process that found those.
 Finish = Callable[[Positions, Costs], Any]
-_BLOCKS, _PROGRESS_STEPS = 64, 32
+_BLOCKS, _BLOCKS_BEFORE_A_FORK, _PROGRESS_STEPS = 64, 3, 32
 _CELLS_PER_BLOCK, _MOST_CELLS_PER_BLOCK = 1 << 18, 1 << 23
 # A streamed matrix is planned a section at a time, since placed origins take memory.
 _ROWS_PER_SECTION, _CELLS_PER_SECTION = 1 << 16, 1 << 25
@@ -98,7 +99,8 @@ class Job:
     def _gathered(self, plan: MatrixPlan, rows: list[Any], first: int) -> Costs:
         shape, costs = (len(rows), len(self.columns)), None
         with closing(self._solved(plan, rows, first, lambda _, block: block)) as blocks:
-            for positions, block in blocks:
+            # Made after any fork, the result's pages need not be copied when they are written.
+            for positions, block in chain(list(islice(blocks, _BLOCKS_BEFORE_A_FORK)), blocks):
                 if costs is None:
                     costs = np.empty((*block.shape[:-2], *shape))
                 (costs.mT if plan.by_columns else costs)[..., positions, :] = (
