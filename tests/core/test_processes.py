@@ -106,7 +106,7 @@ def processes_in(router, **options):
 
 def test_a_long_batch_takes_every_core_unless_told(engine, monkeypatch):
     monkeypatch.setattr("waypost._workers.count.usable_cores", lambda: 3)
-    slow = solver_that(lambda _: time.sleep(0.01))
+    slow = solver_that(lambda _: time.sleep(0.015))
     assert processes_in(installed(slow)) == 3
     assert processes_in(installed(solver_that(lambda _: None))) == 1
     assert processes_in(installed(slow), processes=1) == 1

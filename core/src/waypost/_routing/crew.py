@@ -17,8 +17,9 @@ from waypost._workers import forks
 from waypost._workers.executors import Parcel, fresh_interpreters, on_executor, on_threads
 
 Work = Callable[[Any], Any]
-# The seconds of work that a process must get, to be worth starting.
-_WORTH_A_FORK, _WORTH_AN_INTERPRETER = 0.06, 3.0
+# The seconds of work that a process must get, to be worth starting. After a fork, both sides copy
+# each page that they touch, since even reading an object changes its reference count.
+_WORTH_A_FORK, _WORTH_AN_INTERPRETER = 0.14, 3.0
 
 
 class Asker(NamedTuple):

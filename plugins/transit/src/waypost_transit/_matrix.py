@@ -66,6 +66,7 @@ class Matrix:
     def plan(self, origins: Sequence[Any]) -> MatrixPlan:
         together = 1 if self._measures.any() else self._together
         coordinates = Ends(self._tables.schedule.timetable, origins, True).coordinates
+        _ = self._tables.raptor, self._columns.goals
         return MatrixPlan(
             lambda rows: self.of([origins[row] for row in rows.tolist()]),
             together=together,
