@@ -44,7 +44,7 @@ from waypost._solving.under_way import UNDER_WAY
 from waypost._solving.usage import Usage
 from waypost._solving.workshop import Workshop
 from waypost._workers.count import PROCESSES, processes_by_default, processes_of_the_host
-from waypost._workers.executors import Parcel
+from waypost._workers.executors import INHERITED, Parcel
 
 _QUERY_OPTIONS = {
     "limit": Option(float, "the most that an answer may cost", maximum=math.inf),
@@ -102,6 +102,7 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         self._setup = Setup(network, model, choice, self._turns, workshop)
         self._chosen: Solver = choice.picks[0].make(self._setup)
         self._solver: Solver = model.around(self._chosen) if model else self._chosen
+        self._asker = partial(Asker, self._turns, self._solver)
         self._options = {**self._solver.query_options, **_QUERY_OPTIONS}
         if not needs_query(self):
             self._turns.run(
@@ -440,7 +441,7 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         count: Any = (
             self._most_processes if processes is None else PROCESSES.check("processes", processes)
         )
-        return Crew(Asker(self._turns, self._solver), self._parcel, executor, count)
+        return Crew(self._asker(), self._parcel, executor, count)
 
     def _most_processes(self) -> int:
         """A user's own strategy may keep state, which a worker would keep to itself."""
@@ -451,6 +452,9 @@ class Router(Generic[RouteT, TreeT, NetworkT]):
         solver = self._in_use.picks[0].strategy.name
         specs = {**self._choice.specs, "solver": self._choice.specs.get("solver") or solver}
         token = f"{self._token} {solver}" if self._choice.is_installed else ""
+        # A default router that is still plain might move in a worker, and not here.
+        if token and not standing_of(self._setup).remark:
+            INHERITED[token] = self._asker
         return Parcel(partial(_asker_of, self._network, specs, prepared_by(self._setup)), token)
 
     def __repr__(self) -> str:
@@ -490,7 +494,7 @@ def _remake(
 
 def _asker_of(network: NetworkBase, specs: Mapping[str, Any], prepared: Mapping[str, Any]) -> Asker:
     router = _remake(Router, network, specs, prepared)
-    return Asker(router._turns, router._solver)
+    return router._asker()
 
 
 def _tree_again(

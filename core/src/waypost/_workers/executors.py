@@ -10,6 +10,7 @@ from concurrent.futures import BrokenExecutor, CancelledError, ThreadPoolExecuto
 from contextlib import contextmanager, suppress
 from functools import cached_property, partial
 from typing import Any
+from weakref import WeakValueDictionary
 
 from waypost._base.errors import InputError
 from waypost._base.warning import Deferred
@@ -21,6 +22,8 @@ _WAIT_SECONDS = 0.05
 _AHEAD = 3
 # In a worker: what it made of the last parcels, by their tokens, up to each.
 _unpacked: dict[tuple[str, ...], Any] = {}
+# By token, functions that give what a first parcel would. A pool's worker has them if it forks later.
+INHERITED: WeakValueDictionary[str, Callable[[], Any]] = WeakValueDictionary()
 
 
 class Parcel:
@@ -120,6 +123,8 @@ def _lacked_a_parcel(future: Any) -> bool:
 def _on_worker(sent: list[Sent], item: Any) -> Deferred | None:
     global _unpacked
     known, kept, made = _unpacked, {}, list[Any]()
+    if (sent[0][0],) not in known and (inherited := INHERITED.get(sent[0][0])):
+        known = {(sent[0][0],): inherited()}
     for count, (_, data) in enumerate(sent, 1):
         key = tuple(token for token, _ in sent[:count])
         if key not in known and data is None:
