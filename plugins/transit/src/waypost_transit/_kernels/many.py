@@ -277,7 +277,7 @@ class ManyRaptor:
         leaves, joining = self.raptor.departure, vec[i64]([0] * (end - first))
         for slot in range(i64(SLOTS)):
             if (time := min(aboard[FIRST + slot], ready[FIRST + slot])) <= leaves[end - 1]:
-                joining[_first_from(leaves, first, end - 1, time) - first] |= i64(1) << slot
+                joining[_first_from(leaves, first, end - 1, time) - first] |= _bit(slot)
         mask: i64 = 0
         for place in range(len(joining)):
             mask |= joining[place]
@@ -303,6 +303,12 @@ class ManyRaptor:
         if port < self.alight_ports and beats(out, self.arrival[port]):
             self._alight(port, out, OTHERWISE)
         self._scan(lane, hop + 1, earliest, False)
+
+
+def _bit(slot: i64) -> i64:
+    """The last is the sign, also when this runs from source, where integers do not wrap."""
+    one: i64 = -1 if slot == 63 else 1
+    return one << slot
 
 
 def _walk(lines: vec[vec[i32]], line: vec[i32], walks: vec[i64], start: i64, end: i64) -> None:
